@@ -1,0 +1,1 @@
+"""One module for each algorithm, all with the signature of `batch.Search`."""

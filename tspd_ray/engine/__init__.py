@@ -1,0 +1,1 @@
+"""Runs batches of iterations on Ray actors or threads, and reduces them."""

@@ -1,0 +1,13 @@
+"""The errors that users are meant to read."""
+
+
+class TspdError(Exception):
+    """A failure whose message says all that the user needs. The command exits with 1."""
+
+
+class InputError(TspdError, ValueError):
+    """A file or an option is wrong. The command exits with 2."""
+
+
+class PlanError(TspdError):
+    """A plan breaks a constraint of the model."""

@@ -1,0 +1,248 @@
+"""An instance: the stops, and the ways between them."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tspd_ray.model.errors import InputError
+from tspd_ray.model.network import METRICS, Floats, Network
+from tspd_ray.model.options import reject_unknown
+from tspd_ray.model.parameters import Parameters
+
+MAX_CUSTOMERS = 10_000
+ROAD_DETOUR = 1.3
+LARGEST_COORDINATE = 1e12
+
+
+def check_size(customers: int) -> None:
+    """Refuse an instance that is too large, before anything of its size squared is built."""
+    if customers > MAX_CUSTOMERS:
+        gigabytes = 2 * 8 * (customers + 1) ** 2 / 1e9
+        raise InputError(
+            f"{customers:,} customers would need at least {gigabytes:,.1f} GB of memory for their "
+            f"matrices; the limit is {MAX_CUSTOMERS:,} customers"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """Node 0 is the depot and 1..n are the customers. Every array has an entry for each node.
+
+    Build one with `tspd_ray.read`, `from_coordinates`, `from_lat_lon` or `from_matrices`.
+    """
+
+    name: str
+    names: tuple[str, ...]
+    truck: Network
+    drone: Network
+    eligible: NDArray[np.bool_]
+    coordinates: Floats | None = None
+    geographic: bool = False  # the coordinates are then (longitude, latitude)
+    weights: Floats | None = None
+    service_times: Floats | None = None  # minutes, whichever vehicle serves the stop
+    defaults: Mapping[str, Any] = field(default_factory=dict)  # for `Parameters`
+    assumptions: tuple[str, ...] = ()  # what the reader took for granted
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        nodes = len(self.names)
+        if nodes == 0:
+            raise InputError("an instance needs at least a depot")
+        check_size(nodes - 1)
+        eligible = _array("eligible", self.eligible, (nodes,)) != 0
+        eligible[0] = False
+        eligible.setflags(write=False)
+        cleaned = {
+            "eligible": eligible,
+            "coordinates": self._checked_coordinates(),
+            "weights": _amounts("weights", self.weights, (nodes,)),
+            "service_times": _amounts("service_times", self.service_times, (nodes,)),
+            "truck": self._checked_network("truck", self.truck),
+            "drone": self._checked_network("drone", self.drone),
+        }
+        for name, value in cleaned.items():
+            object.__setattr__(self, name, value)
+        self.parameters()
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name!r} with {self.customers} customers>"
+
+    @classmethod
+    def from_coordinates(
+        cls,
+        coordinates: ArrayLike,
+        *,
+        truck_metric: str = "manhattan",
+        eligible: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        service_times: ArrayLike | None = None,
+        names: Sequence[str] | None = None,
+        name: str = "instance",
+    ) -> "Instance":
+        """From (x, y) in km, depot first. The truck drives `manhattan` or `euclidean` distances."""
+        points = _array("coordinates", coordinates, (None, 2))
+        stops = _stops(len(points), names, eligible, weights, service_times)
+        return cls(name, truck=Network(truck_metric), drone=Network("euclidean"), coordinates=points, **stops)
+
+    @classmethod
+    def from_lat_lon(cls, lat_lon: ArrayLike, **stops: Any) -> "Instance":
+        """From (latitude, longitude) in degrees, depot first. Keywords are those of `from_coordinates`.
+
+        The drone flies great circles, and the truck drives `detour` times as far (default 1.3).
+        """
+        flat = cls.from_coordinates(_array("lat_lon", lat_lon, (None, 2))[:, ::-1], **stops)
+        sphere = Network("great-circle")
+        return replace(flat, truck=sphere, drone=sphere, geographic=True, defaults={"detour": ROAD_DETOUR})
+
+    @classmethod
+    def from_matrices(
+        cls,
+        *,
+        truck_distance: ArrayLike | None = None,
+        truck_time: ArrayLike | None = None,
+        drone_distance: ArrayLike | None = None,
+        drone_time: ArrayLike | None = None,
+        coordinates: ArrayLike | None = None,
+        eligible: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        service_times: ArrayLike | None = None,
+        names: Sequence[str] | None = None,
+        name: str = "instance",
+    ) -> "Instance":
+        """From square matrices in km and minutes, row to column, depot first. `inf` is a missing road.
+
+        Each vehicle needs at least one matrix; its speed gives the other. Coordinates serve only to draw.
+        """
+        given: Any = {"truck": (truck_distance, truck_time), "drone": (drone_distance, drone_time)}
+        for vehicle, pair in given.items():
+            if pair[0] is None and pair[1] is None:
+                raise InputError(f"give {vehicle}_distance, {vehicle}_time or both")
+        first = truck_time if truck_distance is None else truck_distance
+        stops = _stops(
+            len(_array("the truck's matrix", first, (None, None))), names, eligible, weights, service_times
+        )
+        networks: Any = {vehicle: Network(None, *pair) for vehicle, pair in given.items()}
+        return cls(name, **networks, **stops | {"coordinates": coordinates})
+
+    @property
+    def customers(self) -> int:
+        return len(self.names) - 1
+
+    def parameters(self, **overrides: Any) -> Parameters:
+        """The parameters in force: `overrides`, else this instance's defaults, else the model's."""
+        reject_unknown(overrides, Parameters.options(), "parameter")
+        return Parameters(**{**self.defaults, **Parameters.pick(overrides)})
+
+    def drone_may_serve(self, parameters: Parameters) -> NDArray[np.bool_]:
+        """For each node, whether it is eligible and its parcel is light enough."""
+        if self.weights is None or parameters.payload is None:
+            return self.eligible
+        return self.eligible & (self.weights <= parameters.payload)
+
+    def service(self, override: float | None) -> Floats:
+        """Minutes spent at each node, given a vehicle's service parameter. None at the depot."""
+        from_file = override is None and self.service_times is not None
+        minutes = np.array(self.service_times) if from_file else np.full(len(self.names), override or 0.0)
+        minutes[0] = 0.0
+        return minutes
+
+    def label(self, node: int) -> str:
+        """A node as messages name it."""
+        name = self.names[node]
+        return f"stop {node}" if name == str(node) else f"stop {node} ({name})"
+
+    def content(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
+        """All that defines the instance, as plain values and arrays. Its name is no part of that."""
+        plain = {
+            "names": list(self.names),
+            "geographic": self.geographic,
+            "truck_metric": self.truck.metric,
+            "drone_metric": self.drone.metric,
+            "defaults": dict(self.defaults),
+        }
+        arrays = {
+            "eligible": self.eligible,
+            "coordinates": self.coordinates,
+            "weights": self.weights,
+            "service_times": self.service_times,
+            "truck_distance": self.truck.distance,
+            "truck_time": self.truck.time,
+            "drone_distance": self.drone.distance,
+            "drone_time": self.drone.time,
+        }
+        return plain, {name: array for name, array in arrays.items() if array is not None}
+
+    @cached_property
+    def content_hash(self) -> str:
+        plain, arrays = self.content()
+        digest = hashlib.sha256(json.dumps(plain, sort_keys=True).encode())
+        for name in sorted(arrays):
+            digest.update(name.encode())
+            digest.update(arrays[name].data)
+        return digest.hexdigest()[:32]
+
+    def _checked_coordinates(self) -> Floats | None:
+        if self.coordinates is None:
+            return None
+        points = _array("coordinates", self.coordinates, (len(self.names), 2))
+        limits = (360.0, 90.0) if self.geographic else LARGEST_COORDINATE
+        if (wrong := np.argwhere(np.abs(points) > limits)).size:
+            node, axis = wrong[0]
+            what = ("longitude", "latitude")[axis] if self.geographic else "coordinate"
+            raise InputError(f"{self.label(node)}: the {what} {points[node, axis]:g} is out of range")
+        return points
+
+    def _checked_network(self, vehicle: str, network: Network) -> Network:
+        if network.distance is None and network.time is None:
+            if network.metric not in METRICS or self.coordinates is None:
+                raise InputError(f"the {vehicle} needs a matrix, or coordinates and one of {METRICS}")
+            return network
+        shape = (len(self.names), len(self.names))
+        distance = _amounts(f"{vehicle}_distance", network.distance, shape, finite=False)
+        return Network(None, distance, _amounts(f"{vehicle}_time", network.time, shape, finite=False))
+
+
+def _stops(
+    nodes: int, names: Sequence[str] | None, eligible: Any, weights: Any, service_times: Any
+) -> dict[str, Any]:
+    if names is not None and len(names) != nodes:
+        raise InputError(f"there are {len(names)} names for {nodes} nodes (the depot is one of them)")
+    return {
+        "names": tuple(map(str, range(nodes) if names is None else names)),
+        "eligible": np.ones(nodes) if eligible is None else eligible,
+        "weights": weights,
+        "service_times": service_times,
+    }
+
+
+def _array(what: str, values: Any, shape: tuple[int | None, ...]) -> Floats:
+    """Read-only C-ordered floats without NaN, which the caller can no longer change."""
+    frozen = isinstance(values, np.ndarray) and not values.flags.writeable
+    try:
+        array = np.array(values, dtype=np.float64, order="C", copy=None if frozen else True)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} must be an array of numbers: {error}") from None
+    if array.ndim != len(shape) or any(
+        wanted not in (None, size) for wanted, size in zip(shape, array.shape, strict=True)
+    ):
+        wanted_shape = " × ".join("n" if size is None else str(size) for size in shape)
+        raise InputError(f"{what} must have the shape {wanted_shape}, depot included, not {array.shape}")
+    if np.isnan(array).any():
+        raise InputError(f"{what}{np.argwhere(np.isnan(array))[0].tolist()} is NaN")
+    array.setflags(write=False)
+    return array
+
+
+def _amounts(what: str, values: Any, shape: tuple[int, ...], finite: bool = True) -> Floats | None:
+    if values is None:
+        return None
+    array = _array(what, values, shape)
+    if (wrong := np.argwhere((array < 0) | (finite & np.isinf(array)))).size:
+        raise InputError(f"{what}{wrong[0].tolist()} is {array[tuple(wrong[0])]:g}; it must be 0 or more")
+    return array

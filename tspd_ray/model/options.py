@@ -1,0 +1,82 @@
+"""Options are declared once, as dataclass fields, and serve as flags, keywords and sweep keys."""
+
+import dataclasses
+import difflib
+import math
+import numbers
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from tspd_ray.model.errors import InputError
+
+
+@dataclasses.dataclass(frozen=True)
+class Option:
+    """The type, range and help text of one option."""
+
+    kind: type
+    help: str
+    choices: tuple[str, ...] = ()
+    positive: bool = False
+    unlimited: bool = False
+
+    def clean(self, name: str, value: Any) -> Any:
+        """Return `value` in this option's type, or say why it cannot be."""
+        if self.kind is bool:
+            if not isinstance(value, bool):
+                raise InputError(f"{name} must be true or false, not {value!r}")
+            return value
+        if self.kind is str:
+            return self._clean_text(name, value)
+        whole = self.kind is int
+        if isinstance(value, bool) or not isinstance(value, numbers.Integral if whole else numbers.Real):
+            raise InputError(f"{name} must be a {'whole ' if whole else ''}number, not {value!r}")
+        number = self.kind(value)
+        if whole and number >= 2**64:
+            raise InputError(f"{name} must be below 2**64, not {number}")
+        if math.isnan(number) or (math.isinf(number) and not self.unlimited):
+            raise InputError(f"{name} must be a finite number, not {number}")
+        if number < 0 or (self.positive and number == 0):
+            raise InputError(f"{name} must be {'above 0' if self.positive else '0 or more'}, not {number:g}")
+        return number
+
+    def _clean_text(self, name: str, value: Any) -> str:
+        if not isinstance(value, str | os.PathLike):
+            raise InputError(f"{name} must be text, not {value!r}")
+        text = os.fspath(value)
+        if self.choices and text not in self.choices:
+            raise InputError(f"{name} must be one of {', '.join(self.choices)}, not {text!r}")
+        return text
+
+
+def option(kind: type, default: Any, help: str, **limits: Any) -> Any:
+    """A dataclass field that is also a user's option. Numbers are never negative."""
+    return dataclasses.field(default=default, metadata={"option": Option(kind, help, **limits)})
+
+
+class OptionGroup:
+    """Base of the frozen dataclasses whose fields are options. Values are checked on creation."""
+
+    def __post_init__(self) -> None:
+        for name, spec in self.options().items():
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, spec.clean(name, value))
+
+    @classmethod
+    def options(cls) -> dict[str, Option]:
+        return {field.name: field.metadata["option"] for field in dataclasses.fields(cls)}  # type: ignore[arg-type]
+
+    @classmethod
+    def pick(cls, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The entries of `given` that belong to this group and are set."""
+        return {name: given[name] for name in cls.options() if given.get(name) is not None}
+
+
+def reject_unknown(given: Iterable[str], known: Iterable[str], what: str) -> None:
+    """Raise for the first name that is not known, and suggest the nearest one that is."""
+    valid = list(known)
+    for name in given:
+        if name not in valid:
+            nearest = difflib.get_close_matches(name, valid, n=1, cutoff=0)[0]
+            raise InputError(f"unknown {what} {name!r}; did you mean {nearest!r}?")

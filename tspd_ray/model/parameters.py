@@ -1,0 +1,56 @@
+"""The model's parameters: objective, endurance, speeds and prices."""
+
+import math
+from dataclasses import dataclass
+
+from tspd_ray.model.options import OptionGroup, option
+
+LIMIT_TOLERANCE = 1e-6  # minutes
+
+
+@dataclass(frozen=True)
+class Parameters(OptionGroup):
+    """Times are in minutes, distances in km, speeds in km/h.
+
+    The defaults are the paper's, but for the endurance rule, which is the one that is safe for a real
+    drone. An instance may bring its own defaults.
+    """
+
+    objective: str = option(str, "cost", "What to minimise.", choices=("cost", "time"))
+    endurance: float = option(float, 20.0, "Minutes on one battery, or inf.", unlimited=True)
+    endurance_rule: str = option(
+        str,
+        "airborne",
+        "flight: the drone lands to wait. airborne: it hovers. relaunch: the next launch counts too.",
+        choices=("flight", "airborne", "relaunch"),
+    )
+    launch_time: float = option(float, 1.0, "Minutes to launch the drone.")
+    recover_time: float = option(float, 1.0, "Minutes to recover the drone.")
+    truck_speed: float = option(float, 40.0, "km/h.", positive=True)
+    drone_speed: float = option(float, 40.0, "km/h.", positive=True)
+    truck_cost: float = option(float, 25.0, "Cost of a truck km (the paper's C1).")
+    drone_cost: float = option(float, 1.0, "Cost of a drone km (C2).")
+    truck_wait_cost: float = option(float, 10.0, "Cost of an hour that the truck waits (alpha).")
+    drone_wait_cost: float = option(float, 10.0, "Cost of an hour that the drone waits (beta).")
+    truck_service: float | None = option(
+        float, None, "Minutes the truck spends at each customer. Replaces the file's service times."
+    )
+    drone_service: float | None = option(
+        float, None, "Minutes the drone spends at each customer. Replaces the file's service times."
+    )
+    payload: float | None = option(float, None, "Heaviest parcel for the drone, in the file's weight unit.")
+    detour: float = option(
+        float, 1.0, "Truck km for each straight km, where there is no truck matrix.", positive=True
+    )
+
+    @property
+    def fly_limit(self) -> float:
+        """The longest that a sortie's flight may take."""
+        return self.endurance - (0.0 if self.endurance_rule == "flight" else self.recover_time)
+
+    @property
+    def drive_limit(self) -> float:
+        """The longest that the truck may take from a launch to its recovery."""
+        if self.endurance_rule == "flight":
+            return math.inf
+        return self.fly_limit - (self.launch_time if self.endurance_rule == "relaunch" else 0.0)

@@ -1,0 +1,39 @@
+"""How to search, and where."""
+
+from dataclasses import dataclass
+
+from tspd_ray.model.options import OptionGroup, option
+
+ALGORITHMS = ("auto", "grasp", "grasp-anneal", "grasp-plus", "tsp-ls", "tsp", "exact", "milp")
+CONSTRUCTIONS = ("nearest", "cheapest", "random")
+
+
+@dataclass(frozen=True)
+class SearchSettings(OptionGroup):
+    """The algorithm and its budget. With the instance and the parameters, they identify a run."""
+
+    algorithm: str = option(
+        str, "auto", "auto (the default) is exact on small instances, else grasp-anneal.", choices=ALGORITHMS
+    )
+    time_limit: float | None = option(
+        float, None, "Seconds of search, without engine start-up and compiling.", positive=True
+    )
+    iterations: int | None = option(
+        int, None, "GRASP iterations. The same seed and count always give the same plan.", positive=True
+    )
+    seed: int = option(int, 0, "Seed of the random numbers (default 0).")
+    construction: str | None = option(
+        str, None, "How grasp builds its tours (default nearest).", choices=CONSTRUCTIONS
+    )
+    local_search: bool | None = option(bool, None, "Local search in grasp and grasp-plus (default on).")
+
+
+@dataclass(frozen=True)
+class EngineSettings(OptionGroup):
+    """Where the iterations run."""
+
+    engine: str = option(
+        str, "auto", "auto (the default) runs short work on threads.", choices=("auto", "ray", "threads")
+    )
+    workers: int | None = option(int, None, "Threads or Ray actors (default: one a core).", positive=True)
+    address: str | None = option(str, None, "HOST:PORT of a running Ray cluster, or auto.")
