@@ -1,1 +1,53 @@
-"""tspd-ray."""
+"""A solver for the Traveling Salesman Problem with Drone. The names in `__all__` are the public interface."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+__version__ = "1.0.0"
+__all__ = [
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "PlanError",
+    "Result",
+    "Solution",
+    "Sortie",
+    "TspdError",
+    "evaluate",
+    "query",
+    "read",
+    "solve",
+]
+
+if TYPE_CHECKING:
+    from tspd_ray.experiments.solve import Interrupted, solve
+    from tspd_ray.formats.detect import read
+    from tspd_ray.model.errors import InputError, PlanError, TspdError
+    from tspd_ray.model.evaluator import evaluate
+    from tspd_ray.model.instance import Instance
+    from tspd_ray.model.result import Result
+    from tspd_ray.model.solution import Solution, Sortie
+    from tspd_ray.results.reader import query
+
+_MODULES = {
+    "model.errors": ("InputError", "PlanError", "TspdError"),
+    "model.instance": ("Instance",),
+    "model.solution": ("Solution", "Sortie"),
+    "model.result": ("Result",),
+    "model.evaluator": ("evaluate",),
+    "formats.detect": ("read",),
+    "experiments.solve": ("Interrupted", "solve"),
+    "results.reader": ("query",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Imports on first use, so that `tspd --help` does not wait for numpy."""
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"tspd_ray.{module}"), name)
+    raise AttributeError(f"module 'tspd_ray' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

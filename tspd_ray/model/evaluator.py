@@ -164,4 +164,4 @@ def _totals(
 
 
 def _describe(instance: Instance, sortie: Sortie) -> str:
-    return f"the sortie {sortie.launch} → {sortie.customer} → {sortie.recover} to {instance.label(sortie.customer)}"
+    return f"the sortie {' → '.join(map(str, sortie))} to {instance.label(sortie.customer)}"

@@ -49,6 +49,7 @@ class Instance:
     defaults: Mapping[str, Any] = field(default_factory=dict)  # for `Parameters`
     assumptions: tuple[str, ...] = ()  # what the reader took for granted
     warnings: tuple[str, ...] = ()
+    source: Mapping[str, str] = field(default_factory=dict)  # the path and options that it was read with
 
     def __post_init__(self) -> None:
         nodes = len(self.names)

@@ -1,0 +1,13 @@
+"""The paper's GRASP+: one GRASP iteration from the optimal truck-only tour."""
+
+from collections.abc import Iterator
+
+from tspd_ray.algorithms.batch import Findings, Job
+from tspd_ray.algorithms.grasp import improve
+from tspd_ray.algorithms.plans import split_order
+from tspd_ray.algorithms.tsp import starting_tour
+
+
+def search(job: Job, findings: Findings) -> Iterator[None]:
+    order = yield from starting_tour(job, findings)
+    yield from improve(job, findings, *split_order(job.problem, order, len(order)), iteration=0)

@@ -1,0 +1,47 @@
+"""A heuristic truck-only tour: the yardstick of a plan's saving, and the start of other searches."""
+
+import time
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from tspd_ray.algorithms.batch import Findings, Job
+from tspd_ray.algorithms.plans import offer_plan, split_order
+from tspd_ray.kernels.construction import nearest_neighbour, new_choices
+from tspd_ray.kernels.problem import Nodes
+from tspd_ray.kernels.randomness import Stream, new_stream
+from tspd_ray.kernels.tour import improve_tour, new_tour
+
+_QUICK_KICKS = 5  # for each customer
+_KICKS_A_STEP = 200
+
+
+def search(job: Job, findings: Findings) -> Iterator[None]:
+    # One seed for all, so that every plan for an instance is held against the same tour.
+    kicks = _QUICK_KICKS * job.customers
+    yield from heuristic_tour(job, findings, new_stream(0, 0), kicks, job.deadline)
+    findings.finished.append((0, findings.rank[0]))
+
+
+def heuristic_tour(
+    job: Job,
+    findings: Findings,
+    stream: Stream,
+    kicks: int,
+    until: float,
+    iteration: int = 0,
+    choices: int = 1,
+) -> Generator[None, None, Nodes]:
+    """Go to one of the `choices` nearest customers, then improve for `kicks` kicks or `until` a time."""
+    order = np.zeros(job.customers + 2, np.uint32)
+    nearest_neighbour(job.problem, choices, stream, order, new_choices(job.customers + 1))
+    offer_plan(findings, *split_order(job.problem, order, span=1), iteration)
+    yield
+    tour = new_tour(order)
+    while True:
+        improve_tour(job.problem, tour, stream, min(kicks, _KICKS_A_STEP), job.symmetric)
+        offer_plan(findings, *split_order(job.problem, tour.order, span=1), iteration)
+        kicks -= _KICKS_A_STEP
+        if kicks <= 0 or time.monotonic() >= until:
+            return tour.order
+        yield

@@ -1,0 +1,58 @@
+"""What goes to stderr while a command works."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from tspd_ray.experiments.session import Observer
+from tspd_ray.views.tables import printable
+
+_LOG_SECONDS = 30.0
+
+
+def tell(message: str) -> None:
+    print("\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
+
+
+class _Console(Observer):
+    def __init__(self, log: bool) -> None:
+        self.bar: Any = None
+        self._log, self._logged = log, time.monotonic()
+
+    def notice(self, message: str) -> None:
+        tell(message)
+
+    def progress(self, fraction: float | None, status: str) -> None:
+        if sys.stderr.isatty():
+            self.bar = self.bar or _start_bar()
+            total = None if fraction is None else 1
+            self.bar.update(self.bar.task_ids[0], total=total, completed=fraction or 0, description=status)
+        elif self._log and time.monotonic() > self._logged + _LOG_SECONDS:
+            self._logged = time.monotonic()
+            tell(status)
+
+
+@contextmanager
+def observing(log: bool = False) -> Iterator[Observer]:
+    """A progress bar on a terminal. Elsewhere nothing, or with `log` a line now and then."""
+    console = _Console(log)
+    try:
+        yield console
+    finally:
+        if console.bar is not None:
+            console.bar.stop()
+
+
+def _start_bar() -> Any:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    bar = Progress(
+        *columns, console=Console(stderr=True), transient=True, refresh_per_second=5, redirect_stdout=False
+    )
+    bar.add_task("", total=None)
+    bar.start()
+    return bar

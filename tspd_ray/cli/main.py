@@ -1,0 +1,53 @@
+"""The entry point. Every failure becomes one message and an exit code."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from tspd_ray import __version__
+from tspd_ray.cli.console import tell
+from tspd_ray.cli.generate import generate
+from tspd_ray.cli.plans import check, plot
+from tspd_ray.cli.results import query, report
+from tspd_ray.cli.solve import solve
+from tspd_ray.cli.sweep import sweep
+from tspd_ray.model.errors import InputError, PlanError, TspdError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+for command in (solve, sweep, query, report, check, plot, generate):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"tspd-ray {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _tspd(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """One truck and one drone deliver parcels together, at least cost or in least time."""
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the console cannot show is no failure
+    try:
+        app(prog_name="tspd")
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except TspdError as error:
+        tell(f"{'Invalid plan' if isinstance(error, PlanError) else 'Error'}: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except Exception as error:
+        if os.environ.get("TSPD_DEBUG"):
+            raise
+        tell(f"Error: {type(error).__name__}: {error} (set TSPD_DEBUG=1 for a traceback)")
+        sys.exit(1)

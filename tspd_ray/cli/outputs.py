@@ -1,0 +1,76 @@
+"""The files that a command is asked to write: checked before the work, written after it."""
+
+import os
+import tempfile
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from tspd_ray.model.errors import InputError, TspdError
+from tspd_ray.model.instance import Instance
+from tspd_ray.model.result import Result
+from tspd_ray.views import documents
+from tspd_ray.views.itinerary import Clock, itinerary, itinerary_table
+from tspd_ray.views.tables import render
+
+PLOT_KINDS = ("route", "timeline", "convergence")
+_ITINERARIES = {".csv": documents.itinerary_csv, ".json": documents.plan_json, ".geojson": documents.geojson}
+
+
+def checked_path(name: str, endings: Iterable[str] = (), inputs: Iterable[str] = ()) -> Path:
+    path = Path(name)
+    if endings and path.suffix.lower() not in endings:
+        raise InputError(f"{path}: the name must end in {' or '.join(endings)}")
+    if path.resolve() in (Path(source).resolve() for source in inputs):
+        raise InputError(f"{path} is an input, and would be overwritten; choose another name")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise InputError(f"cannot write to {path}: {error.strerror}") from None
+    if path.exists() and (path.is_dir() or not os.access(path, os.W_OK)):
+        raise InputError(f"cannot write to {path}: it is a folder, or read-only")
+    return path
+
+
+def write_file(path: Path, content: str | bytes) -> None:
+    try:
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+    except OSError as error:
+        raise TspdError(f"cannot write to {path}: {error.strerror}") from None
+
+
+class Outputs:
+    """A result's pictures and itineraries."""
+
+    def __init__(
+        self, instance: Instance, plots: Sequence[str], itineraries: Sequence[str], start_time: str | None
+    ) -> None:
+        inputs = [instance.source[key] for key in ("path", "truck_matrix") if key in instance.source]
+        self.clock = Clock.starting(start_time)
+        self.prints_itinerary = "-" in itineraries
+        self.plots = [checked_path(name, (".png", ".svg", ".html"), inputs) for name in plots]
+        self.itineraries = [checked_path(name, _ITINERARIES, inputs) for name in itineraries if name != "-"]
+        if instance.coordinates is None and any(
+            path.suffix.lower() == ".geojson" for path in self.itineraries
+        ):
+            raise InputError(f"{instance.name} has no coordinates, so it cannot be written as GeoJSON")
+
+    def itinerary_text(self, result: Result) -> str:
+        return render(*itinerary_table(itinerary(result, self.clock)), "table")
+
+    def write(self, result: Result, kinds: Sequence[str] = PLOT_KINDS) -> list[Path]:
+        for path in self.itineraries:
+            write_file(path, _ITINERARIES[path.suffix.lower()](result, self.clock))
+        for path in self.plots:
+            from tspd_ray.views.figures import result_picture
+            from tspd_ray.views.html import html_report
+
+            ending = path.suffix.lower()[1:]
+            clock = self.clock
+            write_file(
+                path,
+                html_report(result, clock)
+                if ending == "html"
+                else result_picture(result, clock, kinds, ending),
+            )
+        return [*self.itineraries, *self.plots]

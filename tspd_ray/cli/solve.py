@@ -1,0 +1,72 @@
+"""`tspd solve`"""
+
+from typing import Annotated, Any
+
+import typer
+
+from tspd_ray.cli.console import observing, tell
+from tspd_ray.cli.flags import Itineraries, StartTime, with_flags
+from tspd_ray.formats.options import ReadOptions
+from tspd_ray.model.parameters import Parameters
+from tspd_ray.model.settings import EngineSettings, SearchSettings
+
+_SHORT_ITINERARY = 30  # customers
+
+
+@with_flags(SearchSettings, EngineSettings, Parameters, ReadOptions)
+def solve(
+    instance: Annotated[
+        str, typer.Argument(help="A table of stops (CSV, TSV, xlsx), or a benchmark instance.")
+    ],
+    out: Annotated[
+        str | None, typer.Option(help="Store the run in this folder or s3:// URI.", metavar="DIR")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")] = False,
+    plot: Annotated[
+        list[str] | None,
+        typer.Option(help="Draw the plan as .png, .svg or .html. Repeatable.", metavar="FILE"),
+    ] = None,
+    itinerary: Itineraries = None,
+    start_time: StartTime = None,
+    write_model: Annotated[
+        str | None, typer.Option(help="Write the MILP as .lp or .mps, for another solver.", metavar="FILE")
+    ] = None,
+    **options: Any,
+) -> None:
+    """Plan the tour of one truck and one drone."""
+    from tspd_ray.cli.outputs import Outputs, checked_path
+    from tspd_ray.experiments.solve import Solving
+    from tspd_ray.formats.detect import read
+    from tspd_ray.views.documents import plan_json
+    from tspd_ray.views.summary import facts, headline
+    from tspd_ray.views.tables import printable
+
+    problem = read(instance, **ReadOptions.pick(options))
+    outputs = Outputs(problem, plot or [], itinerary or [], start_time)
+    model_path = write_model and checked_path(write_model, (".lp", ".mps"))
+    solving = Solving(problem, options, out, model_path or None)
+    for warning in problem.warnings:
+        tell(f"Warning: {warning}")
+    with observing() as observer:
+        result = solving.search(observer)
+
+    try:
+        solving.store(result)
+    finally:  # the plan is shown even if it could not be stored
+        if as_json:
+            print(plan_json(result, outputs.clock), end="")
+        else:
+            print(printable(headline(result)), end="\n\n")
+            previous = None
+            for label, text in facts(result):
+                print(f"{label if label != previous else '':8} {printable(text)}")
+                previous = label
+            if outputs.prints_itinerary or problem.customers <= _SHORT_ITINERARY:
+                print(f"\n{outputs.itinerary_text(result)}", end="")
+            else:
+                print("\nAdd --itinerary - to list the stops, or --plot route.html to see them.")
+    written = outputs.write(result) + ([] if result.interrupted else solving.write_model(result))
+    if not as_json:
+        print("".join(f"\nWrote {path}" for path in written) + f"\nStored as run {result.run_id}" * bool(out))
+    if result.interrupted:
+        raise typer.Exit(130)

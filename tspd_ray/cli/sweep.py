@@ -1,0 +1,39 @@
+"""`tspd sweep`"""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from tspd_ray.cli.console import observing, tell
+from tspd_ray.cli.flags import with_flags
+from tspd_ray.model.settings import EngineSettings
+
+
+@with_flags(EngineSettings)
+def sweep(
+    file: Annotated[Path, typer.Argument(help="A TOML file with instances, seeds, options and a grid.")],
+    out: Annotated[
+        str | None, typer.Option(help="The results folder, or an s3:// URI.", metavar="DIR")
+    ] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Check everything and count the runs.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the counts as one JSON object.")] = False,
+    **options: Any,
+) -> None:
+    """Run instances × grid × seeds on Ray. Started again, it does only what is missing."""
+    from tspd_ray.experiments.sweep import run_sweep
+
+    with observing(log=True) as observer:
+        tally = run_sweep(file, out, options, observer, dry_run)
+    if as_json:
+        print(json.dumps(vars(tally)))
+    else:
+        outcome = f"{tally.missing} to do" if dry_run else f"{tally.done} done, {tally.failed} failed"
+        repeats = f" ({tally.repeats} more combinations are the same runs)" * (tally.repeats > 0)
+        print(f"{tally.runs} runs{repeats}: {tally.stored} already stored, {outcome}")
+    for error in tally.errors:
+        tell(f"Failed: {error}")
+    if tally.interrupted or tally.failed:
+        tell("Run the same command again to do what is missing.")
+        raise typer.Exit(130 if tally.interrupted else 1)

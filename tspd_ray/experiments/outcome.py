@@ -1,0 +1,61 @@
+"""Turns what the workers found into a result that the evaluator has checked."""
+
+import math
+from typing import Any
+
+from tspd_ray.engine.run import Run
+from tspd_ray.model.errors import InputError, PlanError, TspdError
+from tspd_ray.model.evaluator import evaluate
+from tspd_ray.model.result import Result
+
+
+def checked_result(run: Run, **facts: Any) -> Result:
+    """Raises `TspdError` if the run failed or its plan does not hold. `facts` are further fields."""
+    request, report = run.request, run.last
+    if run.error is not None or run.best is None or report is None:
+        raise TspdError(run.error or "the search ended without a plan")
+    searched_value, _, solution = run.best
+    try:
+        schedule = evaluate(request.instance, request.parameters, solution)
+    except PlanError as error:
+        if str(error).startswith(("no road", "no flight path")):
+            raise InputError(
+                f"{request.instance.name}: found no plan that visits each stop once and avoids the missing "
+                f"roads; the best has {error}"
+            ) from None
+        raise TspdError(f"internal error: the search returned an invalid plan ({error})") from None
+
+    notes, limit = list(report.notes), request.settings.time_limit
+    # The search caps enormous matrix entries. Where the plan needs one, its proofs say nothing.
+    trusted = math.isclose(searched_value, schedule.value, rel_tol=1e-6, abs_tol=1e-12)
+    if not trusted:
+        notes.append("The plan uses a leg whose matrix entry is enormous; check the matrix.")
+    if limit is not None and run.setup_seconds >= limit:
+        notes.append(
+            f"Set-up alone took {run.setup_seconds:.2f} s, over the time limit: this is the first valid plan."
+        )
+    proven = report.proven and trusted
+    if request.algorithm in ("exact", "milp", "tsp") and not proven and not report.notes:
+        notes.append("The search ended before it could prove this plan optimal.")
+    bound = None if report.bound is None else min(report.bound, schedule.value)
+    numbers, values = run.finished_iterations()
+    return Result(
+        request.instance,
+        request.parameters,
+        solution,
+        schedule,
+        request.settings,
+        algorithm=request.algorithm,
+        proven_optimal=proven,
+        bound=schedule.value if proven else bound,
+        workers=len(run.workers),
+        search_seconds=run.search_seconds,
+        worker_seconds=run.worker_seconds,
+        tour_seconds=report.tour_seconds,
+        iteration_numbers=numbers,
+        iteration_values=values,
+        improvements=tuple(run.improvements),
+        notes=tuple(notes),
+        run_id=request.run_id,
+        **facts,
+    )

@@ -1,0 +1,114 @@
+"""Brings a result back from a plan file or from a store, through the evaluator."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from tspd_ray.formats.detect import read
+from tspd_ray.formats.options import ReadOptions
+from tspd_ray.formats.text import read_text
+from tspd_ray.model.errors import InputError, PlanError
+from tspd_ray.model.evaluator import evaluate
+from tspd_ray.model.parameters import Parameters
+from tspd_ray.model.result import Result
+from tspd_ray.model.settings import SearchSettings
+from tspd_ray.model.solution import Solution, Sortie
+
+_SEARCH_FACTS = {
+    "algorithm": str,
+    "proven_optimal": bool,
+    "interrupted": bool,
+    "engine": str,
+    "workers": int,
+    "bound": float,
+    "truck_only_value": float,
+    "search_seconds": float,
+}
+
+
+def load_plan(path: Path, instance_path: Path | None, options: Mapping[str, Any]) -> Result:
+    """A plan as `solve --json` prints it. `options` replace the parameters that it was made under."""
+    text = read_text(path)
+    try:
+        document = json.loads(text.content)
+        solution = Solution(
+            tuple(map(_node, document["truck_route"])),
+            tuple(Sortie(*(_node(sortie[key]) for key in Sortie._fields)) for sortie in document["sorties"]),
+        )
+        source = dict(document.get("source") or {})
+        saved = {"objective": document.get("objective"), **document.get("parameters", {})}
+        claimed = None if document.get("value") is None else float(document["value"])
+        facts = _search_facts(document)
+    except json.JSONDecodeError as error:
+        raise text.error(error.lineno, f"not a plan in JSON: {error.msg}") from None
+    except (KeyError, TypeError, ValueError) as error:
+        cause = f"it has no {error}" if isinstance(error, KeyError) else error
+        raise text.error(None, f"not a plan like those of `tspd solve --json`: {cause}") from None
+    if instance_path is None and not ("path" in source and Path(source["path"]).exists()):
+        raise text.error(None, "its instance was not found; name the instance's file after the plan")
+
+    instance = read(instance_path or source["path"], **ReadOptions.pick(source) | ReadOptions.pick(options))
+    saved = {key: math.inf if value == "inf" else value for key, value in Parameters.pick(saved).items()}
+    original = instance.parameters(**saved)
+    parameters = replace(original, **Parameters.pick(options))
+    result = Result(instance, parameters, solution, evaluate(instance, parameters, solution))
+    if parameters != original:
+        return result  # what the file says of its value and its search was under other rules
+    edited = document.get("instance_hash") not in (None, instance.content_hash)
+    check_value(result, claimed, "; the instance differs from the one that was solved" * edited)
+    return result if edited else replace(result, **facts)
+
+
+def stored_rows(location: str, run: str | None, latest: bool = False) -> list[dict[str, Any]]:
+    """The rows with a plan whose run id starts with `run`, newest first; or the newest, with its iterations."""
+    from tspd_ray.results.reader import query
+
+    chosen = "status != 'failed' AND starts_with(run_id, ?) ORDER BY created_at DESC"
+    rows = query(location, f"FROM runs WHERE {chosen} {'LIMIT 1' * latest}", [run or ""]).to_pylist()
+    if not rows:
+        raise InputError(f"no stored run has a plan and an id that starts with {run or ''!r}")
+    for row in rows:
+        row.update(iteration_numbers=[], iteration_values=[])
+    if latest:
+        sql = "SELECT iteration, value FROM iterations WHERE run_id = ? AND created_at = ? ORDER BY 1"
+        found = query(location, sql, [rows[0]["run_id"], rows[0]["created_at"]]).to_pydict()
+        rows[0].update(iteration_numbers=found["iteration"], iteration_values=found["value"])
+    return rows
+
+
+def stored_results(location: str, rows: list[dict[str, Any]]) -> Iterator[Result | PlanError]:
+    """Each row's result, or what is wrong with its plan."""
+    from tspd_ray.results.folder import Folder
+    from tspd_ray.results.instances import load_instance
+    from tspd_ray.results.rows import result_of_row
+
+    folder, instance_of = Folder(location), lru_cache(maxsize=4)(load_instance)
+    for row in rows:
+        try:
+            result = result_of_row(row, instance_of(folder, row["instance_hash"], row["instance"]))
+            check_value(result, row["value"])
+            yield result
+        except PlanError as error:
+            yield PlanError(f"run {row['run_id'][:12]} on {row['instance']}: {error}")
+
+
+def check_value(result: Result, claimed: float | None, hint: str = "") -> None:
+    if claimed is not None and not math.isclose(claimed, result.value, rel_tol=1e-6, abs_tol=1e-9):
+        raise PlanError(f"value: the plan claims {claimed:.10g}, but its value is {result.value:.10g}{hint}")
+
+
+def _node(value: Any) -> int:
+    if type(value) is not int:
+        raise ValueError(f"{value!r} is not a node's number")
+    return value
+
+
+def _search_facts(document: dict[str, Any]) -> dict[str, Any]:
+    facts = {key: kind(document[key]) for key, kind in _SEARCH_FACTS.items() if document.get(key) is not None}
+    facts["settings"] = SearchSettings(**SearchSettings.pick(document.get("settings", {})))
+    facts["improvements"] = tuple((float(at), float(value)) for at, value in document.get("improvements", ()))
+    return facts

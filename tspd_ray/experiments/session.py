@@ -1,0 +1,61 @@
+"""What a solve and a sweep share: compiling, starting an engine, and telling the user about both."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from tspd_ray.model.errors import InputError
+from tspd_ray.model.settings import EngineSettings
+
+if TYPE_CHECKING:
+    from tspd_ray.engine.driver import Driver
+
+_WAITING_NOTICE_SECONDS = 20.0
+
+
+class Observer:
+    """Hears how the work goes. This one ignores it all."""
+
+    def notice(self, message: str) -> None: ...
+
+    def progress(self, fraction: float | None, status: str) -> None: ...
+
+
+def choose_engine(settings: EngineSettings, long: bool) -> EngineSettings:
+    """A local Ray takes seconds to start, so `auto` keeps short work on threads."""
+    if settings.engine == "threads" and settings.address:
+        raise InputError("an address needs the ray engine, not threads")
+    if settings.engine != "auto":
+        return settings
+    return replace(settings, engine="ray" if long or settings.address else "threads")
+
+
+@contextmanager
+def started_driver(
+    settings: EngineSettings, algorithms: Sequence[str], observer: Observer
+) -> Iterator[tuple["Driver", dict[str, float]]]:
+    """A driver whose workers are up and warm, and the seconds that this took."""
+    started = time.monotonic()
+    from tspd_ray.algorithms.warm_up import needs_compiling, warm_up
+    from tspd_ray.engine.driver import Driver
+    from tspd_ray.engine.pool import open_pool
+
+    if needs_compiling(algorithms):
+        observer.notice("Compiling the search for this machine. This happens once, and takes up to 45 s.")
+    for algorithm in algorithms:
+        warm_up(algorithm)
+    compiled, told = time.monotonic(), False
+    observer.progress(None, "starting")
+    with open_pool(settings, algorithms) as pool:
+        while pool.is_starting():
+            pool.collect(0.05)
+            if not told and (told := time.monotonic() > compiled + _WAITING_NOTICE_SECONDS):
+                observer.notice(
+                    "Waiting for Ray's workers: they are compiling, or the cluster has no free core."
+                )
+        yield (
+            Driver(pool),
+            {"compile_seconds": compiled - started, "startup_seconds": time.monotonic() - compiled},
+        )

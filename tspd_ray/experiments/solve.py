@@ -1,0 +1,171 @@
+"""One instance, solved on all workers."""
+
+import os
+import threading
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tspd_ray.algorithms import catalogue
+from tspd_ray.engine.interrupts import deferred_interrupt
+from tspd_ray.engine.request import Request
+from tspd_ray.experiments.session import Observer, choose_engine, started_driver
+from tspd_ray.model.errors import InputError, PlanError
+from tspd_ray.model.evaluator import evaluate
+from tspd_ray.model.instance import Instance
+from tspd_ray.model.options import reject_unknown
+from tspd_ray.model.parameters import Parameters
+from tspd_ray.model.result import Result
+from tspd_ray.model.settings import EngineSettings, SearchSettings
+
+if TYPE_CHECKING:
+    from tspd_ray.engine.driver import Driver
+    from tspd_ray.engine.run import Run
+    from tspd_ray.results.writer import Writer
+
+_LONG_SECONDS = 60.0
+_TRUCK_ONLY_SHARE = 0.03  # of the time limit, at most
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a search. `result` has the best plan so far, which was stored if that was asked."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__("interrupted; the best plan so far is in .result")
+        self.result = result
+
+
+def solve(instance: Instance, *, out: str | os.PathLike[str] | None = None, **options: Any) -> Result:
+    """Find a plan. The options are the flags of `tspd solve` with underscores, for example:
+
+    - `objective`: "cost" or "time"; `endurance` in minutes; `endurance_rule`; `drone_speed` in km/h
+    - `algorithm` (default "auto"), `time_limit` in seconds, `iterations`, `seed` (default 0)
+    - `engine`: "auto", "ray" or "threads"; `workers`; `address` of a Ray cluster
+
+    With `out`, a folder or an s3:// URI, the run is also stored there. Raises `InputError` for a wrong
+    option, and `Interrupted` on Ctrl-C.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"solve takes an Instance, such as tspd_ray.read(path) returns, not {instance!r}")
+    groups = (Parameters, SearchSettings, EngineSettings)
+    reject_unknown(options, [name for group in groups for name in group.options()], "option")
+    solving = Solving(instance, options, out)
+    result = solving.search(Observer())
+    solving.store(result)
+    if result.interrupted:
+        raise Interrupted(result)
+    return result
+
+
+class Solving:
+    """Creating it checks all input; the search and the storing are separate steps."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        options: Mapping[str, Any],
+        out: str | os.PathLike[str] | None,
+        model_path: Path | None = None,
+    ) -> None:
+        engine = EngineSettings(**EngineSettings.pick(options))
+        self.request = request = Request.build(instance, options)
+        self.chose_budget = options.get("time_limit") is None and options.get("iterations") is None
+        iterated = request.algorithm in catalogue.ITERATED
+        seconds = catalogue.expected_seconds(request.algorithm, request.settings, instance.customers)
+        self.engine = choose_engine(
+            engine if iterated else replace(engine, workers=1), iterated and seconds > _LONG_SECONDS
+        )
+        self._model_path = model_path
+        if model_path is not None:
+            catalogue.resolve(instance, request.parameters, SearchSettings("milp"))
+        self._writer: Writer | None = None
+        if out is not None:
+            from tspd_ray.results.writer import Writer
+
+            self._writer = Writer(out)
+
+    def search(self, observer: Observer) -> Result:
+        algorithms = (catalogue.QUICK_TOUR, self.request.algorithm)
+        with started_driver(self.engine, algorithms, observer) as (driver, timings):
+            from tspd_ray.experiments.outcome import checked_result
+
+            with deferred_interrupt() as interrupted:
+                run, truck_only = self._search(driver, observer, interrupted)
+            if run.best is None and not run.done:
+                run = truck_only
+            if run.best is None and not run.done:
+                raise KeyboardInterrupt
+        result = checked_result(
+            run, engine=driver.pool.name, interrupted=not run.done or run is truck_only, **timings
+        )
+        result = replace(
+            result,
+            settings=self.request.settings,
+            algorithm=self.request.algorithm,
+            run_id=self.request.run_id,
+        )
+        return replace(
+            result, truck_only_value=self._value(truck_only), notes=(*self._budget_note(), *result.notes)
+        )
+
+    def store(self, result: Result) -> None:
+        if self._writer is not None:
+            from tspd_ray.results.rows import result_row
+
+            with deferred_interrupt():
+                self._writer.add(result_row(self.request, result, "solve"), result.instance)
+                self._writer.flush()
+
+    def write_model(self, result: Result) -> list[Path]:
+        """Write the MILP if that was asked. The result's value tightens its big-M values."""
+        if self._model_path is None:
+            return []
+        from tspd_ray.algorithms.milp import write_model
+
+        write_model(result.instance, result.parameters, result.solution, self._model_path)
+        return [self._model_path]
+
+    def _search(
+        self, driver: "Driver", observer: Observer, interrupted: threading.Event
+    ) -> tuple["Run", "Run"]:
+        from tspd_ray.engine.run import Run
+
+        request, started = self.request, time.monotonic()
+        limit, iterations = request.settings.time_limit, request.settings.iterations
+        quick = SearchSettings(time_limit=None if limit is None else limit * _TRUCK_ONLY_SHARE)
+        truck_only = Run(replace(request, algorithm=catalogue.QUICK_TOUR, settings=quick), lanes=1)
+        run = Run(request, lanes=len(driver.pool.workers()))
+        run.deadline = None if limit is None else started + limit
+        matrices, _ = driver.matrices(request.instance)
+        for current in (truck_only, run):
+            current.open(matrices, time.monotonic() - started if current is run else 0.0)
+            driver.start(iter([current]), 1)
+            while driver.busy and not interrupted.is_set():
+                driver.step()
+                by_time = (time.monotonic() - started) / limit if limit else 0.0
+                by_count = run.iterations_finished / iterations if iterations else 0.0
+                status = f"best {run.best[0]:,.2f}" if run.best else "searching"
+                observer.progress(max(by_time, by_count) if limit or iterations else None, status)
+        driver.drain()
+        return run, truck_only
+
+    def _value(self, truck_only: "Run") -> float | None:
+        with suppress(PlanError):  # missing roads may leave the truck alone without a tour
+            if truck_only.best is not None:
+                return evaluate(self.request.instance, self.request.parameters, truck_only.best[2]).value
+        return None
+
+    def _budget_note(self) -> list[str]:
+        settings = self.request.settings
+        if not self.chose_budget or not (settings.time_limit or settings.iterations):
+            return []
+        budget = (
+            f"{settings.time_limit:g} s" if settings.time_limit else f"{settings.iterations:,} iterations"
+        )
+        return [
+            f"No budget was given, so it is {budget} for {self.request.instance.customers:,} customers; "
+            "set --time-limit or --iterations to change it."
+        ]

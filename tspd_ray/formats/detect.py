@@ -1,0 +1,68 @@
+"""Reads an instance in whatever format its content shows."""
+
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from tspd_ray.formats.agatz import is_agatz, read_agatz
+from tspd_ray.formats.folders import read_folder
+from tspd_ray.formats.ha import is_ha, read_ha
+from tspd_ray.formats.keywords import parse_keywords
+from tspd_ray.formats.options import ReadOptions
+from tspd_ray.formats.stops import Stops, read_stops
+from tspd_ray.formats.table import is_workbook, read_tables, text_tables
+from tspd_ray.formats.text import read_text
+from tspd_ray.formats.truck_matrix import with_truck_matrix
+from tspd_ray.formats.tsplib import read_tsplib
+from tspd_ray.model.errors import InputError
+from tspd_ray.model.instance import Instance
+from tspd_ray.model.options import reject_unknown
+
+_KEYWORD = re.compile(
+    r"^\s*((CUSTOMER_SIZE|DIMENSION|EDGE_WEIGHT_TYPE)\s*:|TYPE\s*:\s*A?TSP|NODE_COORD_SECTION)",
+    re.MULTILINE | re.IGNORECASE,
+)
+
+
+def read(path: str | os.PathLike[str], **options: Any) -> Instance:
+    """Read a table of stops (CSV, TSV, xlsx), or a Ha, Murray, Agatz, roads or TSPLIB instance.
+
+    The options are the reading flags of `tspd solve` with underscores, such as `truck_matrix` and
+    `lat_column`. Raises `InputError` with the file, the line and the cause.
+    """
+    reject_unknown(options, ReadOptions.options(), "reading option")
+    chosen, path = ReadOptions(**ReadOptions.pick(options)), Path(path)
+    try:
+        stops = _read_stops(path, chosen)
+    except InputError as error:
+        raise error if str(path) in str(error) else InputError(f"{path}: {error}") from None
+    instance = stops.instance
+    if chosen.truck_matrix is not None:
+        instance = with_truck_matrix(stops, Path(chosen.truck_matrix), chosen)
+    elif chosen.matrix_units is not None:
+        raise InputError("matrix_units needs a truck_matrix")
+    return replace(
+        instance, source={"path": str(path.resolve()), **_absolute(ReadOptions.pick(vars(chosen)))}
+    )
+
+
+def _absolute(options: dict[str, Any]) -> dict[str, Any]:
+    return {
+        key: str(Path(value).resolve()) if key == "truck_matrix" else value for key, value in options.items()
+    }
+
+
+def _read_stops(path: Path, options: ReadOptions) -> Stops:
+    if path.is_dir():
+        return Stops(read_folder(path))
+    if is_workbook(path):
+        return read_stops(read_tables(path, options), options)
+    text = read_text(path, options.encoding)
+    if _KEYWORD.search(text.content[:5000]):
+        file = parse_keywords(text)
+        return Stops(read_ha(file) if is_ha(file) else read_tsplib(file))
+    if is_agatz(text):
+        return Stops(read_agatz(text))
+    return read_stops(text_tables(text), options)

@@ -1,0 +1,127 @@
+"""Rows of cells from a CSV, TSV or xlsx file."""
+
+import csv
+import datetime
+import io
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from tspd_ray.formats.options import ReadOptions
+from tspd_ray.formats.text import Text, read_bytes, read_text
+from tspd_ray.model.errors import InputError
+from tspd_ray.model.options import reject_unknown
+
+_DELIMITERS = ("\t", ";", ",", "|")
+_SEP_LINE = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
+
+
+class Row(NamedTuple):
+    number: int  # as an editor or a spreadsheet shows it
+    cells: list[str]
+
+    def cell(self, index: int) -> str:
+        return self.cells[index] if index < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """One way to read a file as a table. `rows()` goes through those that are not empty."""
+
+    path: Path
+    rows: Callable[[], Iterator[Row]]
+    delimiter: str | None = None
+    sheet: str | None = None
+    warnings: tuple[str, ...] = ()
+
+    def error(self, row: int | None, column: str | None, cause: str) -> InputError:
+        place = [str(self.path)]
+        place += [f"sheet {self.sheet!r}"] * (self.sheet is not None)
+        place += [f"row {row}"] * (row is not None) + [f"column {column!r}"] * (column is not None)
+        return InputError(f"{', '.join(place)}: {cause}")
+
+
+def is_workbook(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            start = file.read(4)
+    except OSError:
+        return False
+    if start == b"\xd0\xcf\x11\xe0":
+        raise InputError(f"{path}: an old or password-protected Excel file; save it as xlsx or CSV")
+    return start == b"PK\x03\x04"
+
+
+def read_tables(path: Path, options: ReadOptions) -> list[Table]:
+    """The candidates: one for each worksheet, or one for each delimiter that the text may have."""
+    if is_workbook(path):
+        return _worksheets(path, options.sheet)
+    return text_tables(read_text(path, options.encoding))
+
+
+def text_tables(text: Text) -> list[Table]:
+    content = text.content
+    delimiters = [delimiter for delimiter in _DELIMITERS if delimiter in content] or [","]
+    if declared := _SEP_LINE.match(content):
+        delimiters, content = [declared[1]], "\n" * declared[0].count("\n") + content[declared.end() :]
+    return [
+        Table(text.path, partial(_text_rows, text.path, content, delimiter), delimiter, None, text.warnings)
+        for delimiter in delimiters
+    ]
+
+
+def _text_rows(path: Path, content: str, delimiter: str) -> Iterator[Row]:
+    lines = (line[0] for line in re.finditer(r"[^\n]*\n|[^\n]+", content))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            # A quote that is never closed would swallow the stops below it.
+            if reader.line_num > number and any(cell.count(delimiter) > 1 and "\n" in cell for cell in cells):
+                span = content.split("\n")[number - 1 : reader.line_num]
+                if len(cells) == 1 or sum(line.count('"') for line in span) % 2 or _alike(span, delimiter):
+                    raise InputError(f"{path}, row {number}: a quotation mark is not closed on its row")
+            if any(stripped := [cell.strip().strip("\u200b") for cell in cells]):
+                yield Row(number, stripped)
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{path}, row {number}: {error}") from None
+
+
+def _alike(lines: list[str], delimiter: str) -> bool:
+    return len({line.count(delimiter) for line in lines}) == 1
+
+
+def _worksheets(path: Path, wanted: str | None) -> list[Table]:
+    import openpyxl
+
+    data = read_bytes(path)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            values = openpyxl.load_workbook(io.BytesIO(data), data_only=True)
+            formulas = openpyxl.load_workbook(io.BytesIO(data))
+    except Exception as error:  # the zip, XML and workbook layers each have their own
+        raise InputError(f"{path}: not a readable xlsx workbook ({error})") from None
+    if wanted is not None:
+        reject_unknown([wanted], values.sheetnames, f"sheet in {path}:")
+    sheets = [s for s in values.worksheets if (s.title == wanted if wanted else s.sheet_state == "visible")]
+    return [Table(path, partial(_sheet_rows, s, formulas[s.title]), sheet=s.title) for s in sheets]
+
+
+def _sheet_rows(values: Any, formulas: Any) -> Iterator[Row]:
+    pairs = zip(values.iter_rows(values_only=True), formulas.iter_rows(values_only=True), strict=True)
+    for number, (computed, typed) in enumerate(pairs, start=1):
+        # A formula that was never calculated stays visible, so that it is not taken for an empty cell.
+        cells = [_cell_text(a if a is not None else b) for a, b in zip(computed, typed, strict=True)]
+        if any(cells):
+            yield Row(number, cells)
+
+
+def _cell_text(value: Any) -> str:
+    if isinstance(value, datetime.time):
+        return value.isoformat()
+    return "" if value is None else str(value).strip()

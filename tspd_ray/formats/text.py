@@ -1,0 +1,105 @@
+"""The one place where a file becomes text, and text becomes numbers."""
+
+import codecs
+import math
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from tspd_ray.model.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+@dataclass(frozen=True)
+class Text:
+    """A decoded file. Lines end with a plain newline."""
+
+    path: Path
+    content: str
+    warnings: tuple[str, ...] = ()
+
+    def lines(self) -> list[tuple[int, str]]:
+        """The lines that are not blank, stripped, each with its number."""
+        numbered = enumerate(map(str.strip, self.content.split("\n")), start=1)
+        return [(number, line) for number, line in numbered if line]
+
+    def error(self, line: int | None, cause: str) -> InputError:
+        return InputError(f"{self.path}, line {line}: {cause}" if line else f"{self.path}: {cause}")
+
+    def number(self, line: int, word: str, what: str, least: float = -math.inf) -> float:
+        try:
+            value = parse_number(word)
+        except ValueError:
+            raise self.error(line, f"{what} must be a finite number, not {word!r}") from None
+        if value < least:
+            raise self.error(line, f"{what} must be {least:g} or more, not {word}")
+        return value
+
+    def positive(self, line: int, word: str, what: str) -> float:
+        if (value := self.number(line, word, what)) <= 0:
+            raise self.error(line, f"{what} must be above 0, not {word}")
+        return value
+
+    def count(self, line: int, word: str, what: str) -> int:
+        if not (value := self.number(line, word, what, least=0)).is_integer():
+            raise self.error(line, f"{what} must be a whole number, not {word}")
+        return int(value)
+
+
+def parse_number(word: str) -> float:
+    """A finite number. Stricter than `float`, which also takes `nan` and `1_0`."""
+    plain = word.strip().replace("−", "-")
+    if not _NUMBER.fullmatch(plain) or not math.isfinite(value := float(plain)):
+        raise ValueError(word)
+    return value
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        cause = "no such file" if isinstance(error, FileNotFoundError) else error.strerror
+        raise InputError(f"{path}: {cause}") from None
+
+
+def read_text(path: Path, encoding: str | None = None) -> Text:
+    """Decode by the byte-order mark, else as `encoding`, else as UTF-8, UTF-16 or Windows-1252."""
+    data = read_bytes(path)
+    chosen = next((name for mark, name in _MARKS if data.startswith(mark)), encoding) or _guess(data)
+    try:
+        content = data.decode(chosen)
+    except LookupError:
+        raise InputError(f"unknown encoding {chosen!r}") from None
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise InputError(
+            f"{path}, line {line}: not {chosen} text; name its encoding with --encoding"
+        ) from None
+    content = content.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+    if "\0" in content:
+        raise InputError(f"{path}: not a text file")
+    if not content.strip():
+        raise InputError(f"{path}: the file is empty")
+    guess = f"{path.name} is not UTF-8 and was read as Windows-1252; if names look wrong, set --encoding"
+    return Text(path, content, (guess,) if chosen == "cp1252" and encoding is None else ())
+
+
+def _guess(data: bytes) -> str:
+    head = data[:200]
+    if head[1::2].count(0) > len(head) // 4:
+        return "utf-16-le"
+    if head[0::2].count(0) > len(head) // 4:
+        return "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"

@@ -1,0 +1,84 @@
+"""A result as a row of the store, and back."""
+
+import json
+from dataclasses import fields
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+
+from tspd_ray import __version__
+from tspd_ray.engine.request import Request
+from tspd_ray.model.evaluator import evaluate
+from tspd_ray.model.instance import Instance
+from tspd_ray.model.parameters import Parameters
+from tspd_ray.model.result import Result
+from tspd_ray.model.settings import SearchSettings
+from tspd_ray.model.solution import Solution, Sortie
+from tspd_ray.results.schema import FORMAT_VERSION, SCHEMA
+
+Row = dict[str, Any]
+
+# Options whose column has another name, because the plain name holds what happened.
+COLUMN_OF_OPTION = {"algorithm": "requested_algorithm", "iterations": "iteration_limit"}
+_SAME_NAME = [
+    field.name for field in fields(Result) if field.name in SCHEMA.names and field.name != "instance"
+]
+
+
+def request_row(request: Request, origin: str, error: str | None = None) -> Row:
+    """The columns that are known before the search. With `error`, the whole row of a failed run."""
+    reading = {key: value for key, value in request.instance.source.items() if key != "path"}
+    return {
+        **{COLUMN_OF_OPTION.get(name, name): value for name, value in vars(request.settings).items()},
+        **vars(request.parameters),
+        "run_id": request.run_id,
+        "instance": request.instance.name,
+        "instance_hash": request.instance.content_hash,
+        "customers": request.instance.customers,
+        "read_options": json.dumps(reading, sort_keys=True) if reading else None,
+        "algorithm": request.algorithm,
+        "requested_workers": request.workers,
+        "status": "failed",
+        "error": error,
+        "origin": origin,
+        "package_version": __version__,
+        "created_at": datetime.now(UTC).replace(tzinfo=None),
+        "format_version": FORMAT_VERSION,
+    }
+
+
+def result_row(request: Request, result: Result, origin: str) -> Row:
+    return {
+        **request_row(request, origin),
+        **{name: getattr(result, name) for name in (*_SAME_NAME, "value", "gap", "iterations")},
+        **vars(result.schedule.totals),
+        "status": "interrupted" if result.interrupted else "done",
+        "truck_route": result.solution.truck_route,
+        "sorties": result.solution.sorties,
+        "sortie_count": len(result.solution.sorties),
+        "improvement_seconds": [seconds for seconds, _ in result.improvements],
+        "improvement_values": [value for _, value in result.improvements],
+    }
+
+
+def result_of_row(row: Row, instance: Instance) -> Result:
+    """Rebuild a stored result. Its plan goes through the evaluator again."""
+    parameters = Parameters(**Parameters.pick(row))
+    asked = {name: row[COLUMN_OF_OPTION.get(name, name)] for name in SearchSettings.options()}
+    solution = Solution(tuple(row["truck_route"]), tuple(Sortie(**sortie) for sortie in row["sorties"]))
+    stored = {name: row[name] for name in _SAME_NAME} | {
+        "iteration_numbers": np.array(row["iteration_numbers"], np.int64),
+        "iteration_values": np.array(row["iteration_values"], np.float64),
+        "notes": tuple(row["notes"]),
+    }
+    return Result(
+        instance,
+        parameters,
+        solution,
+        evaluate(instance, parameters, solution),
+        SearchSettings(**SearchSettings.pick(asked)),
+        interrupted=row["status"] == "interrupted",
+        improvements=tuple(zip(row["improvement_seconds"], row["improvement_values"], strict=True)),
+        **stored,
+    )

@@ -1,0 +1,53 @@
+"""Format version 1 of the store. A released column never changes its name, type or meaning."""
+
+import re
+
+import pyarrow as pa
+
+FORMAT_VERSION = 1
+RUN_FILE = re.compile(r"runs-.*\.parquet")
+
+_SORTIE = pa.struct([("launch", pa.int32()), ("customer", pa.int32()), ("recover", pa.int32())])
+
+
+def _columns(kind: pa.DataType, names: str, nullable: bool = True) -> list[pa.Field]:
+    return [pa.field(name, kind, nullable) for name in names.split()]
+
+
+SCHEMA = pa.schema(
+    [
+        *_columns(pa.string(), "instance algorithm objective", nullable=False),
+        *_columns(pa.uint64(), "seed", nullable=False),
+        *_columns(pa.float64(), "value"),
+        *_columns(pa.string(), "status run_id instance_hash", nullable=False),
+        *_columns(pa.int32(), "customers", nullable=False),
+        *_columns(pa.string(), "error read_options requested_algorithm construction"),
+        *_columns(pa.bool_(), "local_search"),
+        *_columns(pa.float64(), "time_limit"),
+        *_columns(pa.uint64(), "iteration_limit"),
+        *_columns(pa.int32(), "requested_workers"),
+        *_columns(pa.string(), "endurance_rule"),
+        *_columns(pa.float64(), "endurance launch_time recover_time truck_speed drone_speed"),
+        *_columns(pa.float64(), "truck_cost drone_cost truck_wait_cost drone_wait_cost"),
+        *_columns(pa.float64(), "truck_service drone_service payload detour"),
+        *_columns(pa.float64(), "cost completion_time truck_distance drone_distance truck_wait drone_wait"),
+        *_columns(pa.float64(), "cost_of_truck_distance cost_of_drone_distance"),
+        *_columns(pa.float64(), "cost_of_truck_wait cost_of_drone_wait"),
+        *_columns(pa.int32(), "sortie_count"),
+        *_columns(pa.list_(pa.int32()), "truck_route"),
+        *_columns(pa.list_(_SORTIE), "sorties"),
+        *_columns(pa.bool_(), "proven_optimal"),
+        *_columns(pa.float64(), "bound gap truck_only_value"),
+        *_columns(pa.int64(), "iterations"),
+        *_columns(pa.float64(), "search_seconds worker_seconds tour_seconds startup_seconds compile_seconds"),
+        *_columns(pa.string(), "engine"),
+        *_columns(pa.int32(), "workers"),
+        *_columns(pa.list_(pa.string()), "notes"),
+        *_columns(pa.list_(pa.float64()), "improvement_seconds improvement_values"),
+        *_columns(pa.list_(pa.int64()), "iteration_numbers"),
+        *_columns(pa.list_(pa.float64()), "iteration_values"),
+        *_columns(pa.string(), "origin package_version", nullable=False),
+        *_columns(pa.timestamp("us"), "created_at", nullable=False),  # UTC
+        *_columns(pa.int16(), "format_version", nullable=False),
+    ]
+)

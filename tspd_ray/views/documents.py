@@ -1,0 +1,110 @@
+"""A result as JSON, CSV and GeoJSON. Released keys never change."""
+
+import json
+import math
+from itertools import pairwise
+from typing import Any
+
+from tspd_ray import __version__
+from tspd_ray.model.result import Result
+from tspd_ray.views.itinerary import Clock, itinerary
+from tspd_ray.views.tables import render
+
+_SEARCH_KEYS = (
+    "proven_optimal iterations search_seconds algorithm bound gap truck_only_value saving interrupted engine "
+    "workers worker_seconds tour_seconds startup_seconds compile_seconds run_id improvements notes"
+)
+
+
+def plan_json(result: Result, clock: Clock) -> str:
+    """What `solve --json` prints, and `check` and `plot` read."""
+    instance = result.instance
+    document = {
+        "objective": result.parameters.objective,
+        "value": result.value,
+        "truck_route": result.solution.truck_route,
+        "sorties": [sortie._asdict() for sortie in result.solution.sorties],
+        **{key: getattr(result, key) for key in _SEARCH_KEYS.split()},
+        "seed": result.settings.seed,
+        "instance": instance.name,
+        "instance_hash": instance.content_hash,
+        "source": dict(instance.source),
+        "customers": instance.customers,
+        "settings": vars(result.settings),
+        # JSON has no infinity.
+        "parameters": {
+            key: "inf" if value == math.inf else value for key, value in vars(result.parameters).items()
+        },
+        "totals": vars(result.schedule.totals),
+        "itinerary": itinerary(result, clock),
+        "assumptions": instance.assumptions,
+        "warnings": instance.warnings,
+        "version": __version__,
+    }
+    return json.dumps(document) + "\n"
+
+
+def itinerary_csv(result: Result, clock: Clock) -> str:
+    """A row for each entry. The totals are further columns, filled in the last row."""
+    entries, points = itinerary(result, clock), result.instance.coordinates
+    for entry in entries if points is not None else ():
+        assert points is not None
+        x, y = points[entry["stop"]].tolist()
+        entry.update({"lat": y, "lon": x} if result.instance.geographic else {"x": x, "y": y})
+    totals = {f"total_{key}": value for key, value in vars(result.schedule.totals).items()}
+    entries[-1] |= totals | {"truck_only_value": result.truck_only_value, "saving": result.saving}
+    rows = [[_rounded(entry.get(key)) for key in entries[-1]] for entry in entries]
+    return "\ufeff" + render(list(entries[-1]), rows, "csv")  # Excel needs the mark to read UTF-8
+
+
+def geojson(result: Result, clock: Clock) -> str:
+    """A point for each entry, a line for the truck with the totals, and a line for each sortie."""
+    instance = result.instance
+    assert instance.coordinates is not None
+    points = instance.coordinates.tolist()
+    if instance.geographic:
+        points = [[lon - 360 * (lon > 180), lat] for lon, lat in points]
+
+    def feature(geometry: dict[str, Any], properties: dict[str, Any]) -> dict[str, Any]:
+        return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+    def line(nodes: tuple[int, ...]) -> dict[str, Any]:
+        path = [points[node] for node in nodes]
+        parts = _cut_at_antimeridian(path) if instance.geographic else [path]
+        if len(parts) == 1:
+            return {"type": "LineString", "coordinates": parts[0]}
+        return {"type": "MultiLineString", "coordinates": parts}
+
+    entries = itinerary(result, clock)
+    totals = vars(result.schedule.totals) | {
+        "truck_only_value": result.truck_only_value,
+        "saving": result.saving,
+    }
+    by_drone = [entry for entry in entries if entry["vehicle"] == "drone"]
+    features = [
+        feature(line(result.solution.truck_route), {"vehicle": "truck", "name": instance.name, **totals}),
+        *(
+            feature(line(flight.sortie), entry)
+            for flight, entry in zip(result.schedule.flights, by_drone, strict=True)
+        ),
+        *(feature({"type": "Point", "coordinates": points[entry["stop"]]}, entry) for entry in entries),
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features}) + "\n"
+
+
+def _cut_at_antimeridian(path: list[list[float]]) -> list[list[list[float]]]:
+    """As RFC 7946 asks, or maps would draw the line the long way round."""
+    parts = [[path[0]]]
+    for (lon, lat), (next_lon, next_lat) in pairwise(path):
+        if abs(next_lon - lon) > 180:
+            edge = math.copysign(180, lon)
+            span = next_lon + 2 * edge - lon
+            crossing = lat + (next_lat - lat) * ((edge - lon) / span if span else 0)
+            parts[-1].append([edge, crossing])
+            parts.append([[-edge, crossing]])
+        parts[-1].append([next_lon, next_lat])
+    return parts
+
+
+def _rounded(value: Any) -> Any:
+    return round(value, 7) if isinstance(value, float) else value

@@ -1,0 +1,90 @@
+"""The route as a map."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import FuncFormatter
+
+from tspd_ray.model.result import Result
+from tspd_ray.views.layout import DRONE, INK, KINDS, TRUCK, RouteLayout, route_layout, short_name
+
+_MARKERS = {
+    "depot": {"marker": "*", "color": INK},
+    "truck": {"marker": "o", "color": TRUCK},
+    "ineligible": {"marker": "s", "facecolor": "white", "edgecolor": INK},
+    "drone": {"marker": "D", "color": DRONE},
+}
+_NAMED_STOPS = 120
+_MOST_ARROWS = 120
+_MAP_POINTS = 520  # the map's shorter side on the page
+
+
+def draw_route(panel: Any, result: Result) -> None:
+    layout, axes = route_layout(result), panel.subplots()
+    points = layout.points
+    size = float(np.clip(10 / np.sqrt(len(points)), 0.3, 1.2))
+    extent = float((np.ptp(points, axis=0) * (1, layout.stretch)).max()) or 1.0
+    for legs, colour, style, width, label in (
+        (layout.truck_legs, TRUCK, "solid", 0.7 + size, "truck"),
+        (layout.drone_legs, DRONE, (0, (4, 2.5)), 0.3 + size, "drone"),
+    ):
+        segments = points[np.array(legs, int).reshape(-1, 2)]
+        axes.add_collection(
+            LineCollection(list(segments), colors=colour, linestyles=[style], linewidths=width, label=label)
+        )
+        _draw_arrows(axes, segments, layout.stretch, extent, colour, size)
+    for kind, label in KINDS.items():
+        if (chosen := points[np.array(layout.kinds) == kind]).size:
+            area = 240 if kind == "depot" else 26 * size**1.6 * (1.3 if kind == "ineligible" else 1)
+            axes.scatter(*chosen.T, s=area, linewidths=0.8 * size, label=label, zorder=3, **_MARKERS[kind])
+    if len(points) <= _NAMED_STOPS:
+        _draw_names(axes, layout, result.instance.names, extent)
+    axes.set_aspect(layout.stretch, adjustable="datalim")
+    axes.margins(0.06)
+    axes.set(xlabel=layout.axis_labels[0], ylabel=layout.axis_labels[1])
+    if result.instance.geographic:
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{(x + 180) % 360 - 180:.7g}"))
+    elif result.instance.coordinates is None:
+        axes.set(xticks=[], yticks=[])
+    legend = axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=6)
+    for handle in legend.legend_handles[3:]:
+        handle.set_sizes([30])
+
+
+def _draw_arrows(
+    axes: Any, segments: np.ndarray, stretch: float, extent: float, colour: str, size: float
+) -> None:
+    """An arrowhead halfway along the legs that are long enough to carry one."""
+    steps = (segments[:, 1] - segments[:, 0]) * (1, stretch)
+    long = np.flatnonzero(np.hypot(*steps.T) > 0.028 * extent)
+    for leg in long[:: -(-len(long) // _MOST_ARROWS) or 1]:
+        angle = np.arctan2(steps[leg, 1], steps[leg, 0])
+        turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+        head = np.array([(1, 0), (-1, 0.7), (-0.5, 0), (-1, -0.7), (1, 0)]) @ turn
+        axes.plot(*segments[leg].mean(axis=0), marker=head, markersize=5 + 4 * size, color=colour, mew=0)
+
+
+def _draw_names(axes: Any, layout: RouteLayout, names: tuple[str, ...], extent: float) -> None:
+    """Each name takes the first corner of its stop that is free. One that finds none is left out."""
+    font = 8.5 if len(names) <= 30 else 6.5
+    places = layout.points * (1, layout.stretch) * _MAP_POINTS / extent
+    taken = [(x - 3, y - 3, x + 3, y + 3) for x, y in places]
+    for name, point, (x, y) in zip(map(short_name, names), layout.points, places, strict=True):
+        width = 0.6 * font * len(name)
+        for dx, dy in ((4, 4), (-4, 4), (4, -4), (-4, -4)):
+            left, bottom = x + dx - width * (dx < 0), y + dy - font * (dy < 0)
+            box = (left, bottom, left + width, bottom + font)
+            if not any(box[0] < b[2] and b[0] < box[2] and box[1] < b[3] and b[1] < box[3] for b in taken):
+                taken.append(box)
+                axes.annotate(
+                    name,
+                    point,
+                    (dx, dy),
+                    textcoords="offset points",
+                    fontsize=font,
+                    ha="left" if dx > 0 else "right",
+                    va="bottom" if dy > 0 else "top",
+                    bbox={"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 0.4},
+                )
+                break

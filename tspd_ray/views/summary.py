@@ -1,0 +1,95 @@
+"""A result in a few sentences."""
+
+import math
+
+from tspd_ray.model.result import Result
+
+
+def headline(result: Result) -> str:
+    customers = result.instance.customers
+    what = (
+        f"cost {result.value:,.2f}" if result.parameters.objective == "cost" else f"{result.value:,.2f} min"
+    )
+    return f"{result.instance.name}: {what}, {len(result.solution.sorties):,} of {_count(customers, 'customer')} by drone"
+
+
+def facts(result: Result) -> list[tuple[str, str]]:
+    """(label, text) pairs: the outcome, then how it was found, then what was assumed."""
+    totals = result.schedule.totals
+    waits = totals.cost_of_truck_wait + totals.cost_of_drone_wait
+    rows = [
+        ("Saving", _saving(result)),
+        (
+            "Cost",
+            f"{totals.cost:,.2f} = truck {totals.cost_of_truck_distance:,.2f} "
+            f"+ drone {totals.cost_of_drone_distance:,.2f} + waiting {waits:,.2f}",
+        ),
+        ("Time", f"{totals.completion_time:,.2f} min"),
+        ("Truck", f"{totals.truck_distance:,.2f} km, waits {totals.truck_wait:,.1f} min"),
+        ("Drone", f"{totals.drone_distance:,.2f} km, waits {totals.drone_wait:,.1f} min"),
+        ("Quality", _quality(result)),
+        ("Search", _search(result)),
+        *(("Rules", text) for text in _rules(result)),
+        *(("Assumed", text) for text in result.instance.assumptions),
+        *(("Note", text) for text in result.notes),
+    ]
+    return [(label, text) for label, text in rows if text]
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _saving(result: Result) -> str:
+    if result.saving is None:
+        return ""
+    unit = " min" * (result.parameters.objective == "time")
+    return f"{result.saving:z.1%} against the truck alone ({result.truck_only_value:,.2f}{unit}, by a quick tour)"
+
+
+def _quality(result: Result) -> str:
+    if result.algorithm is None:
+        return ""
+    among = " among truck-only tours" * (result.algorithm == "tsp")
+    if result.proven_optimal:
+        return f"proven optimal{among}"
+    state = "interrupted, so the best plan so far; " * result.interrupted + "checked, not proven optimal"
+    return state if result.gap is None else f"{state}; bound {result.bound:,.2f}{among}, gap {result.gap:.2%}"
+
+
+def _search(result: Result) -> str:
+    if result.algorithm is None:
+        return ""
+    counted = f"{_count(result.iterations, 'iteration')} in " * (result.iterations > 0)
+    text = f"{result.algorithm}, seed {result.settings.seed}, {counted}{result.search_seconds:.2f} s"
+    if result.engine:
+        text += f" on {_count(result.workers, 'Ray actor' if result.engine == 'ray' else 'thread')}"
+    if result.compile_seconds:
+        text += f" (plus {result.compile_seconds:.1f} s loading or compiling, {result.startup_seconds:.1f} s start-up)"
+    return text
+
+
+def _rules(result: Result) -> list[str]:
+    instance, rules = result.instance, result.parameters
+    endurance = (
+        "unlimited"
+        if math.isinf(rules.endurance)
+        else f"{rules.endurance:g} min, {rules.endurance_rule} rule"
+    )
+    truck = "times from its matrix" if instance.truck.time is not None else f"{rules.truck_speed:g} km/h"
+    if instance.truck.metric and rules.detour != 1:
+        truck += f" over {rules.detour:g} times the {instance.truck.metric} distance (--detour)"
+    drone = "times from its matrix" if instance.drone.time is not None else f"{rules.drone_speed:g} km/h"
+    if instance.weights is not None:
+        drone += ", any weight (set --payload)" if rules.payload is None else f", payload {rules.payload:g}"
+    services = [("truck", rules.truck_service), ("drone", rules.drone_service)]
+    return [
+        f"least {rules.objective}; endurance {endurance}; launch {rules.launch_time:g} min, "
+        f"recovery {rules.recover_time:g} min"
+        + "".join(
+            f", {vehicle} service {minutes:g} min" for vehicle, minutes in services if minutes is not None
+        ),
+        f"truck {truck}; drone {drone}",
+        f"a km costs {rules.truck_cost:g} by truck and {rules.drone_cost:g} by drone; an hour of waiting "
+        f"{rules.truck_wait_cost:g} and {rules.drone_wait_cost:g}",
+    ]
