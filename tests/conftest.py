@@ -1,8 +1,5 @@
-from pathlib import Path
-
 import pytest
-
-ROOT = Path(__file__).resolve().parent.parent
+from helpers import ROOT
 
 
 @pytest.fixture(scope="session")
@@ -12,3 +9,13 @@ def shared():
     if not (folder / "benchmarks").is_dir():
         pytest.skip("needs the public benchmarks in ../shared")
     return folder
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(content, name="input.csv"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write_file

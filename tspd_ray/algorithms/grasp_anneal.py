@@ -22,15 +22,14 @@ from tspd_ray.model.solution import Solution
 
 # Efforts are in moves for each customer, and temperatures in local leg prices.
 _COUNTED_EFFORT = 6000  # of an iteration that is counted, not timed
-_COPY_EFFORT = 2500
 _ROUND_EFFORT = 30
 _MOST_COPIES = 256
-_HOTTEST, _COLDEST, _POLISH = 0.65, 0.025, 0.002
+_HOTTEST, _COLDEST, _POLISH = 0.7, 0.03, 0.002
 _POLISH_ROUNDS = 3
 _FINAL_SPAN = 60
 _MOVES_A_SECOND = 4e6  # only sizes the population; the clock sets the cooling
-_KICKS = 2
-_PRESSURE = 1.0
+_KICKS = 4  # for each customer, on the truck-only tour that the copies start from
+_FULL_HEAT_EFFORT = 1000  # with less, a tour that was melted could not set again
 
 
 def search(job: Job, findings: Findings) -> Iterator[None]:
@@ -40,7 +39,7 @@ def search(job: Job, findings: Findings) -> Iterator[None]:
         effort, parts, until = float(_COUNTED_EFFORT), 0, job.deadline
         if timed:  # one iteration uses all the time, unless that is more than the largest population needs
             effort = seconds * _MOVES_A_SECOND / max(job.customers, 20)
-            parts = max(1, int(effort / (_MOST_COPIES * _COPY_EFFORT)))
+            parts = max(1, int(effort / (_MOST_COPIES * _copy_effort(job.customers))))
             effort, until = effort / parts, job.deadline - seconds * (1 - 1 / parts)
         value = yield from _iterate(job, findings, iteration, effort, until, timed)
         findings.finished.append((iteration, value))
@@ -65,13 +64,12 @@ def _iterate(
     offer_plan(findings, *split_order(problem, best, SPAN), iteration)
     yield
     if job.customers > 1:
-        scale, chain, record = _local_scale(problem, best), new_chain(len(best)), math.inf
+        scale, chain, record = local_scale(problem, best), new_chain(len(best)), math.inf
         moves_each = max(_ROUND_EFFORT, 1000 // job.customers)
         orders = np.tile(best, (_copies(effort, job.customers), 1))
         values = np.zeros(len(orders))
-        hottest = _hottest(effort / len(orders))
         rounds = None if timed else int(effort / moves_each / len(orders))
-        previous = None
+        hottest, previous = _HOTTEST * min(1.0, max(0.01, effort / _FULL_HEAT_EFFORT)) ** 0.5, None
         for progress in _schedule(rounds, until, reserve=(_POLISH_ROUNDS + 1) / len(orders)):
             temperature = hottest * (_COLDEST / hottest) ** progress
             if previous is not None:
@@ -94,11 +92,12 @@ def _iterate(
 
 
 def _copies(effort: float, customers: int) -> int:
-    return min(_MOST_COPIES, max(1, int(effort / _COPY_EFFORT)))
+    return min(_MOST_COPIES, max(1, int(effort / _copy_effort(customers))))
 
 
-def _hottest(effort: float) -> float:
-    return _HOTTEST
+def _copy_effort(customers: int) -> int:
+    """The more customers, the less one value says about a copy, so fewer copies get more effort each."""
+    return 25 * max(60, customers)
 
 
 def _schedule(rounds: int | None, until: float, reserve: float) -> Iterator[float]:
@@ -118,11 +117,11 @@ def _schedule(rounds: int | None, until: float, reserve: float) -> Iterator[floa
 
 def _survivors(values: Floats, cooling: float) -> np.ndarray:
     """Which copies go on, some of them several times: Boltzmann weights, sampled systematically."""
-    weights = np.cumsum(np.exp((values.min() - values) * cooling * _PRESSURE))
+    weights = np.cumsum(np.exp((values.min() - values) * cooling))
     return np.searchsorted(weights, (np.arange(len(values)) + 0.5) / len(values) * weights[-1])
 
 
-def _local_scale(problem: Problem, order: Nodes) -> Floats:
+def local_scale(problem: Problem, order: Nodes) -> Floats:
     """For each node, the price of a typical leg nearby: a dense cluster must be colder than its outskirts."""
     legs = problem.truck_prices[order[:-1], order[1:]] * problem.truck_price_factor
     legs += problem.service_price * problem.truck_service[order[1:]]

@@ -13,9 +13,9 @@ from tspd_ray.algorithms.grasp_anneal import warm_start
 from tspd_ray.algorithms.milp_model import Formulation
 from tspd_ray.algorithms.plans import offer_plan, to_plan
 from tspd_ray.algorithms.pricing import local_problem
+from tspd_ray.model.errors import TspdError
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.parameters import Parameters
-from tspd_ray.model.errors import TspdError
 from tspd_ray.model.solution import Solution
 
 _PROOF_TOLERANCE = 1e-6  # relative; HiGHS meets its constraints to about that

@@ -23,8 +23,9 @@ def price(instance: Instance, parameters: Parameters) -> Pricing:
     truck_km, truck_minutes = _factors(instance.truck, parameters.truck_speed, detour)
     drone_km, drone_minutes = _factors(instance.drone, parameters.drone_speed, 1.0)
     by_time = parameters.objective == "time"
-    # A little inside the evaluator's tolerance, so that rounding cannot make it reject a plan.
-    slack = 0.999 * LIMIT_TOLERANCE
+    # A little inside the evaluator's tolerance, so that rounding cannot make it reject a plan; and less
+    # for an endurance under a minute, so that the unit of time does not decide which sorties are allowed.
+    slack = 0.999 * LIMIT_TOLERANCE * min(1.0, parameters.endurance)
     fields = {
         "truck_price_factor": truck_minutes if by_time else truck_km * parameters.truck_cost,
         "truck_time_factor": truck_minutes,

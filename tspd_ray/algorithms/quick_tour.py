@@ -12,13 +12,13 @@ from tspd_ray.kernels.problem import Nodes
 from tspd_ray.kernels.randomness import Stream, new_stream
 from tspd_ray.kernels.tour import improve_tour, new_tour
 
-_QUICK_KICKS = 5  # for each customer
-_KICKS_A_STEP = 200
+_QUICK_KICKS, _MOST_QUICK_KICKS = 5, 10_000  # for each customer, and in all
+_KICKS_A_STEP = 100
 
 
 def search(job: Job, findings: Findings) -> Iterator[None]:
     # One seed for all, so that every plan for an instance is held against the same tour.
-    kicks = _QUICK_KICKS * job.customers
+    kicks = min(_QUICK_KICKS * job.customers, _MOST_QUICK_KICKS)
     yield from heuristic_tour(job, findings, new_stream(0, 0), kicks, job.deadline)
     findings.finished.append((0, findings.rank[0]))
 

@@ -57,10 +57,11 @@ def connected(address: str | None, cores: int) -> Iterator[Any]:
     ray = import_ray(local=host == "127.0.0.1")
     quiet = {"logging_level": logging.ERROR, "log_to_driver": False}
     try:
-        if address:
-            _join(ray, address, host, quiet)
-        else:
-            _start(cores, quiet)
+        with _muted_stderr():
+            if address:
+                _join(ray, address, host, quiet)
+            else:
+                _start(cores, quiet)
         if threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGTERM, on_sigterm)
         yield ray
@@ -69,6 +70,21 @@ def connected(address: str | None, cores: int) -> Iterator[Any]:
         for name in os.environ.keys() - environment.keys():
             if name.startswith("RAY_"):
                 del os.environ[name]
+
+
+@contextmanager
+def _muted_stderr() -> Iterator[None]:
+    """Until it has its log files, Ray's C++ core writes to stderr whatever the logging level."""
+    sys.stderr.flush()
+    saved, sink = os.dup(2), os.open(os.devnull, os.O_WRONLY)
+    try:
+        if not os.environ.get("TSPD_DEBUG"):
+            os.dup2(sink, 2)
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
+        os.close(sink)
 
 
 def _start(cores: int, quiet: dict[str, Any]) -> None:

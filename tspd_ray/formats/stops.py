@@ -50,6 +50,7 @@ class _Reader:
         depot = self._depot()
         ranks = (depot, *(rank for rank in range(len(self.rows)) if rank != depot))
         self.rows = [self.rows[rank] for rank in ranks]
+        points = self._lat_lon() if "lat" in columns else self._x_y()
         stops: Any = {
             "name": self.table.path.stem,
             "names": self._names(),
@@ -58,10 +59,10 @@ class _Reader:
             "service_times": self._service_times(),
         }
         if "lat" in columns:
-            instance = Instance.from_lat_lon(self._lat_lon(), **stops)
+            instance = Instance.from_lat_lon(points, **stops)
             self.assumptions.append("Coordinates are degrees, and the drone flies great circles.")
         else:
-            instance = Instance.from_coordinates(self._x_y(), truck_metric="euclidean", **stops)
+            instance = Instance.from_coordinates(points, truck_metric="euclidean", **stops)
         self._describe_columns()
         self._warn_of_far_stops(instance)
         instance = replace(

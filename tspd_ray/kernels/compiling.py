@@ -9,6 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding
 import numba
 from numba.extending import register_jitable
 
@@ -24,7 +25,9 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 @cache
 def cache_folder() -> Path:
     """A writable folder named for all kernel sources: numba misses an edit to a callee in another file."""
-    digest = hashlib.sha256(f"{numba.__version__} {sys.version} {Path(__file__).parent}".encode())
+    # Nodes that share a home folder may differ in all of these.
+    build = numba.__version__, sys.version, Path(__file__).parent, llvmlite.binding.get_host_cpu_name()
+    digest = hashlib.sha256(repr(build).encode())
     for source in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(source.read_bytes())
     chosen = os.environ.get("TSPD_CACHE_DIR")

@@ -52,9 +52,9 @@ def query(location: str | os.PathLike[str], sql: str, values: Sequence[Any] = ()
                 connection.execute(
                     f"CREATE VIEW stored_runs AS FROM stored_rows {_ONCE * bool(repeats)}; {_VIEWS}"
                 )
-                return pa.table(connection.execute(sql, values).arrow())
+                return connection.execute(sql, values).to_arrow_table()
             except duckdb.Error as error:
-                if isinstance(error, duckdb.InvalidInputException) and "arrow" in str(error).lower():
+                if "reading the stream registered as" in str(error):  # a file's fault, not the query's
                     raise OSError(str(error)) from None
                 raise InputError(f"the query failed: {error}") from None
 

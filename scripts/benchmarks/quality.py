@@ -1,0 +1,140 @@
+"""grasp-anneal against published results, and side by side with the C++ baseline where that is present."""
+
+import argparse
+import json
+from statistics import fmean
+from typing import Any
+
+from public_data import ROOT, benchmarks, published
+
+import tspd_ray
+from benchmarks.baseline import baseline_value
+from benchmarks.common import by_class, generated, ha, show, solve
+from tspd_ray import Instance, Result
+
+BEST_PLANS = ROOT / "data" / "best-plans.jsonl"
+HA_SETTINGS = {
+    "cost": (10, {"objective": "cost", "endurance_rule": "relaunch"}, "hga_best"),
+    "time": (5, {"objective": "time", "endurance_rule": "flight"}, "time_grasp_best"),
+}
+
+
+def anneal(instance: Instance, seconds: float, **options: Any) -> Result:
+    return solve(instance, algorithm="grasp-anneal", time_limit=seconds, **options)
+
+
+def baseline_ratio(results: list[Result], seconds: float, **options: Any) -> str | None:
+    pairs = [(r.value, baseline_value(r.instance, seconds, **options)) for r in results[: arguments.baseline]]
+    return f"{fmean(ours / theirs for ours, theirs in pairs):.4f}" if pairs and pairs[0][1] else None
+
+
+def keep_if_best(result: Result) -> None:
+    if not arguments.keep_plans:
+        return
+    plan = {
+        "instance": result.instance.name,
+        "objective": result.parameters.objective,
+        "parameters": {"endurance_rule": result.parameters.endurance_rule},
+        "value": result.value,
+        "truck_route": result.solution.truck_route,
+        "sorties": [sortie._asdict() for sortie in result.solution.sorties],
+    }
+    plans = [*map(json.loads, BEST_PLANS.read_text().splitlines()), plan] if BEST_PLANS.exists() else [plan]
+    best = {(p["instance"], p["objective"]): p for p in sorted(plans, key=lambda p: -p["value"])}
+    BEST_PLANS.write_text(
+        "".join(json.dumps(best[key], separators=(",", ":")) + "\n" for key in sorted(best))
+    )
+
+
+def ha_instances(objective: str) -> None:
+    seconds, options, column = HA_SETTINGS[objective]
+    known, rows, differences = published("large"), [], {}
+
+    def summary(names: list[str]) -> list[Any]:
+        # Published values have two decimals.
+        better, worse = (sum(sign * differences[name] > 0.0101 for name in names) for sign in (-1, 1))
+        gap = fmean(100 * differences[name] / known[name][column] for name in names)
+        return [better, len(names) - better - worse, worse, gap]
+
+    for letter, names in by_class(known).items():
+        results = [anneal(ha(name), seconds, **options) for name in names]
+        for name, result in zip(names, results, strict=True):
+            differences[name] = result.value - known[name][column]
+            keep_if_best(result)
+        rows.append([letter, *summary(names), baseline_ratio(results, seconds, **options)])
+    headers = ["class", "better", "equal", "worse", "mean gap, %", "ours / baseline"]
+    show(
+        f"Ha, {objective}, {seconds} s, against {column}",
+        headers,
+        [*rows, ["all", *summary(list(known)), None]],
+    )
+    print(
+        "Worse:",
+        {name: round(difference, 2) for name, difference in differences.items() if difference > 0.0101},
+    )
+
+
+def agatz() -> None:
+    rows = []
+    for nodes, seconds in ((50, 0.6), (100, 1.4), (500, 14)):
+        files = sorted((benchmarks() / "agatz").glob(f"uniform-*-n{nodes}.txt"))
+        results = [anneal(tspd_ray.read(file), seconds) for file in files]
+        ours, icp = fmean(result.value for result in results), published("agatz")[str(nodes)]["icp"]
+        rows.append([nodes, len(files), str(seconds), ours, icp, baseline_ratio(results, seconds)])
+    show("Agatz, uniform", ["nodes", "instances", "s", "our mean", "ICP", "ours / baseline"], rows)
+
+
+def small() -> None:
+    cases = [(ha(name), {}) for name in published("small")]
+    for name, _, endurance in (key.partition("/") for key in published("murray")):
+        cases.append((tspd_ray.read(benchmarks() / "murray" / name), {"endurance": int(endurance)}))
+    optimal = sum(
+        anneal(instance, 0.5, **options).value <= solve(instance, algorithm="exact", **options).value + 1e-6
+        for instance, options in cases
+    )
+    print(f"\nSmall Ha and Murray cases, 0.5 s: {optimal} of {len(cases)} optimal")
+    for name in published("small"):
+        for _, options, _ in HA_SETTINGS.values():
+            keep_if_best(solve(ha(name), algorithm="exact", **options))
+
+
+def roads() -> None:
+    instance, rows = tspd_ray.read(benchmarks() / "roads" / "buffalo-100"), []
+    for objective in ("cost", "time"):
+        values = [anneal(instance, 10, objective=objective, seed=seed).value for seed in range(1, 6)]
+        grasp = solve(instance, algorithm="grasp", time_limit=10, objective=objective).value
+        rows.append([objective, min(values), max(values), 100 * (max(values) / min(values) - 1), grasp])
+    show("buffalo-100, 10 s, five seeds", ["objective", "best", "worst", "spread, %", "grasp"], rows)
+
+
+def clustered() -> None:
+    rows = []
+    for customers, clusters, seconds in ((100, 4, 2), (300, 8, 4), (1000, 20, 10)):
+        instances = [generated(customers, 10 * customers, seed, clusters) for seed in (1, 2)]
+        ratios = [
+            baseline_ratio(
+                [anneal(instance, seconds, **options) for instance in instances], seconds, **options
+            )
+            for _, options, _ in HA_SETTINGS.values()
+        ]
+        rows.append([customers, clusters, seconds, *ratios])
+    show("Clustered: ours / baseline", ["customers", "clusters", "s", "cost", "time"], rows)
+
+
+PARTS = {
+    "cost": lambda: ha_instances("cost"),
+    "time": lambda: ha_instances("time"),
+    "agatz": agatz,
+    "small": small,
+    "roads": roads,
+    "clustered": clustered,
+}
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("parts", nargs="*", metavar="|".join(PARTS), help="default: all")
+parser.add_argument("--baseline", type=int, metavar="N", help="run it on the first N of each class only")
+parser.add_argument("--keep-plans", action="store_true", help="put better plans into data/best-plans.jsonl")
+arguments = parser.parse_args()
+if unknown := set(arguments.parts) - PARTS.keys():
+    parser.error(f"unknown parts: {', '.join(unknown)}")
+for part in arguments.parts or PARTS:
+    PARTS[part]()

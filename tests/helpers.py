@@ -1,0 +1,63 @@
+"""Running the command as a user does."""
+
+import csv
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import tspd_ray
+
+ROOT = Path(__file__).resolve().parent.parent
+SMALL, MEDIUM, STOPS = (ROOT / "data" / name for name in ("uniform-10.txt", "uniform-50.txt", "stops.csv"))
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "tspd_ray", *map(str, arguments)]
+
+
+def tspd(*arguments, code=0, **settings):
+    done = subprocess.run(command(*arguments), capture_output=True, text=True, timeout=240, **settings)
+    assert done.returncode == code, done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def tspd_json(*arguments, **settings):
+    return json.loads(tspd(*arguments, "--json", **settings).stdout)
+
+
+def start(*arguments, **settings):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen(command(*arguments), start_new_session=True, **pipes | settings)
+
+
+def wait_until(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not (outcome := condition()):
+        assert time.monotonic() < deadline, "the awaited state never came"
+        time.sleep(0.05)
+    return outcome
+
+
+def solve(instance, **options):
+    return tspd_ray.solve(instance, **{"engine": "threads", **options})
+
+
+def rows(store, sql="FROM runs"):
+    return tspd_ray.query(store, sql).to_pylist()
+
+
+def published(shared, name):
+    with (shared / "published" / name).open() as file:
+        return list(csv.DictReader(file))
+
+
+def write_sweep(folder, seeds=(1, 2), instances=(SMALL,), options="", grid=""):
+    path = folder / "sweep.toml"
+    path.write_text(
+        f"instances = {json.dumps([str(instance) for instance in instances])}\nseeds = {list(seeds)}\n"
+        f"[options]\n{options}\n[grid]\n{grid}\n"
+    )
+    return path

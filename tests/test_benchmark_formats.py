@@ -1,0 +1,138 @@
+import math
+
+import numpy as np
+import pytest
+from helpers import SMALL, solve, tspd
+
+import tspd_ray
+from tspd_ray import InputError
+from tspd_ray.formats.generator import CLASSES, generate
+
+HA = SMALL.read_text()
+AGATZ = "#MAXFLY 9.5\n#NOVISIT 2\n/*Truck*/\n1.0\n/*Drone*/\n0.5\n/*Nodes*/\n3\n0 0 depot\n3 4 a\n6 8 b\n"
+TSPLIB = "NAME: t\nTYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 1 1\n3 3 4\nEOF\n"
+MURRAY = {
+    "tau.csv": "0,4,5,0\n4,0,2,6\n5,3,0,7\n0,0,0,0\n",
+    "tauprime.csv": "0,1,1,0\n1,0,1,1\n1,1,0,1\n0,0,0,0\n",
+}
+
+
+def test_ha_rounds_hours_and_marks_truck_only_customers():
+    instance = tspd_ray.read(SMALL)
+    parameters = instance.parameters()
+    assert (parameters.endurance, parameters.launch_time, parameters.endurance_rule) == (20, 1, "flight")
+    flags = [line.split()[3] for line in HA.splitlines() if line[0].isdigit()]
+    assert instance.eligible[1:].tolist() == [flag == "0" for flag in flags[1:]]
+
+
+def test_agatz_speeds_are_time_per_distance(write):
+    instance = tspd_ray.read(write(AGATZ))
+    assert instance.eligible.tolist() == [False, True, False]
+    assert instance.parameters().endurance == 9.5
+    assert solve(instance, algorithm="tsp").value == 20
+    assert tspd_ray.read(write(AGATZ.replace("9.5", "Infinity"))).parameters().endurance == math.inf
+
+
+def test_murray_returns_to_the_last_column(write, tmp_path):
+    for name, content in (MURRAY | {"Cprime.csv": "2\n"}).items():
+        write(content, name)
+    instance = tspd_ray.read(tmp_path)
+    assert instance.truck.time.tolist() == [[0, 4, 5], [6, 0, 2], [7, 3, 0]]
+    assert instance.eligible.tolist() == [False, False, True]
+    write(MURRAY["tau.csv"].replace("3", "nan"), "tau.csv")
+    with pytest.raises(InputError, match=r"tau\.csv, line 3: value 2 must be a finite number"):
+        tspd_ray.read(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("kind", "length"), [("EUC_2D", 10), ("CEIL_2D", 11), ("MAN_2D", 14), ("MAX_2D", 8), ("ATT", 5)]
+)
+def test_tsplib_distance_functions(write, kind, length):
+    instance = tspd_ray.read(write(TSPLIB.replace("EUC_2D", kind)))
+    assert solve(instance, algorithm="tsp", truck_cost=1).value == length
+
+
+def test_tsplib_geo_is_degrees_and_minutes(write):
+    instance = tspd_ray.read(write(TSPLIB.replace("EUC_2D", "GEO").replace("2 1 1", "2 0 1.30")))
+    assert instance.truck.distance[0, 1] == int(6378.388 * math.radians(1.5) + 1)
+    assert instance.coordinates[1].tolist() == pytest.approx([1.5, 0])
+
+
+@pytest.mark.parametrize(
+    ("layout", "weights"),
+    [
+        ("FULL_MATRIX", "9999 1 2 3 1 9999\n4 5 2 4 9999 6 3 5 6 9999"),
+        ("UPPER_ROW", "1 2 3 4 5 6"),
+        ("LOWER_ROW", "1 2 4 3 5 6"),
+        ("UPPER_COL", "1 2 4 3 5 6"),
+        ("UPPER_DIAG_ROW", "0 1 2 3 0 4 5 0 6 0"),
+        ("LOWER_DIAG_ROW", "0 1 0 2 4 0 3 5 6 0"),
+    ],
+)
+def test_tsplib_explicit_matrices(write, layout, weights):
+    text = f"TYPE: ATSP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\n"
+    instance = tspd_ray.read(write(f"{text}EDGE_WEIGHT_SECTION\n{weights}\nEOF\n"))
+    assert instance.truck.distance.tolist() == [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
+
+
+@pytest.mark.parametrize("text", [HA, AGATZ, TSPLIB], ids=["ha", "agatz", "tsplib"])
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda text: text.encode("utf-8-sig"),
+        lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+        lambda text: text.replace("\n", "\r"),
+        lambda text: "\n" + text.replace("\n", " \t\n\n").replace("_SECTION", "_SECTION:"),
+    ],
+)
+def test_files_as_editors_save_them(write, text, save):
+    assert tspd_ray.read(write(save(text), "saved")).content_hash == tspd_ray.read(write(text)).content_hash
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "the file is empty"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" * 9, "text"),
+        (HA[: HA.index("NODE_COORD")], "line 13: the file ends without a NODE_COORD_SECTION"),
+        (HA[: HA.index("\n7 ")], "line 12: DIMENSION is 11, but NODE_COORD_SECTION has 7 rows"),
+        (HA[: HA.index("\n7 ") + 6], "line 22: expected 4 values"),
+        (HA.replace("\n0 0 0 0", "\n0 NaN 0 0"), "line 15: x must be a finite number, not 'NaN'"),
+        (HA.replace("DRONE_SPEED: 40", "DRONE_SPEED: -40"), "line 4: DRONE_SPEED must be above 0"),
+        (HA.replace("CUSTOMER_SIZE: 10", "CUSTOMER_SIZE: 12"), "line 1: CUSTOMER_SIZE is 12"),
+        (
+            HA.replace("DIMENSION: 11", "DIMENSION: 20001"),
+            "line 12: 20,000 customers would need at least 6.4 GB",
+        ),
+        (AGATZ.replace("\n3\n", "\n4\n"), "line 8: the number of nodes is 4, but 3"),
+        (AGATZ.replace("0.5", "-0.5"), "line 6: the drone's speed must be above 0"),
+        (AGATZ.replace("NOVISIT 2", "NOVISIT 3"), "line 2: #NOVISIT names node 3"),
+        (TSPLIB.replace("TYPE: TSP", "TYPE: CVRP"), "line 2: TYPE must be TSP or ATSP"),
+        (TSPLIB.replace("2 1 1", "1 1 1"), "line 7: node 1 appears twice"),
+    ],
+    ids=lambda value: value[-25:] if isinstance(value, str) else "binary",
+)
+def test_bad_files_name_the_line_and_the_cause(write, text, message):
+    with pytest.raises(InputError) as error:
+        tspd_ray.read(path := write(text))
+    assert str(error.value).startswith(str(path))
+    assert message in str(error.value)
+
+
+@pytest.mark.parametrize("name", CLASSES)
+def test_generated_classes_follow_the_paper(write, name):
+    customers, area = CLASSES[name]
+    instance = tspd_ray.read(write(generate(customers, area, seed=4)))
+    assert (instance.customers, instance.eligible.sum()) == (customers, 0.8 * customers)
+    assert instance.coordinates[0].tolist() == [0, 0]
+    assert 0.7 * math.sqrt(area) < instance.coordinates.max() <= math.sqrt(area)
+
+
+def test_clusters_are_denser_and_a_seed_fixes_the_instance(write):
+    def spacing(clusters):
+        points = tspd_ray.read(write(generate(300, 900, 1, clusters))).coordinates
+        return np.sort(np.linalg.norm(points[:, None] - points, axis=2))[:, 1].mean()
+
+    assert spacing(4) < 0.7 * spacing(0)
+    assert tspd("generate", "A", "--seed", 1).stdout == HA != generate(10, 100, 2)
+    assert "exists" in tspd("generate", "-o", write("mine"), code=2).stderr

@@ -1,0 +1,141 @@
+import json
+import os
+import pty
+import re
+import shutil
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+from helpers import MEDIUM, SMALL, STOPS, rows, start, tspd, tspd_json, wait_until
+
+
+def test_json_is_one_object_with_the_promised_keys():
+    done = tspd("solve", SMALL, "--algorithm", "grasp", "--iterations", 50, "--endurance", "inf", "--json")
+    plan = json.loads(done.stdout, parse_constant=pytest.fail)
+    assert (plan["objective"], plan["iterations"], plan["proven_optimal"]) == ("cost", 50, False)
+    assert plan["truck_route"][0] == plan["truck_route"][-1] == 0
+    assert sorted(plan["truck_route"][1:-1] + [sortie["customer"] for sortie in plan["sorties"]]) == list(
+        range(1, 11)
+    )
+    assert plan["search_seconds"] > 0
+    assert "best" not in done.stderr  # the progress bar is for terminals
+
+
+def test_a_planners_whole_job(tmp_path):
+    files = [tmp_path / name for name in ("a.png", "a.html", "a.csv", "a.geojson", "a.json")]
+    outputs = [word for n, file in enumerate(files) for word in ("--plot" if n < 2 else "--itinerary", file)]
+    summary = tspd(
+        "solve", STOPS, "--iterations", 2, "--payload", 2.5, "--start-time", "08:00", *outputs
+    ).stdout
+    for expected in (
+        "against the truck alone",
+        "1.3 times",
+        "first row is the depot",
+        "Windmill",
+        "08:00:00",
+    ):
+        assert expected in summary
+    assert all(file.stat().st_size > 1000 for file in files)
+    assert "Valid under the airborne rule" in tspd("check", files[-1]).stdout
+    tspd("plot", files[-1], "-o", tmp_path / "b.svg", "--kind", "route")
+    assert "Windmill" in (tmp_path / "b.svg").read_text()
+
+
+def test_check_names_the_broken_constraint(write):
+    plan = tspd_json("solve", SMALL)
+    assert (
+        "endurance: on the sortie" in tspd("check", write(json.dumps(plan)), "--endurance", 1, code=1).stderr
+    )
+    assert "claims 1," in tspd("check", write(json.dumps(plan | {"value": 1})), code=1).stderr
+    bare = {"truck_route": plan["truck_route"], "sorties": plan["sorties"][1:]}
+    assert "served by neither vehicle" in tspd("check", write(json.dumps(bare)), SMALL, code=1).stderr
+    assert "name the instance's file" in tspd("check", write(json.dumps(bare)), code=2).stderr
+    assert "has no 'truck_route'" in tspd("check", write("{}"), SMALL, code=2).stderr
+
+
+def test_a_stored_run_needs_no_input_file(tmp_path):
+    stops, store = shutil.copy(STOPS, tmp_path), tmp_path / "results"
+    plan = tspd_json("solve", stops, "--iterations", 3, "--out", store)
+    (tmp_path / "stops.csv").unlink()
+    assert "1 of 1 stored plans are valid" in tspd("check", store).stdout
+    tspd(
+        "plot",
+        store,
+        "--run",
+        plan["run_id"][:6],
+        "-o",
+        tmp_path / "a.html",
+        "--itinerary",
+        tmp_path / "a.json",
+    )
+    again = json.loads((tmp_path / "a.json").read_text())
+    assert again | {"source": None} == plan | {"source": None}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["solve", "absent.txt"], "absent.txt: no such file"),
+        (["solve", SMALL, "--drone-speed", -4], "drone_speed must be above 0"),
+        (["solve", SMALL, "--time-limit", "nan"], "time_limit must be a finite number"),
+        (["solve", SMALL, "--seed", 2**64], "seed must be below"),
+        (["solve", SMALL, "--algorithm", "ants"], "algorithm must be one of auto, grasp"),
+        (["solve", SMALL, "--out", SMALL / "results"], "cannot write to"),
+        (["solve", SMALL, "--plot", "a.gif"], "must end in .png"),
+        (["solve", STOPS, "--itinerary", STOPS], "would be overwritten"),
+        (["solve", SMALL, "--engine", "threads", "--address", "127.0.0.1:1"], "needs the ray engine"),
+        (["query", "absent", "FROM runs"], "no stored runs"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_bad_input_exits_2_with_one_message(tmp_path, arguments, message):
+    done = tspd(*arguments, code=2, cwd=tmp_path)
+    assert (done.stdout, done.stderr.count("\n")) == ("", 1)
+    assert message in done.stderr
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, tspd_ray.cli.main; print({'numpy', 'numba', 'ray', 'pyarrow', 'duckdb'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+    assert "--truck-wait-cost" in tspd("solve", "--help", env=os.environ | {"COLUMNS": "200"}).stdout
+
+
+@pytest.mark.parametrize(
+    ("engine", "algorithm"), [("threads", "auto"), ("threads", "milp"), ("ray", "grasp")]
+)
+def test_ctrl_c_prints_and_stores_the_best_plan_and_leaves_no_process(tmp_path, engine, algorithm):
+    terminal, stderr = pty.openpty()
+    os.set_blocking(terminal, False)
+    search = ["--algorithm", algorithm, "--engine", engine, "--time-limit", 600]
+    instance = STOPS if algorithm == "milp" else MEDIUM
+    environment = os.environ | {"TERM": "xterm"}
+    process = start("solve", instance, *search, "--out", tmp_path, "--json", stderr=stderr, env=environment)
+    shown = bytearray()
+
+    def bar_shows_a_value():
+        try:
+            shown.extend(os.read(terminal, 65536))
+        except BlockingIOError:
+            return False
+        return re.search(rb"best [\d,.]+", shown)
+
+    try:
+        wait_until(bar_shows_a_value)
+        children = psutil.Process(process.pid).children(recursive=True)
+        os.killpg(process.pid, signal.SIGINT)
+        plan = json.loads(process.communicate(timeout=60)[0])
+    finally:
+        process.kill()
+    assert (process.returncode, plan["interrupted"], bool(children)) == (130, True, engine == "ray")
+    assert [(row["status"], row["value"]) for row in rows(tmp_path)] == [("interrupted", plan["value"])]
+    wait_until(lambda: not any(map(is_alive, children)), seconds=10)
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False

@@ -1,0 +1,170 @@
+import csv
+import io
+import json
+import os
+import resource
+import shutil
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from helpers import MEDIUM, ROOT, SMALL, rows, solve, tspd, write_sweep
+from moto.server import ThreadedMotoServer
+
+import tspd_ray
+from tspd_ray import InputError, TspdError
+from tspd_ray.experiments.report import build_report
+from tspd_ray.results.schema import SCHEMA
+
+FIXTURE = ROOT / "tests/fixtures/store-v1"
+GRASP = "algorithm = 'grasp'\niterations = 20\nengine = 'threads'"
+
+
+@pytest.fixture(scope="module")
+def store(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sweep")
+    grid = "algorithm = ['grasp', 'tsp']\ntruck_cost = [10, 25]"
+    sweep = write_sweep(
+        folder, (1, 2, 2**64 - 1), (SMALL, MEDIUM), "iterations = 20\nengine = 'threads'", grid
+    )
+    tspd("sweep", sweep, "--out", folder / "results")
+    return folder / "results"
+
+
+def test_a_row_holds_the_whole_run(tmp_path):
+    result = solve(
+        tspd_ray.read(MEDIUM), algorithm="grasp", iterations=30, seed=7, drone_speed=55, out=tmp_path
+    )
+    (row,) = rows(tmp_path)
+    expected = {
+        "instance": "uniform-50",
+        "seed": 7,
+        "drone_speed": 55,
+        "value": result.value,
+        "format_version": 1,
+    }
+    assert row | expected | vars(result.schedule.totals) == row
+    assert row["truck_route"] == list(result.solution.truck_route)
+    assert row["sorties"] == [sortie._asdict() for sortie in result.solution.sorties]
+    iterations = rows(tmp_path, "SELECT iteration, value FROM iterations ORDER BY 1")
+    assert [entry["iteration"] for entry in iterations] == list(range(30))
+    assert min(entry["value"] for entry in iterations) == pytest.approx(result.value)
+
+
+def test_the_folder_is_an_ordinary_dataset_with_few_files(store):
+    assert len(list(store.glob("*.parquet"))) == 1
+    assert pq.read_table(store).num_rows == len(pd.read_parquet(store)) == 24
+    assert duckdb.sql(f"SELECT count(*), max(seed) FROM '{store}/**/*.parquet'").fetchall() == [
+        (24, 2**64 - 1)
+    ]
+
+
+def test_query_formats_and_errors(store):
+    sql = "SELECT algorithm, count(*) AS n, sum(customers) AS total FROM runs GROUP BY 1 ORDER BY 1"
+    assert json.loads(tspd("query", store, sql, "--format", "json").stdout)[0] == {
+        "algorithm": "grasp",
+        "n": 12,
+        "total": 360,
+    }
+    assert (
+        tspd("query", store, sql, "--format", "csv").stdout == "algorithm,n,total\ngrasp,12,360\ntsp,12,360\n"
+    )
+    listed = {tuple(line.split()[:2]) for line in tspd("query", store).stdout.splitlines()}
+    assert {("runs", "value"), ("iterations", "iteration")} <= listed
+    with pytest.raises(InputError, match="valu"):
+        rows(store, "SELECT valu FROM runs")
+
+
+def test_the_report_equals_a_calculation_in_pandas(store, tmp_path):
+    done = tspd("report", store, "--reference", "tsp", "--format", "csv", "--plot", tmp_path / "a.svg")
+    table = {
+        (r["instance"], r["algorithm"], r["truck_cost"]): r for r in csv.DictReader(io.StringIO(done.stdout))
+    }
+    runs = pd.read_parquet(store).query("truck_cost == 10").groupby(["instance", "algorithm"])["value"]
+    ratios = []
+    for instance in ("uniform-10", "uniform-50"):
+        values, row = runs.get_group((instance, "grasp")), table[instance, "grasp", "10"]
+        ratios.append(100 * values.prod() ** (1 / 3) / runs.get_group((instance, "tsp")).min())
+        expected = [values.min(), values.mean(), 100 * values.std() / values.mean(), ratios[-1]]
+        assert [float(row[key]) for key in ("best", "mean", "rsd_percent", "ratio_percent")] == pytest.approx(
+            expected, abs=1e-6
+        )
+    assert float(table["geometric mean", "grasp", "10"]["ratio_percent"]) == pytest.approx(
+        (ratios[0] * ratios[1]) ** 0.5
+    )
+    assert "truck_cost" in (tmp_path / "a.svg").read_text()
+    with pytest.raises(InputError, match="no stored run matches"):
+        build_report(store, "exact")
+
+
+def test_the_version_1_fixture_opens_whole():
+    assert tspd("check", FIXTURE).stdout == "5 of 5 stored plans are valid\n"
+    assert [row["status"] for row in rows(FIXTURE, "SELECT status FROM runs ORDER BY 1")] == ["done"] * 5 + [
+        "failed"
+    ]
+    assert rows(FIXTURE, "SELECT count(*) AS n FROM iterations") == [{"n": 43}]
+    for field in pq.read_table(FIXTURE).schema:
+        assert SCHEMA.field(field.name).type == field.type
+
+
+def test_a_sweep_still_recognises_the_fixtures_runs():
+    assert (
+        "4 already stored, 0 to do"
+        in tspd("sweep", FIXTURE.with_suffix(".toml"), "--out", FIXTURE, "--dry-run").stdout
+    )
+
+
+def test_every_column_is_documented():
+    manual = (ROOT / "docs/results.md").read_text()
+    assert [name for name in SCHEMA.names if f"`{name}`" not in manual] == []
+
+
+def test_a_newer_format_and_a_damaged_file_are_named(store, tmp_path):
+    shutil.copytree(store, tmp_path, dirs_exist_ok=True)
+    table = pq.read_table(store)
+    newer = table.set_column(len(SCHEMA) - 1, "format_version", pa.array([2] * len(table), pa.int16()))
+    pq.write_table(newer, tmp_path / "runs-later.parquet")
+    with pytest.raises(InputError, match=r"format 2.*upgrade"):
+        rows(tmp_path)
+    (tmp_path / "runs-later.parquet").write_bytes(b"PAR1 cut off")
+    with pytest.raises(TspdError, match=r"runs-later\.parquet is damaged"):
+        rows(tmp_path)
+
+
+def test_a_failing_write_stops_the_sweep_and_keeps_what_was_stored(tmp_path):
+    store = tmp_path / "results"
+    tspd("sweep", write_sweep(tmp_path, (1, 2), options=GRASP), "--out", store)
+
+    def full_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096))
+
+    done = tspd(
+        "sweep", write_sweep(tmp_path, (1, 2, 3), options=GRASP), "--out", store, code=1, preexec_fn=full_disk
+    )
+    assert f"cannot write to {store}: File too large" in done.stderr
+    assert len(rows(store)) == pq.read_table(store).num_rows == 2
+    assert not list(store.glob(".*"))
+
+
+def test_a_store_on_s3(tmp_path):
+    import boto3
+
+    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+    server.start()
+    try:
+        endpoint = f"127.0.0.1:{server.get_host_and_port()[1]}"
+        access = {"aws_access_key_id": "dummy", "aws_secret_access_key": "hidden", "region_name": "us-east-1"}
+        boto3.client("s3", endpoint_url=f"http://{endpoint}", **access).create_bucket(Bucket="lab")
+        uri = f"s3://dummy:hidden@lab/study?region=us-east-1&scheme=http&endpoint_override={endpoint}"
+        offline = {"env": os.environ | {"AWS_EC2_METADATA_DISABLED": "true", "AWS_REGION": "us-east-1"}}
+        tspd("sweep", write_sweep(tmp_path, (1, 2), options=GRASP), "--out", uri, **offline)
+        again = tspd("sweep", write_sweep(tmp_path, (1, 2, 3), options=GRASP), "--out", uri, **offline)
+        assert "2 already stored, 1 done" in again.stdout
+        assert "3 of 3 stored plans are valid" in tspd("check", uri, **offline).stdout
+        refused = tspd("solve", SMALL, "--out", uri.replace("@lab", "@absent"), code=2, **offline).stderr
+        assert "s3://absent/study" in refused
+        assert "hidden" not in refused
+    finally:
+        server.stop()

@@ -1,0 +1,121 @@
+import json
+
+import numpy as np
+import pytest
+from helpers import solve
+
+import tspd_ray
+from tspd_ray import InputError, Instance
+
+STOPS = "name,x,y\nhome,0,0\na,2,0\nb,0,3\n"
+MINUTES = [[0, 4, 6], [5, 0, 7.5], [8, 9, 0]]
+LEGS = "".join(f"{i},{j},{60 * MINUTES[i][j]},{500 * MINUTES[i][j]}\n" for i in range(3) for j in range(3))
+ALGORITHMS = ["grasp", "grasp-anneal", "grasp-plus", "tsp-ls", "tsp", "exact", "milp"]
+
+
+@pytest.fixture
+def read(write):
+    def read_with(matrix, stops=STOPS, **options):
+        return tspd_ray.read(write(stops), truck_matrix=write(matrix, "roads.txt"), **options)
+
+    return read_with
+
+
+@pytest.mark.parametrize(
+    ("matrix", "units"),
+    [
+        ("0,4,6\n5,0,7.5\n8,9,0\n", "min"),
+        ("0;240;360\n300;0;450\n480;540;0\n", "s"),
+        ("Minutes by road\n;home;a;b\nhome;0;4;6\na;5;0;7,5\nb;8;9;0\n", "min"),
+        ("time (min),B,home,a\na,7.5,5,\nb,,8,9\nhome,6,,4\n", None),
+        ("home,a,b\n0,4,6\n5,0,7.5\n8,9,0\n", "min"),
+        (",1,2,3\n1,0,4,6\n2,5,0,7.5\n3,8,9,0\n", "min"),
+        ("from,to,time,distance\n" + LEGS, "s,m"),
+        ("From,To,Duration [sec],distance_m\n" + LEGS, None),
+        (json.dumps({"code": "Ok", "durations": (60 * np.array(MINUTES)).tolist()}), None),
+    ],
+)
+def test_every_form_gives_the_same_roads(read, matrix, units):
+    instance = read(matrix, matrix_units=units)
+    assert instance.truck.time == pytest.approx(np.array(MINUTES))
+    assert instance.truck.distance is None or instance.truck.distance == pytest.approx(np.array(MINUTES) / 2)
+    assert not instance.warnings
+
+
+def test_a_matrix_without_labels_follows_the_rows_of_the_stops(read):
+    instance = read(
+        "0,4,6\n5,0,7\n8,9,0\n", "name,x,y,depot\na,2,0,0\nhome,0,0,1\nb,0,3,0\n", matrix_units="km"
+    )
+    assert instance.truck.distance.tolist() == [[0, 5, 7], [4, 0, 6], [9, 8, 0]]
+
+
+def test_an_unstated_or_implausible_unit_is_a_warning(read):
+    unstated, implausible = read("0,240,360\n300,0,450\n480,540,0\n").warnings
+    assert "read as time in min" in unstated
+    assert "check its units" in implausible
+
+
+@pytest.mark.parametrize(
+    ("matrix", "message"),
+    [
+        ("0,1\n1,0\n", "2 rows and 2 columns, with any labels, do not fit 3 stops"),
+        ("0,1,2,3\n1,0,2,3\n2,1,0,3\n3,1,2,0\n", "4 rows and 4 columns"),
+        ("0,1,2\n1,0\n2,1,0\n", "row 2: 2 values, but there are 3 stops"),
+        (",home,a,c\nhome,0,1,2\na,1,0,2\nc,2,1,0\n", "row 4: the label 'c' matches no stop"),
+        (",home,a,a\nhome,0,1,2\na,1,0,2\nb,2,1,0\n", "row 1: the label 'a' appears twice"),
+        ("0,1,2\n1,0,-2\n2,1,0\n", "row 2, column '3': must be 0 or more"),
+        ("0,1,2\n1,0,NaN\n2,1,0\n", "row 2, column '3': expected a number"),
+        ("from,to,time\nhome,a,1\na,z,2\n", "row 3, column 'to': the label 'z' matches no stop"),
+        ("from,to,time\nhome,a,1\nhome,a,2\n", "row 2 gives this leg another value"),
+        ('{"code": "NoTable", "message": "no route"}', "OSRM reported NoTable"),
+        ('{"durations": [[0, 1], [1, 0]]}', "but there are 3 stops"),
+        ('{"durations": [[0, 1', "line 1: not valid JSON"),
+    ],
+)
+def test_a_matrix_that_does_not_fit_is_refused(read, matrix, message):
+    with pytest.raises(InputError) as error:
+        read(matrix)
+    assert "roads.txt" in str(error.value)
+    assert message in str(error.value)
+
+
+@pytest.mark.parametrize("missing", ["null", "", "inf"])
+def test_a_missing_road_is_avoided(read, missing):
+    instance = read(f"0,{missing},90\n1,0,1\n1,90,0\n")
+    assert solve(instance, endurance=0).solution.truck_route == (0, 2, 1, 0)
+
+
+def test_an_unreachable_stop_goes_by_drone_or_is_named(read):
+    instance = read('{"durations": [[0, 60, null], [60, 0, null], [null, null, 0]]}')
+    result = solve(instance)
+    assert 2 in [sortie.customer for sortie in result.solution.sorties]
+    assert result.saving is None
+    with pytest.raises(InputError, match=r"no road leads from the depot to stop 2 \(b\)"):
+        solve(instance, endurance=3)
+
+
+def test_roads_that_allow_no_tour_are_reported(read):
+    with pytest.raises(InputError, match=r"avoids the missing roads.*\(a\)"):
+        solve(read("0,1,1\n1,0,inf\n1,inf,0\n"), endurance=0)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("against", [50, 1e9, 1e300, np.inf])
+def test_a_one_way_ring_and_its_transpose(algorithm, against):
+    ring = [0, 3, 5, 1, 6, 2, 4, 0]
+    km = np.full((7, 7), against, float)
+    km[ring[:-1], ring[1:]] = [1, 0, 2, 0, 1, 1, 3]
+    for matrix, route in ((km, ring), (km.T, ring[::-1])):
+        instance = Instance.from_matrices(
+            truck_distance=matrix, drone_distance=np.ones((7, 7)), eligible=[0] * 7
+        )
+        result = solve(instance, algorithm=algorithm, iterations=200 if algorithm == "grasp" else 1)
+        assert (list(result.solution.truck_route), result.value) == (route, 200)
+
+
+def test_a_plan_that_needs_an_enormous_entry_is_not_called_optimal():
+    km = np.array([[0, 1, 1], [1, 0, 1e30], [1, 1e20, 0]])
+    result = solve(Instance.from_matrices(truck_distance=km, drone_distance=km, eligible=[0] * 3))
+    assert result.value >= 25e20
+    assert not result.proven_optimal
+    assert "enormous" in result.notes[0]
