@@ -22,7 +22,7 @@ rsync_exclude: ["**/.git", "**/.venv", "**/results", "**/output"]
 setup_commands:
   - chmod 600 ~/.ray/auth_token
   - python3 -m venv ~/tspd-env
-  - ~/tspd-env/bin/pip install --quiet --editable ~/tspd-ray "ray[default]"
+  - ~/tspd-env/bin/pip install --quiet --editable "$HOME/tspd-ray[cluster]"
   - grep -q tspd-env ~/.profile || echo 'export PATH=~/tspd-env/bin:$PATH RAY_AUTH_MODE=token' >> ~/.profile
 
 head_start_ray_commands:

@@ -104,3 +104,11 @@ def test_auto_says_which_budget_it_chose():
     result = solve(Instance.from_coordinates(np.random.default_rng(0).uniform(0, 9, (21, 2))))
     assert (result.algorithm, result.settings.time_limit, result.proven_optimal) == ("grasp-anneal", 1, False)
     assert "1 s for 20 customers" in result.notes[0]
+
+
+@pytest.mark.parametrize("algorithm", ["grasp", "grasp-anneal", "tsp-ls"])
+def test_rounding_noise_is_no_improvement_where_only_service_takes_time(algorithm):
+    instance = Instance.from_coordinates(
+        [(1, 1)] * 30, service_times=np.random.default_rng(0).uniform(0, 9, 30)
+    )
+    assert solve(instance, algorithm=algorithm, objective="time", iterations=5).saving > 0

@@ -10,7 +10,7 @@ from tspd_ray.formats.generator import CLASSES, generate
 
 HA = SMALL.read_text()
 AGATZ = "#MAXFLY 9.5\n#NOVISIT 2\n/*Truck*/\n1.0\n/*Drone*/\n0.5\n/*Nodes*/\n3\n0 0 depot\n3 4 a\n6 8 b\n"
-TSPLIB = "NAME: t\nTYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 1 1\n3 3 4\nEOF\n"
+TSPLIB = "TYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 1 1\n3 3 4\nEOF\n"
 MURRAY = {
     "tau.csv": "0,4,5,0\n4,0,2,6\n5,3,0,7\n0,0,0,0\n",
     "tauprime.csv": "0,1,1,0\n1,0,1,1\n1,1,0,1\n0,0,0,0\n",
@@ -107,8 +107,8 @@ def test_files_as_editors_save_them(write, text, save):
         (AGATZ.replace("\n3\n", "\n4\n"), "line 8: the number of nodes is 4, but 3"),
         (AGATZ.replace("0.5", "-0.5"), "line 6: the drone's speed must be above 0"),
         (AGATZ.replace("NOVISIT 2", "NOVISIT 3"), "line 2: #NOVISIT names node 3"),
-        (TSPLIB.replace("TYPE: TSP", "TYPE: CVRP"), "line 2: TYPE must be TSP or ATSP"),
-        (TSPLIB.replace("2 1 1", "1 1 1"), "line 7: node 1 appears twice"),
+        (TSPLIB.replace("TYPE: TSP", "TYPE: CVRP"), "line 1: TYPE must be TSP or ATSP"),
+        (TSPLIB.replace("2 1 1", "1 1 1"), "line 6: node 1 appears twice"),
     ],
     ids=lambda value: value[-25:] if isinstance(value, str) else "binary",
 )

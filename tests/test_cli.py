@@ -98,7 +98,7 @@ def test_bad_input_exits_2_with_one_message(tmp_path, arguments, message):
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, tspd_ray.cli.main; print({'numpy', 'numba', 'ray', 'pyarrow', 'duckdb'} & set(sys.modules))"
+    code = "import sys, tspd_ray.cli.main; print({'numpy', 'numba', 'ray', 'pyarrow'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
     assert "--truck-wait-cost" in tspd("solve", "--help", env=os.environ | {"COLUMNS": "200"}).stdout
 

@@ -78,6 +78,9 @@ def test_code_pages_are_flagged_or_named(write):
     path = write(CLEAN.replace("Farm", "Łódź").encode("cp1250"))
     assert "--encoding" in tspd_ray.read(path).warnings[0]
     assert tspd_ray.read(path, encoding="cp1250").names[3] == "Łódź"
+    russian = tspd_ray.read(write("name,x,y\nГлавный склад,0,0\nАптека на улице Мира,1,1\n".encode("cp1251")))
+    assert russian.names[0] == "Главный склад"
+    assert "cp1251" in russian.warnings[0]
 
 
 @pytest.mark.parametrize("header", ["depot", "type"])
@@ -122,6 +125,8 @@ def test_an_ambiguous_number_is_settled_by_a_flag(write, decimal, x):
         (CLEAN.replace("service", "service (days)"), "the unit 'days' is not one of"),
         ("x,y,depot\n0,0,1\n1,1,1\n", "rows 2 and 3 are both the depot"),
         ("x,y,depot\n0,0,0\n", "no row is the depot"),
+        ("name,x,y\na,1,1\nb,2,2\nTotal,3,3\n", "row 4, column 'name': 'Total' looks like a summary"),
+        (CLEAN.encode().replace(b"Farm", b"F\xffrm"), "line 5: not utf-8 text"),
         ("x,y\n", "no stops follow the header"),
         (workbook(a=typed_rows(CLEAN), b=typed_rows(CLEAN)), "choose one with --sheet"),
         (workbook(a=[["x", "y", "service"], [0, 0, 0], [1, 1, "=1+1"]]), "row 3, column 'service'"),

@@ -119,3 +119,8 @@ def test_a_plan_that_needs_an_enormous_entry_is_not_called_optimal():
     assert result.value >= 25e20
     assert not result.proven_optimal
     assert "enormous" in result.notes[0]
+
+
+def test_solve_takes_the_matrix_option_too(write):
+    options = {"truck_matrix": write("0,1,9\n9,0,1\n1,9,0\n", "roads.csv"), "matrix_units": "km"}
+    assert solve(tspd_ray.read(write(STOPS)), algorithm="tsp", **options).value == 3 * 25

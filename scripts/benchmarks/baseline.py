@@ -7,9 +7,9 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from benchmarks.common import CORES
 from public_data import ROOT
 
-from benchmarks.common import CORES
 from tspd_ray import Instance, Solution, Sortie, evaluate
 from tspd_ray.model.evaluator import drone_leg, truck_leg
 from tspd_ray.model.parameters import LIMIT_TOLERANCE, Parameters

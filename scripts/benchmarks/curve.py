@@ -3,10 +3,9 @@
 import argparse
 from statistics import fmean
 
+from benchmarks.common import ha, show, solve
 from matplotlib.figure import Figure
 from public_data import ROOT, published
-
-from benchmarks.common import ha, show, solve
 
 SECONDS = (0.03, 0.1, 0.3, 1, 3)
 SERIES = (("grasp", 2), ("grasp-anneal", 1), ("grasp-anneal", 2))

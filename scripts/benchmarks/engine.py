@@ -8,9 +8,9 @@ import tempfile
 import time
 from statistics import median
 
+from benchmarks.common import generated, show, solve
 from public_data import ROOT
 
-from benchmarks.common import generated, show, solve
 from tspd_ray.engine.ray_runtime import connected
 
 SMALL, MEDIUM = (ROOT / "data" / f"uniform-{customers}.txt" for customers in (10, 50))

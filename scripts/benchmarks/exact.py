@@ -5,10 +5,10 @@ import resource
 from concurrent.futures import ThreadPoolExecutor
 from statistics import fmean, geometric_mean
 
+from benchmarks.common import CORES, ha, show, solve
 from public_data import benchmarks, published
 
 import tspd_ray
-from benchmarks.common import CORES, ha, show, solve
 
 
 def exact() -> None:

@@ -3,9 +3,8 @@
 import argparse
 from statistics import fmean
 
-from public_data import published
-
 from benchmarks.common import by_class, ha, show, solve
+from public_data import published
 
 argparse.ArgumentParser(description=__doc__).parse_args()
 paper = published("large")

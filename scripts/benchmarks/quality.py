@@ -5,11 +5,11 @@ import json
 from statistics import fmean
 from typing import Any
 
+from benchmarks.baseline import baseline_value
+from benchmarks.common import by_class, generated, ha, show, solve
 from public_data import ROOT, benchmarks, published
 
 import tspd_ray
-from benchmarks.baseline import baseline_value
-from benchmarks.common import by_class, generated, ha, show, solve
 from tspd_ray import Instance, Result
 
 BEST_PLANS = ROOT / "data" / "best-plans.jsonl"

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import subprocess
 import sys
 import tempfile
 import time
@@ -11,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-
 from benchmarks.common import CORES, generated, show, solve
+
 from tspd_ray.algorithms.grasp_anneal import local_scale
 from tspd_ray.algorithms.pricing import local_problem
 from tspd_ray.formats.generator import generate
@@ -32,7 +31,7 @@ def move_nanoseconds(customers: int) -> list[float]:
         for _ in range(2):  # the first pass settles the tour
             started = time.perf_counter()
             for _ in range(rounds):
-                sweep(*state, temperature, 30, order, order.copy(), np.inf)
+                sweep(*state, 30, order.copy(), np.inf, order, temperature)
         figures.append(1e9 * (time.perf_counter() - started) / (rounds * 30 * customers))
     return figures
 

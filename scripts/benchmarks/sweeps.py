@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
+from benchmarks.common import CORES, show, solve
 from public_data import ROOT
 
 import tspd_ray
-from benchmarks.common import CORES, show, solve
 from tspd_ray.engine.worker import SLICE_SECONDS
 
 INSTANCE = ROOT / "data" / "uniform-50.txt"
@@ -27,7 +27,8 @@ FILE_ROWS = 4000
 def sweep(folder: Path, runs: int, iterations: int) -> tuple[dict, float]:
     """Its tally, and the driver's peak memory in MB."""
     (file := folder / "sweep.toml").write_text(
-        f"instances = ['{INSTANCE}']\nseeds = {list(range(runs))}\n[options]\nalgorithm = 'grasp'\niterations = {iterations}"
+        f"instances = ['{INSTANCE}']\nseeds = {list(range(runs))}\n"
+        f"[options]\nalgorithm = 'grasp'\niterations = {iterations}"
     )
     code = (
         "import atexit, resource, sys; from tspd_ray.cli.main import main; "
@@ -88,6 +89,4 @@ with tempfile.TemporaryDirectory() as name:
         check=True,
         capture_output=True,
     )
-    print(
-        f"tspd query, grouped, over a million runs: {time.perf_counter() - started:.2f} s for the whole command"
-    )
+    print(f"tspd query over a million runs: {time.perf_counter() - started:.2f} s for the whole command")

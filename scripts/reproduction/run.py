@@ -8,7 +8,6 @@ import tempfile
 from pathlib import Path
 
 from public_data import ROOT, benchmarks
-
 from reproduction.tables import all_tables
 
 REDUCED_SEEDS = [1, 2]

@@ -1,5 +1,6 @@
 """The one signature of all algorithms."""
 
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
@@ -30,6 +31,7 @@ class Findings:
     rank: tuple[float, int] = (float("inf"), 0)  # the best plan's (value, iteration)
     make_solution: Callable[[], Solution] | None = None
     finished: list[tuple[int, float]] = field(default_factory=list)  # (iteration, value)
+    improvements: list[tuple[float, float]] = field(default_factory=list)  # (time.monotonic, value)
     bound: float | None = None
     proven: bool = False
     tour_seconds: float = 0.0
@@ -42,6 +44,7 @@ class Findings:
         """Keep the plan if it is the best. Most are soon beaten, so it is built only when it is reported."""
         if self.beaten_by(value, iteration):
             self.rank, self.make_solution = (value, iteration), make_solution
+            self.improvements.append((time.monotonic(), value))
 
 
 # An algorithm is a generator. It offers a valid plan before it first yields, and then yields at least

@@ -26,6 +26,7 @@ _ROUND_EFFORT = 30
 _MOST_COPIES = 256
 _HOTTEST, _COLDEST, _POLISH = 0.7, 0.03, 0.002
 _POLISH_ROUNDS = 3
+_SPARE_SECONDS = 0.003
 _FINAL_SPAN = 60
 _MOVES_A_SECOND = 4e6  # only sizes the population; the clock sets the cooling
 _KICKS = 4  # for each customer, on the truck-only tour that the copies start from
@@ -56,43 +57,35 @@ def warm_start(job: Job, findings: Findings) -> Generator[None, None, float]:
 def _iterate(
     job: Job, findings: Findings, iteration: int, effort: float, until: float, timed: bool
 ) -> Generator[None, None, float]:
+    """One GRASP iteration, which ends by `until` and, unless it is `timed`, after `effort`."""
     problem, stream = job.problem, new_stream(job.settings.seed, iteration)
     soon = time.monotonic() + (until - time.monotonic()) / 10
-    best = yield from heuristic_tour(
-        job, findings, stream, _KICKS * job.customers, soon, iteration, choices=2
-    )
-    offer_plan(findings, *split_order(problem, best, SPAN), iteration)
+    best = yield from heuristic_tour(job, findings, iteration, stream, _KICKS * job.customers, soon, SPAN)
     yield
     if job.customers > 1:
-        scale, chain, record = local_scale(problem, best), new_chain(len(best)), math.inf
-        moves_each = max(_ROUND_EFFORT, 1000 // job.customers)
-        orders = np.tile(best, (_copies(effort, job.customers), 1))
-        values = np.zeros(len(orders))
-        rounds = None if timed else int(effort / moves_each / len(orders))
-        hottest, previous = _HOTTEST * min(1.0, max(0.01, effort / _FULL_HEAT_EFFORT)) ** 0.5, None
-        for progress in _schedule(rounds, until, reserve=(_POLISH_ROUNDS + 1) / len(orders)):
+        scale, chain = local_scale(problem, best), new_chain(len(best))
+        record, moves_each = split_order(problem, best, SPAN)[1], max(_ROUND_EFFORT, 1000 // job.customers)
+        anneal = partial(sweep, problem, chain, stream, scale, moves_each, best)
+        copies = min(_MOST_COPIES, max(1, int(effort / _copy_effort(job.customers))))
+        orders, values = np.tile(best, (copies, 1)), np.zeros(copies)
+        rounds = None if timed else int(effort / moves_each / copies)
+        hottest = previous = _HOTTEST * min(1.0, max(0.01, effort / _FULL_HEAT_EFFORT)) ** 0.5
+        for progress in _schedule(rounds, until, reserve=1 + (_POLISH_ROUNDS + 1) / copies):
             temperature = hottest * (_COLDEST / hottest) ** progress
-            if previous is not None:
-                orders = orders[_survivors(values / scale.mean(), 1 / temperature - 1 / previous)]
+            orders = orders[_survivors(values / scale.mean(), 1 / temperature - 1 / previous)]
             previous = temperature
             for copy, order in enumerate(orders):
-                values[copy], record = sweep(
-                    problem, chain, stream, scale, temperature, moves_each, order, best, record
-                )
+                values[copy], record = anneal(record, order, temperature)
                 if findings.beaten_by(record + problem.epsilon, iteration):
                     findings.offer(record, iteration, partial(_solution, problem, best.copy()))
                 yield
         order = best.copy()
         for _ in range(_POLISH_ROUNDS):
             if time.monotonic() < job.deadline:
-                _, record = sweep(problem, chain, stream, scale, _POLISH, moves_each, order, best, record)
+                _, record = anneal(record, order, _POLISH)
     plan, value = split_order(problem, best, _FINAL_SPAN)
     offer_plan(findings, plan, value, iteration)
     return value
-
-
-def _copies(effort: float, customers: int) -> int:
-    return min(_MOST_COPIES, max(1, int(effort / _copy_effort(customers))))
 
 
 def _copy_effort(customers: int) -> int:
@@ -106,12 +99,13 @@ def _schedule(rounds: int | None, until: float, reserve: float) -> Iterator[floa
     It ends `reserve` rounds' time before `until`.
     """
     started = latest = time.monotonic()
-    done, progress = 0, 0.0
+    done, progress, round_seconds = 0, 0.0, math.inf
     while progress < 1:
         yield progress
         done, now = done + 1, time.monotonic()
-        available = until - started - (reserve + 1) * (now - latest)
-        by_clock, latest = (now - started) / available if available > 0 else 1.0, now
+        round_seconds, latest = min(round_seconds, now - latest), now  # one stall must not end the cooling
+        available = until - started - reserve * round_seconds - _SPARE_SECONDS
+        by_clock = (now - started) / available if available > 0 else 1.0
         progress = by_clock if rounds is None else max(done, math.floor(by_clock * rounds)) / rounds
 
 

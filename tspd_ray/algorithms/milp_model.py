@@ -123,7 +123,7 @@ class Formulation:
         self._equal(entering("x", self.end), 1)  # (4)
         for node in nodes:
             for letter, side in (("launch", leaving), ("recover", entering)):
-                # (7), (8), (10), (11): at most one of each, at a stop of the truck, with the drone aloft beside it.
+                # (7), (8), (10), (11): at most one of each, and only beside a leg with the drone aloft.
                 self._variable((letter, node), 1)
                 self._equal([((letter, node), -1), *side("z", node)], 0)
                 self._at_most([((letter, node), 1), *side("a", node, -1)], 0)

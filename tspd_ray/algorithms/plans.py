@@ -1,8 +1,7 @@
 """Between the kernels' arrays and the model's solutions."""
 
+import copy
 from functools import partial
-
-import numpy as np
 
 from tspd_ray.algorithms.batch import Findings
 from tspd_ray.kernels.plan import Plan, extract_plan, new_plan, refresh
@@ -39,4 +38,4 @@ def split_order(problem: Problem, order: Nodes, span: int) -> tuple[Plan, float]
 def offer_plan(findings: Findings, plan: Plan, value: float, iteration: int) -> None:
     """Offer a plan that the search goes on to change."""
     if findings.beaten_by(value, iteration):
-        findings.offer(value, iteration, partial(to_solution, Plan(*map(np.copy, plan))))
+        findings.offer(value, iteration, partial(to_solution, copy.deepcopy(plan)))

@@ -55,14 +55,16 @@ def assemble(truck: Travel, drone: Travel, pricing: Pricing) -> Problem:
         for name, value in pricing.fields.items()
     }
     # Rounding noise grows with the largest sum that a kernel may form.
-    magnitude = float(prices.max()) if len(prices) <= 1000 else float(prices[:: len(prices) // 100].max())
+    sample = prices if len(prices) <= 1000 else prices[:: len(prices) // 100]
+    handling = fields["truck_service"].max() + fields["launch_price"] + fields["recover_price"]
+    magnitude = float(sample.max() * fields["truck_price_factor"] + fields["service_price"] * handling)
     return Problem(
         truck_prices=prices,
         truck_times=truck.time,
         drone_prices=drone.time if pricing.by_time else drone.distance,
         drone_times=drone.time,
         neighbours=neighbours,
-        epsilon=1e-14 * len(prices) * magnitude * fields["truck_price_factor"] + 1e-300,
+        epsilon=1e-14 * len(prices) * magnitude + 1e-300,
         **fields,
     )
 

@@ -40,7 +40,7 @@ def _best_tour(
 ) -> Generator[None, None, tuple[Nodes, bool]]:
     provable = job.customers <= MAX_PROVABLE
     kicks = _KICKS * job.customers if provable or math.isinf(until) else 1 << 62
-    order = yield from heuristic_tour(job, findings, new_stream(job.settings.seed, 0), kicks, until)
+    order = yield from heuristic_tour(job, findings, 0, new_stream(job.settings.seed, 0), kicks, until)
     if not provable:
         return order, False
     prices = job.problem.truck_prices

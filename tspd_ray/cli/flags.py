@@ -36,7 +36,7 @@ def with_flags(*groups: type[OptionGroup]) -> Callable[[Command], Command]:
                     show_default=False if default is None else f"{default}".removesuffix(".0"),
                     rich_help_panel=_PANELS[group],
                 )
-                annotation: Any = Annotated[spec.kind | None, flag]  # type: ignore[name-defined]
+                annotation: Any = Annotated[spec.kind | None, flag]
                 parameters.append(
                     inspect.Parameter(
                         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation

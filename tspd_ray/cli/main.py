@@ -41,8 +41,12 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the console cannot show is no failure
     try:
         app(prog_name="tspd")
-    except KeyboardInterrupt:
-        sys.exit(130)
+    except (SystemExit, KeyboardInterrupt) as ending:
+        if getattr(ending, "code", 130) != 130:
+            raise
+        # All is stored by now. A normal exit would wait for a HiGHS thread that is slow to notice Ctrl-C.
+        sys.stdout.flush()
+        os._exit(130)
     except TspdError as error:
         tell(f"{'Invalid plan' if isinstance(error, PlanError) else 'Error'}: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)

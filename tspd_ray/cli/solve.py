@@ -57,16 +57,14 @@ def solve(
             print(plan_json(result, outputs.clock), end="")
         else:
             print(printable(headline(result)), end="\n\n")
-            previous = None
-            for label, text in facts(result):
-                print(f"{label if label != previous else '':8} {printable(text)}")
-                previous = label
+            print("\n".join(f"{label:8} {printable(text)}" for label, text in facts(result)))
             if outputs.prints_itinerary or problem.customers <= _SHORT_ITINERARY:
                 print(f"\n{outputs.itinerary_text(result)}", end="")
             else:
                 print("\nAdd --itinerary - to list the stops, or --plot route.html to see them.")
     written = outputs.write(result) + ([] if result.interrupted else solving.write_model(result))
-    if not as_json:
-        print("".join(f"\nWrote {path}" for path in written) + f"\nStored as run {result.run_id}" * bool(out))
+    kept = [f"Wrote {path}" for path in written] + ([f"Stored as run {result.run_id}"] if out else [])
+    if kept and not as_json:
+        print("", *kept, sep="\n")
     if result.interrupted:
         raise typer.Exit(130)

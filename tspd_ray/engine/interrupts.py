@@ -16,4 +16,4 @@ def deferred_interrupt() -> Iterator[threading.Event]:
         yield interrupted
     finally:
         for number, handler in previous.items():
-            signal.signal(number, handler)
+            signal.signal(number, handler or signal.SIG_DFL)

@@ -21,7 +21,7 @@ _FAILED_STARTS = 5  # in a row, for each actor wanted
 
 
 def _actor_class() -> type:
-    """Defined in a function, so Ray sends it by value: it must run where this package is missing or differs."""
+    """A local class, so Ray sends it by value: it must run where this package is missing or differs."""
 
     class TspdWorker:
         def prepare(self, expected: str, algorithms: Sequence[str]) -> str | None:

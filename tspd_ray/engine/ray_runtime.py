@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import signal
 import socket
 import sys
@@ -38,7 +39,7 @@ def loopback_only() -> Iterator[Any]:
     """
     ray = import_ray(local=True)
     # The constants too, in case the caller had imported Ray before us.
-    constants = {"ENABLE_RAY_CLUSTER": False, "RAY_ENABLE_UV_RUN_RUNTIME_ENV": False}
+    constants: Any = {"ENABLE_RAY_CLUSTER": False, "RAY_ENABLE_UV_RUN_RUNTIME_ENV": False}
     with (
         mock.patch.object(ray._private.node.Node, "start_api_server", lambda *_, **__: None),
         mock.patch.multiple(ray._private.ray_constants, **constants),
@@ -53,9 +54,13 @@ def connected(address: str | None, cores: int) -> Iterator[Any]:
         yield sys.modules["ray"]
         return
     environment, on_sigterm = dict(os.environ), signal.getsignal(signal.SIGTERM)
+    if address == "auto" and re.fullmatch(r"[^/]+:\d+", os.environ.get("RAY_ADDRESS", "")):
+        address = os.environ["RAY_ADDRESS"]
     host = _check_address(address) if address else "127.0.0.1"
     ray = import_ray(local=host == "127.0.0.1")
     quiet = {"logging_level": logging.ERROR, "log_to_driver": False}
+    # Ray prints the death of a worker or a node on stdout, which may be our JSON.
+    (silence := mock.patch.object(ray._private.worker, "_worker_logs_enabled", False)).start()
     try:
         with _muted_stderr():
             if address:
@@ -67,6 +72,7 @@ def connected(address: str | None, cores: int) -> Iterator[Any]:
         yield ray
     finally:
         _leave(ray, own=not address)
+        silence.stop()
         for name in os.environ.keys() - environment.keys():
             if name.startswith("RAY_"):
                 del os.environ[name]
@@ -141,7 +147,8 @@ def _join(ray: Any, address: str, host: str | None, quiet: dict[str, Any]) -> No
         if isinstance(error, ray.exceptions.AuthenticationError):
             raise TspdError(
                 f"the Ray cluster at {address} refused this machine's token, or none was found; check that "
-                "RAY_AUTH_TOKEN, RAY_AUTH_TOKEN_PATH or ~/.ray/auth_token holds the cluster's token"
+                "RAY_AUTH_TOKEN, RAY_AUTH_TOKEN_PATH or ~/.ray/auth_token holds the cluster's token, "
+                "and that RAY_AUTH_MODE is the same as on the cluster"
             )
         raise TspdError(
             f"cannot join the Ray cluster at {address} ({_first_line(error)}); {_CHECKLIST}, "

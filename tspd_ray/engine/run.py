@@ -13,6 +13,7 @@ from tspd_ray.engine.worker import Batch, Report
 from tspd_ray.model.solution import Solution
 
 _ENDLESS = 1 << 62
+_TRACE_POINTS = 200
 _LOSSES_BEYOND_WORKERS = 4
 
 
@@ -23,16 +24,16 @@ class Run:
         self.request, self.lanes = request, lanes
         self.matrices: tuple[Any, Any] | None = None
         self.pending: list[Batch] = []
-        self.in_flight = 0
+        self.in_flight = self.iterations_finished = 0
         self.deadline: float | None = None  # if set, batches handed out late get less time
         self.best: tuple[float, int, Solution] | None = None
         self.last: Report | None = None
         self.error: str | None = None
         self.setup_seconds = self.worker_seconds = 0.0
         self.started, self.ended = np.inf, -np.inf
-        self.improvements: list[tuple[float, float]] = []
         self.workers: set[int] = set()
         self._finished: list[tuple[np.ndarray, np.ndarray]] = []
+        self._improvements: list[tuple[float, float]] = []
         self._losses = 0
 
     @property
@@ -42,10 +43,6 @@ class Run:
     @property
     def search_seconds(self) -> float:
         return self.setup_seconds + max(0.0, self.ended - self.started)
-
-    @property
-    def iterations_finished(self) -> int:
-        return sum(len(numbers) for numbers, _ in self._finished)
 
     def open(self, matrices: tuple[Any, Any], setup_seconds: float) -> None:
         """Make the batches. The seconds that set-up took count against the time limit."""
@@ -98,11 +95,12 @@ class Run:
         self.worker_seconds += report.seconds
         if len(report.numbers):
             self._finished.append((report.numbers, report.values))
+            self.iterations_finished += len(report.numbers)
             self._losses = 0
         # Reducing by (value, iteration) gives the same plan in whatever order the reports come.
         if report.best is not None and (self.best is None or report.best[:2] < self.best[:2]):
             self.best = report.best
-            self.improvements.append((self.search_seconds, report.best[0]))
+        self._improvements += [(sent + seconds, value) for seconds, value in report.improvements]
         if report.error is not None:
             self._fail(report.error)
         if batch.seconds is not None:
@@ -121,6 +119,16 @@ class Run:
         values = np.concatenate([np.zeros(0), *(values for _, values in self._finished)])
         order = numbers.argsort()
         return numbers[order], values[order]
+
+    def improvements(self) -> tuple[tuple[float, float], ...]:
+        """The best value over the seconds of search: at most one point for each 200th of that time."""
+        points: dict[int, tuple[float, float]] = {}
+        best = np.inf
+        for moment, value in sorted(self._improvements):
+            if value < best:
+                seconds, best = self.setup_seconds + moment - self.started, value
+                points[int(_TRACE_POINTS * seconds / self.search_seconds)] = seconds, value
+        return tuple(points.values())
 
     def _queue(self, batch: Batch, iterations: range) -> None:
         if iterations and self.error is None:

@@ -42,6 +42,7 @@ class Report:
     best: tuple[float, int, Solution] | None  # value, iteration and plan, if it improved
     numbers: NDArray[np.int64]  # of the iterations that were finished
     values: NDArray[np.float64]
+    improvements: list[tuple[float, float]]  # (seconds from the start of the call, value)
     taken: int  # how many of the batch's iterations were started so far
     ended: bool
     delay: float  # seconds from the start of the call to the start of this work
@@ -106,10 +107,12 @@ class _Task:
             ended = True
             error = str(failure) if isinstance(failure, TspdError) else f"{type(failure).__name__}: {failure}"
         finished, findings.finished = findings.finished, []
+        improvements, findings.improvements = findings.improvements, []
         return Report(
             best=best,
             numbers=np.array([number for number, _ in finished], np.int64),
             values=np.array([value for _, value in finished], np.float64),
+            improvements=[(at - called, value) for at, value in improvements],
             taken=self.counter.taken,
             ended=ended,
             delay=started - called,

@@ -54,7 +54,7 @@ def checked_result(run: Run, **facts: Any) -> Result:
         tour_seconds=report.tour_seconds,
         iteration_numbers=numbers,
         iteration_values=values,
-        improvements=tuple(run.improvements),
+        improvements=run.improvements(),
         notes=tuple(notes),
         run_id=request.run_id,
         **facts,

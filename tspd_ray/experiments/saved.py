@@ -64,7 +64,7 @@ def load_plan(path: Path, instance_path: Path | None, options: Mapping[str, Any]
 
 
 def stored_rows(location: str, run: str | None, latest: bool = False) -> list[dict[str, Any]]:
-    """The rows with a plan whose run id starts with `run`, newest first; or the newest, with its iterations."""
+    """The rows with a plan whose id starts with `run`; or just the latest, with its iterations."""
     from tspd_ray.results.reader import query
 
     chosen = "status != 'failed' AND starts_with(run_id, ?) ORDER BY created_at DESC"

@@ -13,6 +13,8 @@ from tspd_ray.algorithms import catalogue
 from tspd_ray.engine.interrupts import deferred_interrupt
 from tspd_ray.engine.request import Request
 from tspd_ray.experiments.session import Observer, choose_engine, started_driver
+from tspd_ray.formats.detect import read
+from tspd_ray.formats.options import ReadOptions
 from tspd_ray.model.errors import InputError, PlanError
 from tspd_ray.model.evaluator import evaluate
 from tspd_ray.model.instance import Instance
@@ -24,7 +26,6 @@ from tspd_ray.model.settings import EngineSettings, SearchSettings
 if TYPE_CHECKING:
     from tspd_ray.engine.driver import Driver
     from tspd_ray.engine.run import Run
-    from tspd_ray.results.writer import Writer
 
 _LONG_SECONDS = 60.0
 _TRUCK_ONLY_SHARE = 0.03  # of the time limit, at most
@@ -50,8 +51,12 @@ def solve(instance: Instance, *, out: str | os.PathLike[str] | None = None, **op
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, such as tspd_ray.read(path) returns, not {instance!r}")
-    groups = (Parameters, SearchSettings, EngineSettings)
+    groups = (Parameters, SearchSettings, EngineSettings, ReadOptions)
     reject_unknown(options, [name for group in groups for name in group.options()], "option")
+    if reading := ReadOptions.pick(options):
+        if not instance.source:
+            raise InputError(f"{next(iter(reading))} applies only to an instance that was read from a file")
+        instance = read(**{**instance.source, **reading})
     solving = Solving(instance, options, out)
     result = solving.search(Observer())
     solving.store(result)
@@ -81,7 +86,7 @@ class Solving:
         self._model_path = model_path
         if model_path is not None:
             catalogue.resolve(instance, request.parameters, SearchSettings("milp"))
-        self._writer: Writer | None = None
+        self._writer = None
         if out is not None:
             from tspd_ray.results.writer import Writer
 
@@ -94,22 +99,15 @@ class Solving:
 
             with deferred_interrupt() as interrupted:
                 run, truck_only = self._search(driver, observer, interrupted)
-            if run.best is None and not run.done:
-                run = truck_only
-            if run.best is None and not run.done:
-                raise KeyboardInterrupt
+        self._fall_back(run, truck_only)
         result = checked_result(
-            run, engine=driver.pool.name, interrupted=not run.done or run is truck_only, **timings
+            run,
+            engine=driver.pool.name,
+            interrupted=not run.done,
+            truck_only_value=self._value(truck_only),
+            **timings,
         )
-        result = replace(
-            result,
-            settings=self.request.settings,
-            algorithm=self.request.algorithm,
-            run_id=self.request.run_id,
-        )
-        return replace(
-            result, truck_only_value=self._value(truck_only), notes=(*self._budget_note(), *result.notes)
-        )
+        return replace(result, notes=(*self._budget_note(), *result.notes))
 
     def store(self, result: Result) -> None:
         if self._writer is not None:
@@ -151,6 +149,15 @@ class Solving:
                 observer.progress(max(by_time, by_count) if limit or iterations else None, status)
         driver.drain()
         return run, truck_only
+
+    def _fall_back(self, run: "Run", truck_only: "Run") -> None:
+        """Take the quick tour after an early Ctrl-C, or if the default search had no time to beat it."""
+        if truck_only.best is None and not run.done:
+            raise KeyboardInterrupt
+        if run.best is None and not run.done:
+            run.best, run.last = truck_only.best, truck_only.last
+        elif self.request.algorithm == "grasp-anneal" and self.request.settings.time_limit and run.best:
+            run.best = min(run.best, truck_only.best or run.best, key=lambda best: best[0])
 
     def _value(self, truck_only: "Run") -> float | None:
         with suppress(PlanError):  # missing roads may leave the truck alone without a tour

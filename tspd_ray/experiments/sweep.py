@@ -103,7 +103,7 @@ def _missing_runs(sweep: Sweep, missing: set[str], driver: "Driver") -> Iterator
         if request.run_id in missing:
             missing.remove(request.run_id)
             # A timed run has one core, unless it asks for more or there are fewer runs than cores.
-            yield Run(request, lanes=request.workers or max(1, -(-len(driver.pool.workers()) // count)))
+            yield Run(request, lanes=request.workers or max(1, len(driver.pool.workers()) // count))
     raise TspdError("an instance file changed during the sweep; run the command again to do what is missing")
 
 

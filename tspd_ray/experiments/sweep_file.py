@@ -97,9 +97,8 @@ def _instances(document: dict[str, Any], folder: Path) -> list[Path]:
         if not isinstance(pattern, str):
             raise InputError(f"instances must be paths or patterns, not {pattern!r}")
         # Path.glob would refuse absolute patterns.
-        found = (
-            [pattern] if (folder / pattern).exists() else glob.glob(pattern, root_dir=folder, recursive=True)
-        )  # noqa: PTH207
+        found = glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207
+        found = [pattern] if (folder / pattern).exists() else found
         if not found:
             raise InputError(f"no instance matches {pattern!r} (paths are relative to the sweep file)")
         paths += [folder / match for match in sorted(found)]

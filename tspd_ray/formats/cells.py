@@ -8,6 +8,7 @@ from tspd_ray.formats.text import parse_number
 
 MINUTES = {"s": 1 / 60, "min": 1.0, "h": 60.0}
 KILOMETRES = {"m": 1e-3, "km": 1.0, "mi": 1.609344}
+QUANTITIES = {"time": MINUTES, "distance": KILOMETRES}
 _UNIT_WORDS = {
     "s": "s sec secs second seconds",
     "min": "min mins minute minutes",
@@ -24,13 +25,17 @@ UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.spl
 
 _YES = {"yes", "y", "true", "t", "1", "x", "✓", "✔", "ja", "wahr", "oui", "vrai", "si", "sí", "verdadero"}
 _NO = {"no", "n", "false", "f", "0", "nein", "falsch", "non", "faux", "falso"}
-_GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}(\D|$))")
+_GROUPING = re.compile(r"(?<=\d)[ '’](?=\d{3}(\D|$))")
 _EITHER = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 or 1.234: a fraction, or thousands
 
 
 def fold(text: str) -> str:
     """Text as it is compared: without case, or differences in spacing and Unicode form."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def quantity_of(unit: str | None) -> str | None:
+    return next((quantity for quantity, factors in QUANTITIES.items() if unit in factors), None)
 
 
 def parse_header(header: str) -> tuple[str, str | None]:
@@ -56,7 +61,7 @@ class Numbers:
     def __init__(self, delimiter: str | None, decimal: str | None) -> None:
         self.given = {"point": ".", "comma": ","}.get(decimal or "")
         self.usual = None if delimiter == ";" else "."
-        self.seen: set[str] = set()
+        self.seen: set[str | None] = set()
 
     def learn(self, cells: Iterable[str], small: bool = False) -> None:
         """Note the decimal marks in these cells. `small` numbers, such as degrees, have no thousands."""
@@ -67,7 +72,7 @@ class Numbers:
     def parse(self, cell: str, small: bool = False) -> float:
         if not cell:
             raise ValueError("empty; a number is needed")
-        plain = _GROUPING.sub("", cell.removeprefix("'"))
+        plain = _GROUPING.sub("", unicodedata.normalize("NFKC", cell).removeprefix("'"))
         mark = _decimal_mark(plain)
         if _EITHER.fullmatch(plain) and not small:
             if self.given is None and (self.seen or {self.usual}) != {mark}:

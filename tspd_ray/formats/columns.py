@@ -19,7 +19,8 @@ _USUAL = {
     "x": "x xcoord xcoordinate easting",
     "y": "y ycoord ycoordinate northing",
     "depot": "depot isdepot warehouse",
-    "drone": "drone droneok droneeligible eligible bydrone droneallowed dronedelivery droneyesno candrone uav",
+    "drone": "drone droneok droneeligible eligible bydrone droneallowed dronedelivery "
+    "droneyesno candrone uav",
     "weight": "weight parcelweight packageweight parcelwt mass kg",
     "service": "service servicetime serviceduration stoptime dwelltime",
 }
@@ -64,8 +65,8 @@ def find_layout(tables: list[Table], options: ReadOptions) -> Layout:
             raise table.error(header.number, None, cause)
         rivals = [header.cells[index] for index in matches[:2]]
         if len(rivals) > 1 and (role != "name" or fold(rivals[0]) == fold(rivals[1])):
-            cause = f"both {rivals[0]!r} and {rivals[1]!r} could be the {role}; rename one, or set --{role}-column"
-            raise table.error(header.number, None, cause)
+            cause = f"both {rivals[0]!r} and {rivals[1]!r} could be the {role}"
+            raise table.error(header.number, None, f"{cause}; rename one, or set --{role}-column")
         if matches:
             columns[role] = matches[0]
     layout = Layout(table, header, columns)
@@ -112,6 +113,7 @@ def _no_header(tables: list[Table], options: ReadOptions) -> InputError:
     return table.error(
         row.number,
         None,
-        f"found no header with the columns {wanted} (this row is {str(row.cells)[:120]}), and the file is in no "
-        "benchmark format; name the columns with --lat-column and --lon-column, or --x-column and --y-column",
+        f"found no header with the columns {wanted} (this row is {str(row.cells)[:120]}), "
+        "and the file is in no benchmark format; name the columns with --lat-column and --lon-column, "
+        "or --x-column and --y-column",
     )

@@ -12,7 +12,7 @@ from tspd_ray.formats.ha import is_ha, read_ha
 from tspd_ray.formats.keywords import parse_keywords
 from tspd_ray.formats.options import ReadOptions
 from tspd_ray.formats.stops import Stops, read_stops
-from tspd_ray.formats.table import is_workbook, read_tables, text_tables
+from tspd_ray.formats.table import is_workbook, text_tables, worksheets
 from tspd_ray.formats.text import read_text
 from tspd_ray.formats.truck_matrix import with_truck_matrix
 from tspd_ray.formats.tsplib import read_tsplib
@@ -58,7 +58,7 @@ def _read_stops(path: Path, options: ReadOptions) -> Stops:
     if path.is_dir():
         return Stops(read_folder(path))
     if is_workbook(path):
-        return read_stops(read_tables(path, options), options)
+        return read_stops(worksheets(path, options.sheet), options)
     text = read_text(path, options.encoding)
     if _KEYWORD.search(text.content[:5000]):
         file = parse_keywords(text)

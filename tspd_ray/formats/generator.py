@@ -4,7 +4,6 @@ import math
 import random
 
 from tspd_ray.model.errors import InputError
-from tspd_ray.model.instance import check_size
 
 # The paper's Table 1: customers, and km².
 CLASSES = {
@@ -20,7 +19,6 @@ CLASSES = {
 
 def generate(customers: int, area: float, seed: int, clusters: int = 0, eligible: float = 0.8) -> str:
     """Customers on a square whose corner is the depot: uniform, or normal round `clusters` centres."""
-    check_size(customers)
     if not (0 < area < math.inf and 0 <= eligible <= 1):
         raise InputError("the area must be above 0, and the eligible share between 0 and 1")
     # Only `random()` is used: Python promises that it gives the same numbers in every version.

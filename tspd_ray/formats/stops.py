@@ -105,12 +105,10 @@ class _Reader:
     def _depot(self) -> int:
         if "depot" not in self.layout.columns:
             self.assumptions.append("There is no depot column, so the first row is the depot.")
-            name = self.layout.columns.get("name")
-            for row in (
-                self.rows[1:] if name is not None and "depot" not in fold(self.rows[0].cell(name)) else ()
-            ):
-                if fold(row.cell(name or 0)) == "depot":
-                    self.warnings.append(f"Row {row.number} is named depot, but the first row is the depot.")
+            names = [fold(row.cell(self.layout.columns.get("name", 0))) for row in self.rows]
+            if "depot" in names and "depot" not in names[0]:
+                named = self.rows[names.index("depot")].number
+                self.warnings.append(f"Row {named} is named depot, but the first row is the depot.")
             return 0
         words = [fold(row.cell(self.layout.columns["depot"])) for row in self.rows]
         if "depot" in words:
@@ -122,8 +120,9 @@ class _Reader:
             cause = (
                 f"rows {depots[0]} and {depots[1]} are both the depot" if depots else "no row is the depot"
             )
-            row = depots[1] if depots else None
-            raise self.table.error(row, self.layout.title("depot"), f"{cause}; mark exactly one")
+            raise self.table.error(
+                depots[1] if depots else None, self.layout.title("depot"), f"{cause}; mark exactly one"
+            )
         return marked.index(True)
 
     def _names(self) -> list[str]:
@@ -131,6 +130,9 @@ class _Reader:
         if column is None:
             return [str(node) for node in range(len(self.rows))]
         names = [row.cell(column) or f"row {row.number}" for row in self.rows]
+        if fold(names[-1]).rstrip(":") in ("total", "totals", "sum", "average"):
+            cause = f"{names[-1]!r} looks like a summary, not a stop; delete the row, or rename the stop"
+            raise self.table.error(self.rows[-1].number, self.layout.title("name"), cause)
         if repeated := [name for name, count in Counter(names).items() if count > 1]:
             listed = ", ".join(map(repr, repeated[:5])) + (" and more" if len(repeated) > 5 else "")
             self.warnings.append(f"Several stops are named {listed}. Each is served; their numbers differ.")

@@ -11,8 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from tspd_ray.formats.options import ReadOptions
-from tspd_ray.formats.text import Text, read_bytes, read_text
+from tspd_ray.formats.text import Text, read_bytes
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.options import reject_unknown
 
@@ -56,14 +55,8 @@ def is_workbook(path: Path) -> bool:
     return start == b"PK\x03\x04"
 
 
-def read_tables(path: Path, options: ReadOptions) -> list[Table]:
-    """The candidates: one for each worksheet, or one for each delimiter that the text may have."""
-    if is_workbook(path):
-        return _worksheets(path, options.sheet)
-    return text_tables(read_text(path, options.encoding))
-
-
 def text_tables(text: Text) -> list[Table]:
+    """One candidate for each delimiter that the text may have."""
     content = text.content
     delimiters = [delimiter for delimiter in _DELIMITERS if delimiter in content] or [","]
     if declared := _SEP_LINE.match(content):
@@ -96,7 +89,7 @@ def _alike(lines: list[str], delimiter: str) -> bool:
     return len({line.count(delimiter) for line in lines}) == 1
 
 
-def _worksheets(path: Path, wanted: str | None) -> list[Table]:
+def worksheets(path: Path, wanted: str | None) -> list[Table]:
     import openpyxl
 
     data = read_bytes(path)

@@ -15,6 +15,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Western text has no byte that Windows-1252 leaves undefined, and hardly four accented letters in a row.
+_NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}")
+_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
@@ -71,7 +74,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path, encoding: str | None = None) -> Text:
-    """Decode by the byte-order mark, else as `encoding`, else as UTF-8, UTF-16 or Windows-1252."""
+    """Decode by the byte-order mark, else as `encoding`, else as Unicode or a Windows code page."""
     data = read_bytes(path)
     chosen = next((name for mark, name in _MARKS if data.startswith(mark)), encoding) or _guess(data)
     try:
@@ -85,11 +88,12 @@ def read_text(path: Path, encoding: str | None = None) -> Text:
         ) from None
     content = content.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
     if "\0" in content:
-        raise InputError(f"{path}: not a text file")
+        line = content[: content.index("\0")].count("\n") + 1
+        raise InputError(f"{path}, line {line}: a NUL byte, so this is not a text file")
     if not content.strip():
         raise InputError(f"{path}: the file is empty")
-    guess = f"{path.name} is not UTF-8 and was read as Windows-1252; if names look wrong, set --encoding"
-    return Text(path, content, (guess,) if chosen == "cp1252" and encoding is None else ())
+    guess = f"{path.name} is not Unicode and was read as {chosen}; if names look wrong, set --encoding."
+    return Text(path, content, (guess,) if encoding is None and not chosen.startswith("utf") else ())
 
 
 def _guess(data: bytes) -> str:
@@ -98,8 +102,16 @@ def _guess(data: bytes) -> str:
         return "utf-16-le"
     if head[0::2].count(0) > len(head) // 4:
         return "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
+    if data.isascii():
+        return "utf-8"
+    # Mostly valid UTF-8 is UTF-8 with a damaged byte, which the caller reports with its line.
+    foreign = re.findall(r"[^\x00-\x7f]", data.decode("utf-8", "replace"))
+    if 2 * foreign.count("\ufffd") < len(foreign):
+        return "utf-8"
+    if not _NOT_WESTERN.search(data):
         return "cp1252"
-    return "utf-8"
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(re.findall(rb"[^,;\t\r\n]*[\x80-\xff][^,;\t\r\n]*", data[:1_000_000]))
+    best = from_bytes(words, cp_isolation=list(_CODE_PAGES)).best()
+    return best.encoding if best else "cp1252"

@@ -20,11 +20,11 @@ def sweep(
     chain: Chain,
     stream: Stream,
     scale: Floats,
-    temperature: float,
     moves_each: int,
-    order: Nodes,
     best: Nodes,
     record: float,
+    order: Nodes,
+    temperature: float,
 ) -> tuple[float, float]:
     """Go along `order` and try `moves_each` moves for each customer, at `temperature` times its `scale`.
 

@@ -1,12 +1,14 @@
 """A plan as arrays, with the sums that price a move in constant time."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tspd_ray.kernels.compiling import kernel
 from tspd_ray.kernels.problem import Floats, Ints, Nodes, Problem, leg_price, leg_time, sortie_extra
 from tspd_ray.kernels.split import Labels
+
+_NOBODY: Any = np.uint32(0)
 
 
 class Plan(NamedTuple):
@@ -36,7 +38,7 @@ def new_plan(nodes: int) -> Plan:
 def refresh(problem: Problem, plan: Plan) -> float:
     """Bring the derived fields up to date and return the value: infinite if a sortie breaks a limit."""
     value = takeoff = 0.0
-    flying = np.uint32(0)
+    flying = _NOBODY
     plan.position[:] = -1
     for leg in range(plan.legs[0]):
         start, end = plan.route[leg], plan.route[leg + 1]
@@ -50,7 +52,7 @@ def refresh(problem: Problem, plan: Plan) -> float:
             plan.drive[flying] = plan.minutes[leg + 1] - takeoff
             plan.extra[flying] = sortie_extra(problem, plan.launch[flying], flying, end, plan.drive[flying])
             value += plan.extra[flying]
-            flying = np.uint32(0)
+            flying = _NOBODY
     return value
 
 

@@ -70,7 +70,7 @@ def _kick(problem: Problem, tour: Tour, stream: Stream) -> float:
 
 @helper
 def _kick_long_edges(problem: Problem, tour: Tour, stream: Stream, symmetric: bool) -> float:
-    """Reconnect long edges. Neighbour lists stay inside a cluster, so only this changes the clusters' order."""
+    """Reconnect long edges. Neighbour lists stay inside a cluster, so only this reorders the clusters."""
     order, edges = tour.order, len(tour.order) - 1
     reach = min(edges, _LONG_KICK_REACH)
     start = below(stream, edges - reach + 1)

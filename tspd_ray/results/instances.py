@@ -3,6 +3,7 @@
 import io
 import json
 import zipfile
+from typing import Any
 
 import numpy as np
 
@@ -37,7 +38,7 @@ def load_instance(folder: Folder, content_hash: str, name: str) -> Instance:
         )
         for vehicle in ("truck", "drone")
     )
-    texts = {key: tuple(about[key]) for key in ("names", "assumptions", "warnings")}
+    texts: Any = {key: tuple(about[key]) for key in ("names", "assumptions", "warnings")}
     return Instance(
         name,
         truck=truck,

@@ -29,7 +29,8 @@ _ONCE = """
 _VIEWS = """
     CREATE VIEW runs AS SELECT * EXCLUDE (iteration_numbers, iteration_values) FROM stored_runs;
     CREATE VIEW iterations AS SELECT run_id, instance, algorithm, objective, seed,
-        unnest(iteration_numbers) AS iteration, unnest(iteration_values) AS value, created_at FROM stored_runs"""
+        unnest(iteration_numbers) AS iteration, unnest(iteration_values) AS value, created_at
+        FROM stored_runs"""
 
 
 def query(location: str | os.PathLike[str], sql: str, values: Sequence[Any] = ()) -> pa.Table:
@@ -52,7 +53,8 @@ def query(location: str | os.PathLike[str], sql: str, values: Sequence[Any] = ()
                 connection.execute(
                     f"CREATE VIEW stored_runs AS FROM stored_rows {_ONCE * bool(repeats)}; {_VIEWS}"
                 )
-                return connection.execute(sql, values).to_arrow_table()
+                answer = connection.sql(sql, params=list(values))
+                return pa.table({}) if answer is None else answer.to_arrow_table()
             except duckdb.Error as error:
                 if "reading the stream registered as" in str(error):  # a file's fault, not the query's
                     raise OSError(str(error)) from None

@@ -8,12 +8,12 @@ from matplotlib.ticker import MaxNLocator
 from tspd_ray.model.result import Result
 from tspd_ray.views.layout import DRONE, TRUCK
 
-_MOST_DOTS = 2000
+_FEWEST_DOTS, _MOST_DOTS = 5, 2000
 
 
 def draw_convergence(panel: Any, result: Result) -> None:
     label = "cost" if result.parameters.objective == "cost" else "completion time (min)"
-    all_axes = panel.subplots(1, 1 + (result.iterations > 1), squeeze=False)[0]
+    all_axes = panel.subplots(1, 1 + (result.iterations >= _FEWEST_DOTS), squeeze=False)[0]
     by_time = all_axes[0]
     if not result.improvements:
         by_time.set_axis_off()
@@ -22,12 +22,12 @@ def draw_convergence(panel: Any, result: Result) -> None:
     seconds, values = zip(*result.improvements, strict=True)
     end = max(result.search_seconds, seconds[-1])
     by_time.step([*seconds, end], [*values, values[-1]], where="post", color=TRUCK, label="best so far")
-    by_time.plot(seconds, values, ".", color=TRUCK)
+    by_time.plot(seconds[-1], values[-1], "o", color=TRUCK)
     if result.truck_only_value is not None:
         by_time.axhline(result.truck_only_value, color="grey", linestyle=":", label="truck alone")
     by_time.set(xlabel="seconds of search", ylabel=label, xlim=(0, 1.02 * end or 1))
     by_time.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
-    if result.iterations > 1:
+    if result.iterations >= _FEWEST_DOTS:
         axes, each = all_axes[1], result.iteration_values
         counts, stride = np.arange(1, len(each) + 1), -(-len(each) // _MOST_DOTS)
         few = len(each) < 50

@@ -12,7 +12,7 @@ from tspd_ray.views.layout import DRONE, INK, KINDS, TRUCK, RouteLayout, route_l
 _MARKERS = {
     "depot": {"marker": "*", "color": INK},
     "truck": {"marker": "o", "color": TRUCK},
-    "ineligible": {"marker": "s", "facecolor": "white", "edgecolor": INK},
+    "ineligible": {"marker": "s", "color": INK},
     "drone": {"marker": "D", "color": DRONE},
 }
 _NAMED_STOPS = 120
@@ -36,12 +36,15 @@ def draw_route(panel: Any, result: Result) -> None:
         _draw_arrows(axes, segments, layout.stretch, extent, colour, size)
     for kind, label in KINDS.items():
         if (chosen := points[np.array(layout.kinds) == kind]).size:
-            area = 240 if kind == "depot" else 26 * size**1.6 * (1.3 if kind == "ineligible" else 1)
+            area = 240 if kind == "depot" else 26 * size**1.6
             axes.scatter(*chosen.T, s=area, linewidths=0.8 * size, label=label, zorder=3, **_MARKERS[kind])
     if len(points) <= _NAMED_STOPS:
         _draw_names(axes, layout, result.instance.names, extent)
+    axes.update_datalim(
+        np.array([points.min(axis=0), points.max(axis=0)])
+        + np.outer((-1, 1), (1, 1 / layout.stretch)) * 0.03 * extent
+    )
     axes.set_aspect(layout.stretch, adjustable="datalim")
-    axes.margins(0.06)
     axes.set(xlabel=layout.axis_labels[0], ylabel=layout.axis_labels[1])
     if result.instance.geographic:
         axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{(x + 180) % 360 - 180:.7g}"))

@@ -10,11 +10,12 @@ def headline(result: Result) -> str:
     what = (
         f"cost {result.value:,.2f}" if result.parameters.objective == "cost" else f"{result.value:,.2f} min"
     )
-    return f"{result.instance.name}: {what}, {len(result.solution.sorties):,} of {_count(customers, 'customer')} by drone"
+    flown = f"{len(result.solution.sorties):,} of {_count(customers, 'customer')} by drone"
+    return f"{result.instance.name}: {what}, {flown}"
 
 
 def facts(result: Result) -> list[tuple[str, str]]:
-    """(label, text) pairs: the outcome, then how it was found, then what was assumed."""
+    """(label, text) pairs: the outcome, how it was found, and what was assumed. No label is repeated."""
     totals = result.schedule.totals
     waits = totals.cost_of_truck_wait + totals.cost_of_drone_wait
     rows = [
@@ -31,9 +32,10 @@ def facts(result: Result) -> list[tuple[str, str]]:
         ("Search", _search(result)),
         *(("Rules", text) for text in _rules(result)),
         *(("Assumed", text) for text in result.instance.assumptions),
-        *(("Note", text) for text in result.notes),
+        *(("Note", text) for text in (*result.notes, _idle_drone(result))),
     ]
-    return [(label, text) for label, text in rows if text]
+    rows = [(label, text) for label, text in rows if text]
+    return [(label if not n or label != rows[n - 1][0] else "", text) for n, (label, text) in enumerate(rows)]
 
 
 def _count(number: int, noun: str) -> str:
@@ -44,7 +46,15 @@ def _saving(result: Result) -> str:
     if result.saving is None:
         return ""
     unit = " min" * (result.parameters.objective == "time")
-    return f"{result.saving:z.1%} against the truck alone ({result.truck_only_value:,.2f}{unit}, by a quick tour)"
+    alone = f"{result.truck_only_value:,.2f}{unit}, by a quick tour"
+    return f"{result.saving:z.1%} against the truck alone ({alone})"
+
+
+def _idle_drone(result: Result) -> str:
+    eligible = result.instance.drone_may_serve(result.parameters).any()
+    if result.solution.sorties or not eligible or result.algorithm == "tsp":
+        return ""
+    return "The drone is not used. If that surprises you, check the units and --endurance."
 
 
 def _quality(result: Result) -> str:
@@ -65,7 +75,8 @@ def _search(result: Result) -> str:
     if result.engine:
         text += f" on {_count(result.workers, 'Ray actor' if result.engine == 'ray' else 'thread')}"
     if result.compile_seconds:
-        text += f" (plus {result.compile_seconds:.1f} s loading or compiling, {result.startup_seconds:.1f} s start-up)"
+        text += f" (plus {result.compile_seconds:.1f} s loading or compiling, "
+        text += f"{result.startup_seconds:.1f} s start-up)"
     return text
 
 
