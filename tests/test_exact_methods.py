@@ -94,6 +94,21 @@ def test_the_tour_model_equals_enumeration_from_a_poor_start(seed):
     assert problem.truck_prices[model.order[:-1], model.order[1:]].sum() == pytest.approx(min(lengths))
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_branching_finds_the_tour_that_dynamic_programming_finds(seed):
+    rng = np.random.default_rng(seed)
+    points = rng.uniform(0, 9, (14, 2))
+    km = np.abs(points[:, None] - points).sum(axis=2) + rng.uniform(0, 3 * (seed % 4), (14, 14))
+    instance = Instance.from_matrices(truck_distance=km, drone_distance=km, eligible=[0] * 14)
+    problem, symmetric = local_problem(instance, instance.parameters())
+    model = TourModel(problem.truck_prices, naive.random_order(seed, 13), symmetric)
+    bounds = list(model.solve(math.inf))
+    optimum = solve(instance, algorithm="exact", truck_cost=1, truck_wait_cost=0).value
+    assert model.proven
+    assert km[model.order[:-1], model.order[1:]].sum() == pytest.approx(optimum)
+    assert max(bounds) <= optimum + 1e-6
+
+
 def test_tsp_proves_an_asymmetric_tour_of_100_customers():
     instance, options = naive.random_case(1, 100)
     result = solve(instance, algorithm="tsp", **options)

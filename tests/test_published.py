@@ -95,6 +95,7 @@ def test_road_folders_solve_as_they_are(shared, name):
     result = solve(instance, iterations=2)
     assert (instance.truck.time != instance.truck.time.T).any()
     assert result.saving > 0
+    assert solve(instance, algorithm="tsp", objective="time").proven_optimal
     assert all(instance.weights[sortie.customer] <= 5 for sortie in result.solution.sorties)
 
 

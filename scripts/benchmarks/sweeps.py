@@ -17,7 +17,6 @@ from benchmarks.common import CORES, show, solve
 from public_data import ROOT
 
 import tspd_ray
-from tspd_ray.engine.worker import SLICE_SECONDS
 
 INSTANCE = ROOT / "data" / "uniform-50.txt"
 QUERY = "SELECT instance, algorithm, min(value), avg(value), stddev(value), count(*) FROM runs GROUP BY ALL"
@@ -64,16 +63,15 @@ probe = solve(tspd_ray.read(INSTANCE), algorithm="grasp", iterations=2000, worke
 iterations = round(0.02 * probe.iterations / probe.worker_seconds)
 with tempfile.TemporaryDirectory() as name:
     folder, rows = Path(name), []
-    for runs, each in ((1000, iterations), (10_000, iterations), (1, 500 * iterations)):
-        tally, megabytes = sweep(folder, runs, each)
+    for runs in (1000, 10_000):
+        tally, megabytes = sweep(folder, runs, iterations)
         busy, searched, driver = (
             tally["worker_seconds"] / CORES / tally["seconds"],
             tally["worker_seconds"],
             tally["driver_seconds"],
         )
-        batches = max(runs, searched / SLICE_SECONDS)
         rows.append(
-            [runs, 1000 * searched / runs, 100 * busy, megabytes, 1000 * driver / batches, searched / driver]
+            [runs, 1000 * searched / runs, 100 * busy, megabytes, 1000 * driver / runs, searched / driver]
         )
     show(
         "Sweeps",

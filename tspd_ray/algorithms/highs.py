@@ -36,6 +36,10 @@ def is_optimal(solver: Any) -> bool:
     return bool(solver.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
 
+def is_infeasible(solver: Any) -> bool:
+    return bool(solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible)
+
+
 def run(solver: Any, until: float) -> Iterator[None]:
     """Solve on another thread, and yield meanwhile. Closing the generator cancels the solver."""
     if math.isfinite(until):

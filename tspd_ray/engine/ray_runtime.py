@@ -8,14 +8,17 @@ import socket
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 from unittest import mock
+
+import psutil
 
 from tspd_ray.model.errors import InputError, TspdError
 
 _CONNECT_SECONDS = 5
 _JOIN_SECONDS = 12
+_QUIET = {"logging_level": logging.ERROR, "log_to_driver": False}
 _CHECKLIST = (
     "check that the head is running, that this is its GCS port (6379 by default) and no firewall blocks it"
 )
@@ -53,29 +56,23 @@ def connected(address: str | None, cores: int) -> Iterator[Any]:
     if "ray" in sys.modules and sys.modules["ray"].is_initialized():
         yield sys.modules["ray"]
         return
-    environment, on_sigterm = dict(os.environ), signal.getsignal(signal.SIGTERM)
     if address == "auto" and re.fullmatch(r"[^/]+:\d+", os.environ.get("RAY_ADDRESS", "")):
         address = os.environ["RAY_ADDRESS"]
     host = _check_address(address) if address else "127.0.0.1"
-    ray = import_ray(local=host == "127.0.0.1")
-    quiet = {"logging_level": logging.ERROR, "log_to_driver": False}
-    # Ray prints the death of a worker or a node on stdout, which may be our JSON.
-    (silence := mock.patch.object(ray._private.worker, "_worker_logs_enabled", False)).start()
-    try:
+    with ExitStack() as stack:
+        stack.enter_context(mock.patch.dict(os.environ))
+        ray, on_sigterm = import_ray(local=host == "127.0.0.1"), signal.getsignal(signal.SIGTERM)
+        # Ray prints the death of a worker or a node on stdout, which may be our JSON.
+        stack.enter_context(mock.patch.object(ray._private.worker, "_worker_logs_enabled", False))
         with _muted_stderr():
             if address:
-                _join(ray, address, host, quiet)
+                _join(ray, address, host)
+                stack.callback(ray.shutdown)
             else:
-                _start(cores, quiet)
+                stack.enter_context(_local_ray(cores))
         if threading.current_thread() is threading.main_thread():
-            signal.signal(signal.SIGTERM, on_sigterm)
+            signal.signal(signal.SIGTERM, on_sigterm or signal.SIG_DFL)  # Ray has replaced it
         yield ray
-    finally:
-        _leave(ray, own=not address)
-        silence.stop()
-        for name in os.environ.keys() - environment.keys():
-            if name.startswith("RAY_"):
-                del os.environ[name]
 
 
 @contextmanager
@@ -93,22 +90,48 @@ def _muted_stderr() -> Iterator[None]:
         os.close(sink)
 
 
-def _start(cores: int, quiet: dict[str, Any]) -> None:
-    with loopback_only() as ray:
+@contextmanager
+def _local_ray(cores: int) -> Iterator[None]:
+    this = psutil.Process()
+    others, ours = set(this.children()), set()
+    try:
+        with loopback_only() as ray:
+            try:
+                ray.init(
+                    address="local",
+                    num_cpus=cores,
+                    include_dashboard=False,
+                    num_gpus=0,
+                    resources={"TPU": 0},
+                    _node_ip_address="127.0.0.1",
+                    **_QUIET,
+                )
+            except Exception as error:
+                raise TspdError(
+                    f"a local Ray did not start ({_first_line(error)}); try --engine threads"
+                ) from None
+            finally:
+                ours = set(this.children()) - others
         try:
-            ray.init(
-                address="local",
-                num_cpus=cores,
-                include_dashboard=False,
-                num_gpus=0,
-                resources={"TPU": 0},
-                _node_ip_address="127.0.0.1",
-                **quiet,
-            )
-        except Exception as error:
-            raise TspdError(
-                f"a local Ray did not start ({_first_line(error)}); try --engine threads"
-            ) from None
+            yield
+        finally:
+            # Ray's own way to end its processes takes over a second, and they hold nothing worth saving.
+            with mock.patch.object(ray._private.node.Node, "kill_all_processes"):
+                ray.shutdown()
+    finally:
+        _kill_with_descendants(ours)
+
+
+def _kill_with_descendants(roots: set[psutil.Process]) -> None:
+    doomed = list(roots)
+    for root in roots:
+        with suppress(psutil.Error):
+            root.suspend()  # so that it starts no more
+            doomed += root.children(recursive=True)
+    for process in doomed:
+        with suppress(psutil.Error):
+            process.kill()
+    psutil.wait_procs(roots, timeout=2)
 
 
 def _check_address(address: str) -> str | None:
@@ -125,13 +148,13 @@ def _check_address(address: str) -> str | None:
         raise TspdError(f"cannot reach a Ray cluster at {address} ({error}); {_CHECKLIST}") from None
 
 
-def _join(ray: Any, address: str, host: str | None, quiet: dict[str, Any]) -> None:
+def _join(ray: Any, address: str, host: str | None) -> None:
     local = {"_node_ip_address": host} if host == "127.0.0.1" else {}
     failures: list[Exception] = []
 
     def join() -> None:
         try:
-            ray.init(address=address, **local, **quiet)
+            ray.init(address=address, **local, **_QUIET)
         except Exception as error:
             failures.append(error)
 
@@ -154,15 +177,6 @@ def _join(ray: Any, address: str, host: str | None, quiet: dict[str, Any]) -> No
             f"cannot join the Ray cluster at {address} ({_first_line(error)}); {_CHECKLIST}, "
             "and that this machine is one of its nodes"
         )
-
-
-def _leave(ray: Any, own: bool) -> None:
-    node = ray._private.worker._global_node
-    if own and node is not None:
-        with suppress(Exception):
-            ray.shutdown(wait_for_processes=True)
-    elif ray.is_initialized():
-        ray.shutdown()
 
 
 def _first_line(error: Exception) -> str:
