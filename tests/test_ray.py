@@ -7,6 +7,8 @@ import secrets
 import shutil
 import signal
 import socket
+import subprocess
+import sys
 import tempfile
 
 import psutil
@@ -123,6 +125,19 @@ def test_a_local_ray_is_quiet_and_stays_on_loopback(tmp_path):
     assert addresses
     assert addresses <= {"127.0.0.1", "::ffff:127.0.0.1", "::1"}
     assert not any("dashboard.py" in command for command in commands)
+
+
+def test_one_program_starts_and_ends_a_local_ray_twice():
+    code = (
+        "import psutil, sys, tspd_ray\n"
+        "for _ in range(2):\n"
+        "    result = tspd_ray.solve(tspd_ray.read(sys.argv[1]), engine='ray')\n"
+        "    print(result.engine, len(psutil.Process().children(recursive=True)))"
+    )
+    assert (
+        subprocess.check_output([sys.executable, "-c", code, SMALL], text=True, timeout=200)
+        == "ray 0\nray 0\n"
+    )
 
 
 def fresh_home(folder):

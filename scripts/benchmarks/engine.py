@@ -13,7 +13,7 @@ from public_data import ROOT
 
 from tspd_ray.engine.ray_runtime import connected
 
-SMALL, MEDIUM = (ROOT / "data" / f"uniform-{customers}.txt" for customers in (10, 50))
+SMALL = ROOT / "data" / "uniform-10.txt"
 
 
 def seconds(*arguments: object, **environment: str) -> float:

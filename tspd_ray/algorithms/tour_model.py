@@ -81,8 +81,10 @@ class TourModel:
                 self._add_row(np.isin(self.tails, edge) & np.isin(self.heads, edge), 0, 1)
             self.solver.changeRowBounds(self._edge_rows[edge], used, used)
         self._chosen = choices
-        for _ in highs.run(self.solver, self._until):
-            yield self._bound * self._unit
+        if choices:  # a few pivots, which take less time than starting a thread
+            self.solver.run()
+        else:
+            yield from (self._bound * self._unit for _ in highs.run(self.solver, self._until))
         yield self._bound * self._unit
         if highs.is_infeasible(self.solver):
             return math.inf
