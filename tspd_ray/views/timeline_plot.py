@@ -79,14 +79,20 @@ def _tick(clock: Clock, minutes: float) -> str:
 
 
 def _draw_names(axes: Any, result: Result, stops: list[tuple[int, float]], span: float, above: bool) -> None:
-    free_from = -span
+    free_from, upright = -span, _longest_name(result) <= 3  # a 6 on its side looks like a 9
     for node, at in stops:
         if at >= free_from:
             name = short_name(result.instance.names[node], 16)
             axes.text(
-                at, 2 * above, name, rotation=90, fontsize=7, ha="center", va="bottom" if above else "top"
+                at,
+                2 * above,
+                name,
+                rotation=0 if upright else 90,
+                fontsize=7,
+                ha="center",
+                va="bottom" if above else "top",
             )
-            free_from = at + span / 95
+            free_from = at + span / (50 if upright else 95)
 
 
 def _bars(result: Result) -> dict[tuple[str, str], list[tuple[float, float]]]:
