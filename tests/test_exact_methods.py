@@ -75,6 +75,7 @@ def test_the_written_model_has_the_same_optimum(write, tmp_path, ending):
     plan = tspd_json("solve", stops, "--algorithm", "milp", "--write-model", tmp_path / f"model.{ending}")
     solver = highspy.Highs()
     solver.silent()
+    solver.setOptionValue("threads", 1)  # HiGHS fixes the number for each calling thread, and ours use 1
     solver.readModel(str(tmp_path / f"model.{ending}"))
     solver.run()
     assert plan["proven_optimal"]

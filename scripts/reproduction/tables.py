@@ -1,6 +1,7 @@
 """The paper's result tables, from a store. A cell reads "ours (the paper's)"."""
 
 from collections.abc import Callable, Iterator
+from operator import itemgetter
 from statistics import fmean, geometric_mean
 from typing import Any
 
@@ -190,21 +191,21 @@ def _all_speeds(select: Select, algorithm: str, letter: str) -> list[Group]:
 
 
 def trade_off(select: Select) -> Iterator[Table]:
+    """The paper's table shows the one plan of each class with the lowest ρ, not a mean."""
     rows = []
     for letter, paper in published("trade_off").items():
+        quickest = [
+            g for name in ("grasp", "tsp-ls", "grasp-plus") for g in _all_speeds(select, name, letter)
+        ]
         row = [letter]
-        for objective, measures in (("time", ("time", "cost")), ("cost", ("time", "cost"))):
-            found = [select(name, letter, objective=objective) for name in ("grasp", "tsp-ls", "grasp-plus")]
-            best = [
-                min(rivals, key=lambda group: group["best"])
-                for rivals in zip(*filter(None, found), strict=True)
-            ]
+        for objective, groups in (("time", quickest), ("cost", select("grasp", letter))):
+            best = min(groups, key=itemgetter(f"{objective}_rho"))
             row += [
-                beside(mean(best, f"{name}_rho"), paper[f"min_{objective}_{name}"], 1) for name in measures
+                beside(best[f"{name}_rho"], paper[f"min_{objective}_{name}"], 1) for name in ("time", "cost")
             ]
         rows.append(row)
     headers = ["class", "least time: time", "least time: cost", "least cost: time", "least cost: cost"]
-    yield "The trade-off: ρ of each instance's best plan, at 40 km/h", headers, rows
+    yield "The trade-off: ρ of each class's best plan", headers, rows
 
 
 def drone_use(select: Select) -> Iterator[Table]:
