@@ -4,7 +4,7 @@ import sys
 import pytest
 from helpers import ROOT
 
-from tspd_ray.experiments.session import Observer
+from tspd_ray.experiments.startup import Observer
 from tspd_ray.experiments.sweep import run_sweep
 
 sys.path.insert(0, str(ROOT / "scripts"))

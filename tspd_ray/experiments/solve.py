@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from tspd_ray.algorithms import catalogue
 from tspd_ray.engine.interrupts import deferred_interrupt
 from tspd_ray.engine.request import Request
-from tspd_ray.experiments.session import Observer, choose_engine, started_driver
+from tspd_ray.experiments.startup import Observer, choose_engine, started_driver
 from tspd_ray.formats.detect import read
 from tspd_ray.formats.options import ReadOptions
 from tspd_ray.model.errors import InputError, PlanError

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tspd_ray.engine.interrupts import deferred_interrupt
-from tspd_ray.experiments.session import Observer, choose_engine, started_driver
+from tspd_ray.experiments.startup import Observer, choose_engine, started_driver
 from tspd_ray.experiments.sweep_file import Sweep, read_sweep
 from tspd_ray.model.errors import InputError, TspdError
 from tspd_ray.model.settings import EngineSettings
