@@ -7,7 +7,7 @@ import numpy as np
 from tspd_ray.algorithms.batch import Findings, Job
 from tspd_ray.algorithms.grasp_anneal import warm_start
 from tspd_ray.algorithms.plans import to_plan
-from tspd_ray.kernels.exact import FINISHED, OUT_OF_ROOM, chain_steps, new_paths, price_steps
+from tspd_ray.kernels.exact import FINISHED, OUT_OF_ROOM, bit, chain_steps, new_paths, price_steps
 from tspd_ray.kernels.problem import Floats, Problem, sortie_extra
 from tspd_ray.model.errors import TspdError
 from tspd_ray.model.solution import Solution, Sortie
@@ -21,7 +21,7 @@ def search(job: Job, findings: Findings) -> Iterator[None]:
     pricer = _StepPricer(job.problem)
     steps = np.empty((nodes, nodes, everyone + 1))
     for start in range(nodes):
-        yield from pricer.price(steps[start], start, everyone & ~_bit(start))
+        yield from pricer.price(steps[start], start, everyone & ~bit(start))
 
     best = np.full((nodes, everyone + 1), np.inf)
     best[0, 0] = 0.0 if everyone else np.inf
@@ -76,8 +76,8 @@ class _StepPricer:
                 path,
             )
             for customer in range(1, self.customers + 1)
-            if problem.eligible[customer] and on_the_way & _bit(customer)
-            for inner in [on_the_way ^ _bit(customer)]
+            if problem.eligible[customer] and on_the_way & bit(customer)
+            for inner in [on_the_way ^ bit(customer)]
             for path in range(paths.first[inner, end], paths.stop[inner, end])
         )
         stops = []
@@ -91,14 +91,10 @@ def _steps_backwards(steps: Floats, best: Floats) -> Iterator[tuple[int, int, in
     sets = np.arange(best.shape[1])
     end, served = 0, int(sets[-1])
     while served:
-        before_end = served & ~_bit(end)
+        before_end = served & ~bit(end)
         subsets = sets[sets & ~before_end == 0]
         values = best[:, before_end ^ subsets] + steps[:, end, subsets]
         values[0, subsets != before_end] = np.inf  # the depot is a start only before anyone is served
         start, chosen = np.unravel_index(values.argmin(), values.shape)
         yield int(start), end, int(subsets[chosen])
         end, served = int(start), before_end ^ int(subsets[chosen])
-
-
-def _bit(node: int) -> int:
-    return (1 << node) >> 1

@@ -63,13 +63,14 @@ def _travel(instance: Instance, network: Network) -> Travel:
 
 def _finite(matrix: Floats, missing: np.ndarray) -> Floats:
     """Kernels subtract sums, which infinities and 1e300 would ruin. Both become merely prohibitive."""
-    if not missing.any() and not matrix.diagonal().any() and matrix.max() <= _HUGE * _longest_hop(matrix):
+    cap = _HUGE * _longest_hop(matrix)
+    if not missing.any() and not matrix.diagonal().any() and matrix.max() <= cap:
         return matrix
-    finite = np.minimum(matrix, _HUGE * _longest_hop(matrix))
+    finite = np.minimum(matrix, cap)
     np.fill_diagonal(finite, 0.0)
     finite[missing] = 0.0
     # A missing road must be dearer than any plan without one.
-    finite[missing] = max(_HUGE * _longest_hop(matrix), 2 * float(finite.max(axis=1).sum()))
+    finite[missing] = max(cap, 2 * float(finite.max(axis=1).sum()))
     np.fill_diagonal(finite, 0.0)
     return read_only(finite)
 

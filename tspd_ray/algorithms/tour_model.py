@@ -1,7 +1,7 @@
 """The optimal truck-only tour by branch and cut, with HiGHS solving the relaxations.
 
 HiGHS's own integer solver would have to start again for each subtour that it finds. On road matrices,
-which are nearly symmetric, that takes minutes.
+which are nearly symmetric, that takes over a minute.
 """
 
 import math

@@ -66,7 +66,7 @@ class Report:
     def lines(self, axis: str) -> tuple[dict[str, dict[Any, float]], str]:
         """For each other configuration, the result at each value of `axis`; and what that result is."""
         if axis not in self.varying:
-            choice = f"choose one of {', '.join(self.varying)}" if self.varying else "nor does any other"
+            choice = f"choose one of {', '.join(self.varying)}"
             raise InputError(f"the option {axis!r} does not vary in these runs; {choice}")
         others = [name for name in self.varying if name != axis]
         lines: dict[str, dict[Any, float]] = defaultdict(dict)

@@ -69,6 +69,11 @@ class Numbers:
             if (small or not _EITHER.fullmatch(cell)) and (mark := _decimal_mark(cell)):
                 self.seen.add(mark)
 
+    def amount(self, cell: str) -> float:
+        if (amount := self.parse(cell)) < 0:
+            raise ValueError(f"must be 0 or more, not {cell}")
+        return amount
+
     def parse(self, cell: str, small: bool = False) -> float:
         if not cell:
             raise ValueError("empty; a number is needed")

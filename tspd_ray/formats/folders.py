@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from tspd_ray.formats.cells import KILOMETRES
 from tspd_ray.formats.options import ReadOptions
 from tspd_ray.formats.stops import Stops
 from tspd_ray.formats.text import Text, read_text
@@ -45,7 +46,7 @@ def _read_murray(folder: Path) -> Instance:
         rows = _numbers(text := read_text(folder / "nodes.csv"), 4)
         if len(rows) != nodes + 1:
             raise text.error(len(rows), f"has {len(rows)} rows, but tau.csv has {nodes + 1}")
-        coordinates = rows[:-1, 1:3] * 1.609344  # from miles
+        coordinates = rows[:-1, 1:3] * KILOMETRES["mi"]
     instance = Instance.from_matrices(
         truck_time=truck,
         drone_time=drone,

@@ -130,12 +130,9 @@ class _Reader:
 
     def _value(self, row: Row, column: str, cell: str) -> float:
         try:
-            value = math.inf if cell.lower() in _NO_ROAD else self.numbers.parse(cell)
+            return math.inf if cell.lower() in _NO_ROAD else self.numbers.amount(cell)
         except ValueError as error:
             raise self.table.error(row.number, column, str(error)) from None
-        if value < 0:
-            raise self.table.error(row.number, column, f"must be 0 or more, not {cell}")
-        return value
 
 
 def _starts_with_number(row: Row) -> bool:

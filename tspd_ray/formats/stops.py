@@ -55,7 +55,7 @@ class _Reader:
             "name": self.table.path.stem,
             "names": self._names(),
             "eligible": self._customers("drone", parse_flag),
-            "weights": self._customers("weight", self._amount),
+            "weights": self._customers("weight", self.numbers.amount),
             "service_times": self._service_times(),
         }
         if "lat" in columns:
@@ -144,11 +144,6 @@ class _Reader:
                 return tuple(row.cell(index) for row in self.rows)
         return ()
 
-    def _amount(self, cell: str) -> float:
-        if (amount := self.numbers.parse(cell)) < 0:
-            raise ValueError(f"must be 0 or more, not {cell}")
-        return amount
-
     def _service_times(self) -> list[float] | None:
         if "service" not in self.layout.columns:
             return None
@@ -157,7 +152,7 @@ class _Reader:
         def minutes(cell: str) -> float:
             if clock := _CLOCK.fullmatch(cell):
                 return 60 * int(clock[1]) + int(clock[2]) + int(clock[3]) / 60
-            return self._amount(cell or "0") * MINUTES[unit]
+            return self.numbers.amount(cell or "0") * MINUTES[unit]
 
         empty = sum(not row.cell(self.layout.columns["service"]) for row in self.rows[1:])
         self.assumptions.append(
@@ -219,8 +214,7 @@ class _Reader:
             self.assumptions.append(
                 f"Columns not used: {', '.join(repr(title) for title in unused if title)}."
             )
-        above = [row for row in self.table.rows() if row.number < layout.header.number]
-        if above:
+        if next(self.table.rows()).number < layout.header.number:
             self.assumptions.append(
                 f"The header is row {layout.header.number}; what is above it is not read."
             )

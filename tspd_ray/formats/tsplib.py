@@ -1,7 +1,5 @@
 """Reinelt's TSPLIB: TSP and ATSP, from coordinates or an explicit matrix."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from tspd_ray.formats.keywords import KeywordFile
@@ -53,7 +51,7 @@ def read_tsplib(file: KeywordFile) -> Instance:
         name=text.path.stem,
         names=tuple(names),
         truck=network,
-        drone=replace(network),
+        drone=network,
         eligible=np.ones(nodes, bool),
         coordinates=_degrees(points)[:, ::-1] if geographic and points is not None else points,
         geographic=geographic,

@@ -48,7 +48,7 @@ def price_steps(
         paths.used[0] = 0
     while effort < 1_000_000:
         for end in range(nodes):
-            if (end and end == start) or inner & _bit(end):
+            if (end and end == start) or inner & bit(end):
                 continue
             first = paths.first[inner, end] = paths.used[0]
             if not _extend_paths(problem, paths, start, inner, end, longest_fly):
@@ -58,8 +58,8 @@ def price_steps(
             if inner == 0:
                 steps[end, 0] = leg_price(problem, start, end)
             for customer in range(1, nodes):
-                if problem.eligible[customer] and among & ~inner & ~_bit(end) & _bit(customer):
-                    served = inner | _bit(customer)
+                if problem.eligible[customer] and among & ~inner & ~bit(end) & bit(customer):
+                    served = inner | bit(customer)
                     for path in range(first, stop):
                         extra = sortie_extra(problem, start, customer, end, paths.minutes[path])
                         steps[end, served] = min(steps[end, served], paths.price[path] + extra)
@@ -81,9 +81,9 @@ def _extend_paths(
         _store(paths, first, leg_price(problem, start, end), leg_time(problem, start, end), end, -1)
         paths.used[0] += 1
     for last in range(1, len(problem.eligible)):
-        if not inner & _bit(last):
+        if not inner & bit(last):
             continue
-        for parent in range(paths.first[inner ^ _bit(last), last], paths.stop[inner ^ _bit(last), last]):
+        for parent in range(paths.first[inner ^ bit(last), last], paths.stop[inner ^ bit(last), last]):
             price = paths.price[parent] + leg_price(problem, last, end)
             minutes = paths.minutes[parent] + leg_time(problem, last, end)
             useful = minutes <= problem.drive_limit
@@ -142,10 +142,10 @@ def chain_steps(steps: Floats, best: Floats, served: int) -> int:
                 continue
             best[0, everyone] = min(best[0, everyone], so_far + steps[start, 0, left])
             for end in range(1, nodes):
-                if not left & _bit(end):
+                if not left & bit(end):
                     continue
-                on_the_way = free = left ^ _bit(end)
-                prices, targets, reached = steps[start, end], best[end], served | _bit(end)
+                on_the_way = free = left ^ bit(end)
+                prices, targets, reached = steps[start, end], best[end], served | bit(end)
                 while True:
                     target = np.uint64(reached | on_the_way)
                     targets[target] = min(targets[target], so_far + prices[np.uint64(on_the_way)])
@@ -160,5 +160,5 @@ def chain_steps(steps: Floats, best: Floats, served: int) -> int:
 
 
 @inlined
-def _bit(node: int) -> int:
+def bit(node: int) -> int:
     return (1 << node) >> 1
