@@ -6,7 +6,7 @@ from helpers import SMALL, solve, tspd
 
 import tspd_ray
 from tspd_ray import InputError
-from tspd_ray.formats.generator import CLASSES, generate
+from tspd_ray.formats.benchmarks.generator import CLASSES, generate
 
 HA = SMALL.read_text()
 AGATZ = "#MAXFLY 9.5\n#NOVISIT 2\n/*Truck*/\n1.0\n/*Drone*/\n0.5\n/*Nodes*/\n3\n0 0 depot\n3 4 a\n6 8 b\n"

@@ -10,7 +10,7 @@ from public_data import benchmarks
 
 import tspd_ray
 from tspd_ray import Instance, Result
-from tspd_ray.formats.generator import generate
+from tspd_ray.formats.benchmarks.generator import generate
 from tspd_ray.views.tables import render
 
 CORES = 2

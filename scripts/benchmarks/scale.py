@@ -14,7 +14,7 @@ from benchmarks.common import CORES, generated, show, solve
 
 from tspd_ray.algorithms.grasp_anneal import local_scale
 from tspd_ray.algorithms.pricing import local_problem
-from tspd_ray.formats.generator import generate
+from tspd_ray.formats.benchmarks.generator import generate
 from tspd_ray.kernels.anneal import sweep
 from tspd_ray.kernels.chain import new_chain
 from tspd_ray.kernels.randomness import new_stream

@@ -25,7 +25,7 @@ def generate(
     """Make a random instance by the paper's recipe."""
     from tspd_ray.cli.flags import one_of
     from tspd_ray.cli.outputs import checked_path, write_file
-    from tspd_ray.formats import generator
+    from tspd_ray.formats.benchmarks import generator
 
     usual_customers, usual_area = generator.CLASSES[
         one_of("the class", size_class.upper(), (*generator.CLASSES,))

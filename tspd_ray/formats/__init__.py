@@ -1,1 +1,1 @@
-"""One reader for each file format, and the instance generator."""
+"""Files as text, rows and cells. Each kind of file has its readers in a folder below."""

@@ -6,16 +6,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from tspd_ray.formats.agatz import is_agatz, read_agatz
-from tspd_ray.formats.folders import read_folder
-from tspd_ray.formats.ha import is_ha, read_ha
-from tspd_ray.formats.keywords import parse_keywords
+from tspd_ray.formats.benchmarks.agatz import is_agatz, read_agatz
+from tspd_ray.formats.benchmarks.folders import read_folder
+from tspd_ray.formats.benchmarks.ha import is_ha, read_ha
+from tspd_ray.formats.benchmarks.keywords import parse_keywords
+from tspd_ray.formats.benchmarks.tsplib import read_tsplib
+from tspd_ray.formats.matrices.truck_matrix import with_truck_matrix
 from tspd_ray.formats.options import ReadOptions
-from tspd_ray.formats.stops import Stops, read_stops
+from tspd_ray.formats.stops.reader import Stops, read_stops
 from tspd_ray.formats.table import is_workbook, text_tables, worksheets
 from tspd_ray.formats.text import read_text
-from tspd_ray.formats.truck_matrix import with_truck_matrix
-from tspd_ray.formats.tsplib import read_tsplib
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.options import reject_unknown

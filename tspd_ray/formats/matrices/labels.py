@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tspd_ray.formats.cells import fold
-from tspd_ray.formats.stops import Stops
+from tspd_ray.formats.stops.reader import Stops
 from tspd_ray.formats.table import Table
 from tspd_ray.model.network import Floats
 

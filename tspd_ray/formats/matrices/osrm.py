@@ -4,9 +4,9 @@ import json
 
 import numpy as np
 
-from tspd_ray.formats.matrix_labels import in_node_order
-from tspd_ray.formats.matrix_table import Matrices
-from tspd_ray.formats.stops import Stops
+from tspd_ray.formats.matrices.labels import in_node_order
+from tspd_ray.formats.matrices.tabular import Matrices
+from tspd_ray.formats.stops.reader import Stops
 from tspd_ray.formats.text import Text
 
 

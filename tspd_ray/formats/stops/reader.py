@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from tspd_ray.formats.cells import KILOMETRES, MINUTES, Numbers, fold, parse_flag, parse_header
-from tspd_ray.formats.columns import Layout, find_layout
 from tspd_ray.formats.options import ReadOptions
+from tspd_ray.formats.stops.columns import Layout, find_layout
 from tspd_ray.formats.table import Row, Table
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance import ROAD_DETOUR, Instance, check_size

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tspd_ray.formats.keywords import KeywordFile
+from tspd_ray.formats.benchmarks.keywords import KeywordFile
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.network import Floats, Network
 

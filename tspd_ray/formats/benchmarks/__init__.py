@@ -1,0 +1,1 @@
+"""The public benchmark formats, and the generator that writes one of them."""

@@ -1,0 +1,1 @@
+"""The truck's roads, from a file beside the stops."""
