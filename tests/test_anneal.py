@@ -8,11 +8,11 @@ from helpers import MEDIUM, solve
 
 import tspd_ray
 from tspd_ray import Instance, Solution, Sortie
-from tspd_ray.algorithms.plans import split_order
-from tspd_ray.algorithms.pricing import local_problem
-from tspd_ray.kernels import chain as chains
-from tspd_ray.kernels.proposals import propose
-from tspd_ray.kernels.randomness import new_stream
+from tspd_ray.search.anneal import chain as chains
+from tspd_ray.search.anneal.proposals import propose
+from tspd_ray.search.grasp.plans import split_order
+from tspd_ray.search.pricing import local_problem
+from tspd_ray.search.randomness import new_stream
 
 
 @numba.njit

@@ -10,12 +10,13 @@ from helpers import MEDIUM, SMALL, solve, tspd_json
 
 import tspd_ray
 from tspd_ray import InputError, Instance, Solution
-from tspd_ray.algorithms import milp, tsp
-from tspd_ray.algorithms.batch import Findings, Job
-from tspd_ray.algorithms.plans import offer_plan, split_order
-from tspd_ray.algorithms.pricing import local_problem
-from tspd_ray.algorithms.tour_model import TourModel
 from tspd_ray.model.settings import ALGORITHMS, SearchSettings
+from tspd_ray.search.grasp.plans import offer_plan, split_order
+from tspd_ray.search.milp import milp
+from tspd_ray.search.pricing import local_problem
+from tspd_ray.search.signature import Findings, Job
+from tspd_ray.search.tour import tsp
+from tspd_ray.search.tour.branch_and_cut import TourModel
 
 
 @pytest.mark.parametrize("seed", range(48))

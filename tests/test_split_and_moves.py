@@ -8,27 +8,27 @@ import numba
 import numpy as np
 import pytest
 
-from tspd_ray.algorithms.plans import split_order, to_plan, to_solution
-from tspd_ray.algorithms.pricing import local_problem
-from tspd_ray.kernels import construction, moves
-from tspd_ray.kernels.local_search import descend
-from tspd_ray.kernels.randomness import below, new_stream
+from tspd_ray.search.grasp import construction, operators
+from tspd_ray.search.grasp.local_search import descend
+from tspd_ray.search.grasp.plans import split_order, to_plan, to_solution
+from tspd_ray.search.pricing import local_problem
+from tspd_ray.search.randomness import below, new_stream
 
 SEEDS = range(72)
 
 
 @numba.njit
 def best_insertions(problem, plan, customer):
-    rest, home = moves.take_out(problem, plan, customer)
-    by_truck, _ = moves.best_truck_place(problem, plan, customer, np.inf, False)
-    by_drone, _ = moves.best_drone_place(problem, plan, customer, np.inf)
-    moves.put_in(problem, plan, customer, home)
+    rest, home = operators.take_out(problem, plan, customer)
+    by_truck, _ = operators.best_truck_place(problem, plan, customer, np.inf, False)
+    by_drone, _ = operators.best_drone_place(problem, plan, customer, np.inf)
+    operators.put_in(problem, plan, customer, home)
     return rest, rest + by_truck, rest + by_drone
 
 
 @numba.njit
 def exchange_change(problem, plan, a, b):
-    return moves.exchange_change(problem, plan, a, b, np.inf)
+    return operators.exchange_change(problem, plan, a, b, np.inf)
 
 
 @numba.njit
@@ -59,7 +59,7 @@ def test_the_best_relocations_equal_full_evaluations(seed):
     solution = to_solution(plan)
     for customer in range(1, 11):
         rest = naive.without(solution, customer)
-        assert moves.is_movable(plan, customer) == (rest is not None)
+        assert operators.is_movable(plan, customer) == (rest is not None)
         if rest is None:
             continue
         rest_value, by_truck, by_drone = best_insertions(problem, plan, customer)

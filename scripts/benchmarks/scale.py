@@ -12,12 +12,12 @@ import numpy as np
 import psutil
 from benchmarks.common import CORES, generated, show, solve
 
-from tspd_ray.algorithms.grasp_anneal import local_scale
-from tspd_ray.algorithms.pricing import local_problem
 from tspd_ray.formats.benchmarks.generator import generate
-from tspd_ray.kernels.anneal import sweep
-from tspd_ray.kernels.chain import new_chain
-from tspd_ray.kernels.randomness import new_stream
+from tspd_ray.search.anneal.chain import new_chain
+from tspd_ray.search.anneal.grasp_anneal import local_scale
+from tspd_ray.search.anneal.metropolis import sweep
+from tspd_ray.search.pricing import local_problem
+from tspd_ray.search.randomness import new_stream
 
 
 def move_nanoseconds(customers: int) -> list[float]:

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from tspd_ray.algorithms.matrices import share_matrices
 from tspd_ray.engine.pool import Pool
 from tspd_ray.engine.run import Run
 from tspd_ray.engine.worker import SLICE_SECONDS, Batch, Report
 from tspd_ray.model.instance import Instance
+from tspd_ray.search.travel import share_matrices
 
 _POLL_SECONDS = 0.05
 _MOST_RUNS_A_CALL = 64

@@ -7,9 +7,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Protocol
 
-from tspd_ray.algorithms.matrices import Travel
 from tspd_ray.engine.worker import Batch, Report, Worker
 from tspd_ray.model.settings import EngineSettings
+from tspd_ray.search.travel import Travel
 
 
 class Pool(Protocol):

@@ -9,11 +9,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from tspd_ray.algorithms.matrices import Travel
 from tspd_ray.engine.pool import local_cores
 from tspd_ray.engine.ray_runtime import connected
 from tspd_ray.engine.worker import Batch, Report
 from tspd_ray.model.errors import TspdError
+from tspd_ray.search.travel import Travel
 
 _RESIZE_SECONDS = 1.0
 _START_PATIENCE_SECONDS = 10.0  # for the other actors, once the first is up

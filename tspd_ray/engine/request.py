@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from tspd_ray.algorithms import catalogue
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.roads import check_reachable
 from tspd_ray.model.settings import SearchSettings
+from tspd_ray.search import catalogue
 
 
 @dataclass(frozen=True)

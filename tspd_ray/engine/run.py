@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from tspd_ray.algorithms.catalogue import ITERATED
-from tspd_ray.algorithms.pricing import price
 from tspd_ray.engine.request import Request
 from tspd_ray.engine.worker import Batch, Report
 from tspd_ray.model.solution import Solution
+from tspd_ray.search.catalogue import ITERATED
+from tspd_ray.search.pricing import price
 
 _ENDLESS = 1 << 62
 _TRACE_POINTS = 200

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tspd_ray.algorithms import catalogue
-from tspd_ray.algorithms.batch import Findings, Job
-from tspd_ray.algorithms.matrices import Travel
-from tspd_ray.algorithms.pricing import Pricing, assemble
-from tspd_ray.algorithms.warm_up import warm_up
 from tspd_ray.model.errors import TspdError
 from tspd_ray.model.settings import SearchSettings
 from tspd_ray.model.solution import Solution
+from tspd_ray.search import catalogue
+from tspd_ray.search.pricing import Pricing, assemble
+from tspd_ray.search.signature import Findings, Job
+from tspd_ray.search.travel import Travel
+from tspd_ray.search.warm_up import warm_up
 
 SLICE_SECONDS = 0.2  # long against a call's cost, and short against Ctrl-C
 

@@ -9,7 +9,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tspd_ray.algorithms import catalogue
 from tspd_ray.engine.interrupts import deferred_interrupt
 from tspd_ray.engine.request import Request
 from tspd_ray.experiments.startup import Observer, choose_engine, started_driver
@@ -22,6 +21,7 @@ from tspd_ray.model.options import reject_unknown
 from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.result import Result
 from tspd_ray.model.settings import EngineSettings, SearchSettings
+from tspd_ray.search import catalogue
 
 if TYPE_CHECKING:
     from tspd_ray.engine.driver import Driver
@@ -121,7 +121,7 @@ class Solving:
         """Write the MILP if that was asked. The result's value tightens its big-M values."""
         if self._model_path is None:
             return []
-        from tspd_ray.algorithms.milp import write_model
+        from tspd_ray.search.milp.milp import write_model
 
         write_model(result.instance, result.parameters, result.solution, self._model_path)
         return [self._model_path]

@@ -38,9 +38,9 @@ def started_driver(
 ) -> Iterator[tuple["Driver", dict[str, float]]]:
     """A driver whose workers are up and warm, and the seconds that this took."""
     started = time.monotonic()
-    from tspd_ray.algorithms.warm_up import needs_compiling, warm_up
     from tspd_ray.engine.driver import Driver
     from tspd_ray.engine.pool import open_pool
+    from tspd_ray.search.warm_up import needs_compiling, warm_up
 
     if needs_compiling(algorithms):
         observer.notice("Compiling the search for this machine. This happens once, and takes up to 45 s.")

@@ -1,1 +1,0 @@
-"""One module for each algorithm, all with the signature of `batch.Search`."""

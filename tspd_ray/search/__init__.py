@@ -1,0 +1,1 @@
+"""What all methods share. Each method has a folder below, with its kernels beside its Python loop."""

@@ -1,0 +1,1 @@
+"""grasp-anneal: simulated annealing on the giant tour."""

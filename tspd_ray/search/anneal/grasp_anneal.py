@@ -1,0 +1,132 @@
+"""GRASP whose local search is population annealing on the giant tour.
+
+An iteration builds a randomised tour and cools many copies of it side by side. After each round, copies
+that did well replace those that did badly, so the effort goes to the best overall shapes of the tour.
+"""
+
+import math
+import time
+from collections.abc import Generator, Iterator
+from functools import partial
+
+import numpy as np
+
+from tspd_ray.model.solution import Solution
+from tspd_ray.search.anneal.chain import SPAN, new_chain
+from tspd_ray.search.anneal.metropolis import sweep
+from tspd_ray.search.grasp.plans import offer_plan, split_order, to_solution
+from tspd_ray.search.problem import Floats, Nodes, Problem
+from tspd_ray.search.randomness import new_stream
+from tspd_ray.search.signature import Findings, Job
+from tspd_ray.search.tour.quick_tour import heuristic_tour
+
+# Efforts are in moves for each customer, and temperatures in local leg prices.
+_COUNTED_EFFORT = 6000  # of an iteration that is counted, not timed
+_ROUND_EFFORT = 30
+_MOST_COPIES = 256
+_HOTTEST, _COLDEST, _POLISH = 0.7, 0.03, 0.002
+_POLISH_ROUNDS = 3
+_SPARE_SECONDS = 0.003
+_FINAL_SPAN = 60
+_MOVES_A_SECOND = 4e6  # only sizes the population; the clock sets the cooling
+_KICKS = 4  # for each customer, on the truck-only tour that the copies start from
+_FULL_HEAT_EFFORT = 1000  # with less, a tour that was melted could not set again
+
+
+def search(job: Job, findings: Findings) -> Iterator[None]:
+    for iteration in job.iterations:
+        seconds = max(0.0, job.deadline - time.monotonic())
+        timed = job.settings.iterations is None and math.isfinite(seconds)
+        effort, parts, until = float(_COUNTED_EFFORT), 0, job.deadline
+        if timed:  # one iteration uses all the time, unless that is more than the largest population needs
+            effort = seconds * _MOVES_A_SECOND / max(job.customers, 20)
+            parts = max(1, int(effort / (_MOST_COPIES * _copy_effort(job.customers))))
+            effort, until = effort / parts, job.deadline - seconds * (1 - 1 / parts)
+        value = yield from _iterate(job, findings, iteration, effort, until, timed)
+        findings.finished.append((iteration, value))
+        if parts == 1:
+            return
+        yield
+
+
+def warm_start(job: Job, findings: Findings) -> Generator[None, None, float]:
+    """Offer a good plan quickly, for an exact method to start from."""
+    return _iterate(job, findings, 0, _COUNTED_EFFORT, job.deadline, timed=False)
+
+
+def _iterate(
+    job: Job, findings: Findings, iteration: int, effort: float, until: float, timed: bool
+) -> Generator[None, None, float]:
+    """One GRASP iteration, which ends by `until` and, unless it is `timed`, after `effort`."""
+    problem, stream = job.problem, new_stream(job.settings.seed, iteration)
+    soon = time.monotonic() + (until - time.monotonic()) / 10
+    best = yield from heuristic_tour(job, findings, iteration, stream, _KICKS * job.customers, soon, SPAN)
+    yield
+    if job.customers > 1:
+        scale, chain = local_scale(problem, best), new_chain(len(best))
+        record, moves_each = split_order(problem, best, SPAN)[1], max(_ROUND_EFFORT, 1000 // job.customers)
+        anneal = partial(sweep, problem, chain, stream, scale, moves_each, best)
+        copies = min(_MOST_COPIES, max(1, int(effort / _copy_effort(job.customers))))
+        orders, values = np.tile(best, (copies, 1)), np.zeros(copies)
+        rounds = None if timed else int(effort / moves_each / copies)
+        hottest = previous = _HOTTEST * min(1.0, max(0.01, effort / _FULL_HEAT_EFFORT)) ** 0.5
+        for progress in _schedule(rounds, until, reserve=1 + (_POLISH_ROUNDS + 1) / copies):
+            temperature = hottest * (_COLDEST / hottest) ** progress
+            orders = orders[_survivors(values / scale.mean(), 1 / temperature - 1 / previous)]
+            previous = temperature
+            for copy, order in enumerate(orders):
+                values[copy], record = anneal(record, order, temperature)
+                if findings.beaten_by(record + problem.epsilon, iteration):
+                    findings.offer(record, iteration, partial(_solution, problem, best.copy()))
+                yield
+        order = best.copy()
+        for _ in range(_POLISH_ROUNDS):
+            if time.monotonic() < job.deadline:
+                _, record = anneal(record, order, _POLISH)
+    plan, value = split_order(problem, best, _FINAL_SPAN)
+    offer_plan(findings, plan, value, iteration)
+    return value
+
+
+def _copy_effort(customers: int) -> int:
+    """The more customers, the less one value says about a copy, so fewer copies get more effort each."""
+    return 25 * max(60, customers)
+
+
+def _schedule(rounds: int | None, until: float, reserve: float) -> Iterator[float]:
+    """Each round's progress from 0 to 1: by count, or by the clock where that is ahead.
+
+    It ends `reserve` rounds' time before `until`.
+    """
+    started = latest = time.monotonic()
+    done, progress, round_seconds = 0, 0.0, math.inf
+    while progress < 1:
+        yield progress
+        done, now = done + 1, time.monotonic()
+        round_seconds, latest = min(round_seconds, now - latest), now  # one stall must not end the cooling
+        available = until - started - reserve * round_seconds - _SPARE_SECONDS
+        by_clock = (now - started) / available if available > 0 else 1.0
+        progress = by_clock if rounds is None else max(done, math.floor(by_clock * rounds)) / rounds
+
+
+def _survivors(values: Floats, cooling: float) -> np.ndarray:
+    """Which copies go on, some of them several times: Boltzmann weights, sampled systematically."""
+    weights = np.cumsum(np.exp((values.min() - values) * cooling))
+    return np.searchsorted(weights, (np.arange(len(values)) + 0.5) / len(values) * weights[-1])
+
+
+def local_scale(problem: Problem, order: Nodes) -> Floats:
+    """For each node, the price of a typical leg nearby: a dense cluster must be colder than its outskirts."""
+    legs = problem.truck_prices[order[:-1], order[1:]] * problem.truck_price_factor
+    legs += problem.service_price * problem.truck_service[order[1:]]
+    if not legs.any():
+        return np.ones(len(legs))
+    legs = np.minimum(legs, 20 * np.quantile(legs[legs > 0], 0.8, method="lower"))  # such as missing roads
+    beside = np.empty(len(legs))
+    beside[order[:-1]] = (legs + np.roll(legs, 1)) / 2
+    nearby = beside[problem.neighbours].mean(axis=1) / legs.mean()
+    return legs.mean() * np.maximum(nearby, 0.02) ** 0.7
+
+
+def _solution(problem: Problem, order: Nodes) -> Solution:
+    return to_solution(split_order(problem, order, SPAN)[0])

@@ -1,0 +1,85 @@
+"""What each algorithm takes and can do, and which one `auto` means. Imports no kernel."""
+
+import importlib
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tspd_ray.model.errors import InputError
+from tspd_ray.model.instance import Instance
+from tspd_ray.model.parameters import Parameters
+from tspd_ray.model.settings import SearchSettings
+
+if TYPE_CHECKING:
+    from tspd_ray.search.signature import Search
+
+QUICK_TOUR = "quick-tour"  # internal: the yardstick of a plan's saving
+ITERATED = ("grasp", "grasp-anneal")  # the others have one iteration
+
+_MODULES = {
+    "grasp": "grasp.grasp",
+    "grasp-plus": "from_tour.grasp_plus",
+    "tsp-ls": "from_tour.tsp_ls",
+    "tsp": "tour.tsp",
+    QUICK_TOUR: "tour.quick_tour",
+    "grasp-anneal": "anneal.grasp_anneal",
+    "exact": "exact.exact",
+    "milp": "milp.milp",
+}
+_MOST_CUSTOMERS = {"exact": 16, "milp": 50}
+_PAPER_ITERATIONS = 2000
+_MILP_SECONDS = 600.0
+
+
+def load(algorithm: str) -> "Search":
+    return importlib.import_module(f"tspd_ray.search.{_MODULES[algorithm]}").search
+
+
+def resolve(instance: Instance, parameters: Parameters, asked: SearchSettings) -> tuple[str, SearchSettings]:
+    """The algorithm to run, and the settings in effect: defaults filled in, what does not apply left out."""
+    algorithm = asked.algorithm
+    if algorithm == "auto":
+        algorithm = "exact" if _exact_is_quick(instance, parameters) else "grasp-anneal"
+    if instance.customers > _MOST_CUSTOMERS.get(algorithm, instance.customers):
+        raise InputError(
+            f"{algorithm} takes up to {_MOST_CUSTOMERS[algorithm]} customers, and {instance.name} has "
+            f"{instance.customers}; use --algorithm grasp-anneal"
+        )
+    settings = replace(
+        asked,
+        iterations=asked.iterations if asked.algorithm in ("auto", *ITERATED) else None,
+        construction=(asked.construction or "nearest") if algorithm == "grasp" else None,
+        local_search=asked.local_search is not False if algorithm in ("grasp", "grasp-plus") else None,
+    )
+    if settings.time_limit is None and settings.iterations is None:
+        if algorithm == "grasp":
+            settings = replace(settings, iterations=_PAPER_ITERATIONS)
+        elif algorithm == "grasp-anneal":
+            settings = replace(settings, time_limit=min(60.0, max(0.5, instance.customers / 20)))
+        elif algorithm == "milp":
+            settings = replace(settings, time_limit=_MILP_SECONDS)
+    return algorithm, settings
+
+
+def expected_seconds(algorithm: str, settings: SearchSettings, customers: int) -> float:
+    """A rough guess of an iterated search's length on one core, to choose an engine by."""
+    each = 2e-7 * customers**2 if algorithm == "grasp" else 2e-3 * customers
+    return min(settings.time_limit or np.inf, each * (settings.iterations or np.inf) if each else 0.0)
+
+
+def _exact_is_quick(instance: Instance, parameters: Parameters) -> bool:
+    """Whether `exact` takes well under a second. Where waiting costs more than driving, detours pay, and
+    it must compare many more of the truck's paths."""
+    if instance.customers <= 7:
+        return True
+    truck = instance.truck
+    if parameters.objective == "time":
+        return instance.customers <= 13
+    if instance.customers > 13 or parameters.truck_cost * parameters.truck_speed < parameters.truck_wait_cost:
+        return False
+    if truck.distance is None or truck.time is None:
+        return True
+    road = np.isfinite(truck.distance + truck.time)
+    fees = max(parameters.truck_wait_cost, parameters.drone_wait_cost) / 60 * truck.time[road]
+    return instance.customers <= 12 and bool((parameters.truck_cost * truck.distance[road] >= fees).all())

@@ -1,0 +1,1 @@
+"""exact: dynamic programming over sets of customers."""

@@ -1,0 +1,13 @@
+"""The paper's GRASP+: one GRASP iteration from the optimal truck-only tour."""
+
+from collections.abc import Iterator
+
+from tspd_ray.search.grasp.grasp import improve
+from tspd_ray.search.grasp.plans import split_order
+from tspd_ray.search.signature import Findings, Job
+from tspd_ray.search.tour.tsp import starting_tour
+
+
+def search(job: Job, findings: Findings) -> Iterator[None]:
+    order = yield from starting_tour(job, findings)
+    yield from improve(job, findings, *split_order(job.problem, order, len(order)), iteration=0)

@@ -1,0 +1,28 @@
+"""The paper's TSP-LS: from the optimal truck-only tour, make the best relocation until none saves."""
+
+from collections.abc import Iterator
+
+from tspd_ray.search.grasp.local_search import best_saving, relocate
+from tspd_ray.search.grasp.plans import offer_plan, split_order
+from tspd_ray.search.signature import Findings, Job
+from tspd_ray.search.tour.tsp import starting_tour
+
+_PAIRS_A_STEP = 100_000
+
+
+def search(job: Job, findings: Findings) -> Iterator[None]:
+    problem, nodes = job.problem, job.customers + 1
+    plan, value = split_order(problem, (yield from starting_tour(job, findings)), span=1)
+    stride = _PAIRS_A_STEP // nodes
+    while True:
+        best = (0.0, 0, (0, 0))
+        for first in range(1, nodes, stride):
+            move = best_saving(problem, plan, first, min(first + stride, nodes))
+            best = move if move[0] < best[0] - problem.epsilon else best
+            yield
+        _, customer, place = best
+        if not customer:
+            break
+        value = relocate(problem, plan, customer, place)
+        offer_plan(findings, plan, value, 0)
+    findings.finished.append((0, value))

@@ -1,0 +1,82 @@
+"""Split: the best plan that keeps the order of a giant tour (the paper's Algorithms 2 and 3).
+
+The labels hold what the drone saves on the truck driving the whole order. Savings never fall along
+the tour, and a sortie saves at most its customer's detour: that prunes most triples, and stays exact.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tspd_ray.search.compiling import inlined, kernel
+from tspd_ray.search.problem import Floats, Ints, Nodes, Problem, inbound, leg_price, leg_time, outbound
+
+
+class Labels(NamedTuple):
+    """For each position of the order, the best way to arrive there with the drone on board."""
+
+    price: Floats  # of the truck alone, from the first position
+    minutes: Floats
+    saving: Floats
+    launch: Ints  # where the last step began
+    flown: Ints  # the position that the drone served in that step, or 0
+
+
+def new_labels(positions: int) -> Labels:
+    return Labels(*np.zeros((3, positions)), *np.zeros((2, positions), np.int32))
+
+
+@kernel
+def split(problem: Problem, order: Nodes, labels: Labels, span: int) -> float:
+    """Label the whole order and return its value. A sortie covers at most `span` of its legs."""
+    return split_prefix(problem, order, len(order), labels, span)
+
+
+@inlined
+def split_prefix(problem: Problem, order: Nodes, count: int, labels: Labels, span: int) -> float:
+    """`split` for the first `count` positions."""
+    price, minutes, saving = labels.price, labels.minutes, labels.saving
+    price[0] = minutes[0] = saving[0] = 0.0
+    for position in range(1, count):
+        start, end = order[position - 1], order[position]
+        price[position] = price[position - 1] + leg_price(problem, start, end)
+        minutes[position] = minutes[position - 1] + leg_time(problem, start, end)
+        saving[position] = -1.0 - problem.epsilon
+    for position in range(1, count):
+        if saving[position - 1] >= saving[position] - problem.epsilon:
+            _label(labels, position, saving[position - 1], position - 1, 0)
+        if position < count - 1 and problem.eligible[order[position]]:
+            _try_sorties(problem, order, count, labels, span, position)
+    return price[count - 1] - saving[count - 1]
+
+
+@inlined
+def _try_sorties(problem: Problem, order: Nodes, count: int, labels: Labels, span: int, flown: int) -> None:
+    """Label every recovery that is best reached by flying to the customer at position `flown`."""
+    price, minutes, saving = labels.price, labels.minutes, labels.saving
+    before, customer, after = order[flown - 1], order[flown], order[flown + 1]
+    detour = price[flown + 1] - price[flown - 1] - leg_price(problem, before, after)
+    detour_minutes = minutes[flown + 1] - minutes[flown - 1] - leg_time(problem, before, after)
+    for launch in range(flown - 1, max(-1, flown - span), -1):
+        to_beat = max(saving[flown], saving[flown + 1]) + problem.epsilon
+        if saving[launch] + detour - problem.recover_price <= to_beat:
+            break
+        price_out, minutes_out = outbound(problem, order[launch], customer)
+        if minutes_out > problem.fly_limit:
+            continue
+        at_most = saving[launch] + detour - price_out
+        for recover in range(flown + 1, min(count, launch + span + 1)):
+            to_beat = max(to_beat, saving[recover] + problem.epsilon)
+            drive = minutes[recover] - minutes[launch] - detour_minutes
+            sure_wait = problem.drone_wait_price * max(0.0, drive - problem.fly_limit)
+            if at_most - sure_wait <= to_beat or drive > problem.drive_limit:
+                break
+            saved = at_most - inbound(problem, customer, order[recover], minutes_out, drive)
+            if saved > to_beat:
+                _label(labels, recover, saved, launch, flown)
+                to_beat = saved + problem.epsilon
+
+
+@inlined
+def _label(labels: Labels, position: int, saving: float, launch: int, flown: int) -> None:
+    labels.saving[position], labels.launch[position], labels.flown[position] = saving, launch, flown

@@ -1,0 +1,1 @@
+"""milp: the paper's mixed-integer model."""

@@ -1,0 +1,38 @@
+"""Each node's nearest other nodes."""
+
+import numpy as np
+
+from tspd_ray.search.compiling import inlined, kernel
+from tspd_ray.search.problem import Floats, Nodes
+
+_TIE = 1 - 1e-12  # ties keep the order of the nodes, whatever rounding the units bring
+_TILE = 64
+
+
+@kernel
+def find_neighbours(prices: Floats, neighbours: Nodes, nearness: Floats) -> None:
+    """Fill each row of `neighbours`, nearest first, by the cheaper of the two directions."""
+    nodes = len(prices)
+    nearness[:] = np.inf
+    # Tiles keep the walk down a column in the cache.
+    for top in range(0, nodes, _TILE):
+        for left in range(top, nodes, _TILE):
+            for node in range(top, min(top + _TILE, nodes)):
+                for other in range(max(left, node + 1), min(left + _TILE, nodes)):
+                    price = min(prices[node, other], prices[other, node])
+                    _offer(neighbours, nearness, node, other, price)
+                    _offer(neighbours, nearness, other, node, price)
+
+
+@inlined
+def _offer(neighbours: Nodes, nearness: Floats, node: int, other: int, price: float) -> None:
+    rank = neighbours.shape[1]
+    while rank > 0 and price < nearness[node, rank - 1] * _TIE:
+        if rank < neighbours.shape[1]:
+            neighbours[node, rank], nearness[node, rank] = (
+                neighbours[node, rank - 1],
+                nearness[node, rank - 1],
+            )
+        rank -= 1
+    if rank < neighbours.shape[1]:
+        neighbours[node, rank], nearness[node, rank] = other, price

@@ -1,0 +1,82 @@
+"""Turns a run's parameters into the factors that the kernels apply to the shared matrices."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tspd_ray.model.instance import Instance
+from tspd_ray.model.network import Network
+from tspd_ray.model.parameters import LIMIT_TOLERANCE, Parameters
+from tspd_ray.search.problem import Problem
+from tspd_ray.search.travel import Travel, read_only, share_matrices
+
+
+class Pricing(NamedTuple):
+    """The small part of a `Problem`, which travels with each batch."""
+
+    by_time: bool
+    fields: dict[str, Any]
+
+
+def price(instance: Instance, parameters: Parameters) -> Pricing:
+    detour = parameters.detour if instance.truck.metric else 1.0
+    truck_km, truck_minutes = _factors(instance.truck, parameters.truck_speed, detour)
+    drone_km, drone_minutes = _factors(instance.drone, parameters.drone_speed, 1.0)
+    by_time = parameters.objective == "time"
+    # A little inside the evaluator's tolerance, so that rounding cannot make it reject a plan; and less
+    # for an endurance under a minute, so that the unit of time does not decide which sorties are allowed.
+    slack = 0.999 * LIMIT_TOLERANCE * min(1.0, parameters.endurance)
+    fields = {
+        "truck_price_factor": truck_minutes if by_time else truck_km * parameters.truck_cost,
+        "truck_time_factor": truck_minutes,
+        "drone_price_factor": 0.0 if by_time else drone_km * parameters.drone_cost,
+        "drone_time_factor": drone_minutes,
+        "truck_service": instance.service(parameters.truck_service),
+        "drone_service": instance.service(parameters.drone_service),
+        "eligible": instance.drone_may_serve(parameters),
+        "service_price": float(by_time),
+        "launch_price": parameters.launch_time if by_time else 0.0,
+        "recover_price": parameters.recover_time if by_time else 0.0,
+        "truck_wait_price": 1.0 if by_time else parameters.truck_wait_cost / 60,
+        "drone_wait_price": 0.0 if by_time else parameters.drone_wait_cost / 60,
+        "fly_limit": parameters.fly_limit + slack,
+        "drive_limit": parameters.drive_limit + slack,
+    }
+    return Pricing(by_time, fields)
+
+
+def assemble(truck: Travel, drone: Travel, pricing: Pricing) -> Problem:
+    """The kernels' problem. It refers to the matrices, and copies none."""
+    prices = truck.time if pricing.by_time else truck.distance
+    neighbours = truck.neighbours_by_time if pricing.by_time else truck.neighbours_by_distance
+    assert neighbours is not None
+    fields: Any = {
+        name: read_only(value) if isinstance(value, np.ndarray) else value
+        for name, value in pricing.fields.items()
+    }
+    # Rounding noise grows with the largest sum that a kernel may form.
+    sample = prices if len(prices) <= 1000 else prices[:: len(prices) // 100]
+    handling = fields["truck_service"].max() + fields["launch_price"] + fields["recover_price"]
+    magnitude = float(sample.max() * fields["truck_price_factor"] + fields["service_price"] * handling)
+    return Problem(
+        truck_prices=prices,
+        truck_times=truck.time,
+        drone_prices=drone.time if pricing.by_time else drone.distance,
+        drone_times=drone.time,
+        neighbours=neighbours,
+        epsilon=1e-14 * len(prices) * magnitude + 1e-300,
+        **fields,
+    )
+
+
+def local_problem(instance: Instance, parameters: Parameters) -> tuple[Problem, bool]:
+    """The problem in this process's own memory, and whether the truck's matrices are symmetric."""
+    truck, drone = share_matrices(instance, lambda travel: travel)
+    return assemble(truck, drone, price(instance, parameters)), truck.symmetric
+
+
+def _factors(network: Network, speed: float, detour: float) -> tuple[float, float]:
+    """What turns the entries of a vehicle's distance matrix into km, and of its time matrix into minutes."""
+    if network.time is None:
+        return detour, detour * 60 / speed
+    return (speed / 60 if network.distance is None else 1.0), 1.0

@@ -1,0 +1,96 @@
+"""An instance as the kernels see it, and the one definition of what a leg and a sortie cost.
+
+Under both objectives, a plan's value is the price of the truck's legs plus an extra for each sortie.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tspd_ray.search.compiling import inlined
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int32]
+Nodes = NDArray[np.uint32]  # unsigned, so that indexing by a node needs no test for a negative index
+Flags = NDArray[np.bool_]
+
+
+class Problem(NamedTuple):
+    """Arrays are read-only. A matrix comes with a factor, so one array can be both distance and time."""
+
+    truck_prices: Floats
+    truck_price_factor: float
+    truck_times: Floats
+    truck_time_factor: float
+    drone_prices: Floats
+    drone_price_factor: float
+    drone_times: Floats
+    drone_time_factor: float
+    truck_service: Floats
+    drone_service: Floats
+    eligible: Flags
+    neighbours: Nodes  # for each node, the others that are cheapest to drive to and from
+    service_price: float  # of a minute of the truck's service
+    launch_price: float
+    recover_price: float
+    truck_wait_price: float  # of a minute
+    drone_wait_price: float
+    fly_limit: float
+    drive_limit: float
+    epsilon: float  # a smaller difference in value is rounding noise
+
+
+@inlined
+def road_price(problem: Problem, start: int, end: int) -> float:
+    """A leg's price without the service at its end, which no order of the stops changes."""
+    return problem.truck_prices[start, end] * problem.truck_price_factor
+
+
+@inlined
+def leg_price(problem: Problem, start: int, end: int) -> float:
+    return road_price(problem, start, end) + problem.service_price * problem.truck_service[end]
+
+
+@inlined
+def leg_time(problem: Problem, start: int, end: int) -> float:
+    return problem.truck_times[start, end] * problem.truck_time_factor + problem.truck_service[end]
+
+
+@inlined
+def outbound(problem: Problem, launch: int, customer: int) -> tuple[float, float]:
+    """The price and minutes of a sortie up to the drone's departure from its customer."""
+    price = problem.drone_prices[launch, customer] * problem.drone_price_factor + problem.recover_price
+    minutes = problem.drone_times[launch, customer] * problem.drone_time_factor
+    return price + (problem.launch_price if launch else 0.0), minutes + problem.drone_service[customer]
+
+
+@inlined
+def inbound(problem: Problem, customer: int, recover: int, minutes_out: float, drive: float) -> float:
+    """The price of the rest of a sortie, waits included, or infinity if it breaks a limit."""
+    fly = minutes_out + problem.drone_times[customer, recover] * problem.drone_time_factor
+    waits = max(problem.truck_wait_price * (fly - drive), problem.drone_wait_price * (drive - fly))
+    price = problem.drone_prices[customer, recover] * problem.drone_price_factor + waits
+    return price if (fly <= problem.fly_limit) & (drive <= problem.drive_limit) else np.inf
+
+
+@inlined
+def sortie_extra(problem: Problem, launch: int, customer: int, recover: int, drive: float) -> float:
+    """What a sortie adds to the price of the truck's legs, which take `drive` minutes. Never negative."""
+    price, minutes = outbound(problem, launch, customer)
+    return price + inbound(problem, customer, recover, minutes, drive)
+
+
+@inlined
+def hopeful_extra(problem: Problem, before: int, customer: int, after: int) -> float:
+    """A low guess at `sortie_extra` near these two stops, for a search to rank moves by.
+
+    Other stops may shorten the flight a little, and a longer drive takes away most of the truck's wait.
+    """
+    price = problem.drone_prices[customer, before] + problem.drone_prices[customer, after]
+    fly = (
+        problem.drone_times[customer, before] + problem.drone_times[customer, after]
+    ) * problem.drone_time_factor
+    wait = 0.15 * problem.truck_wait_price * max(0.0, fly - leg_time(problem, before, after))
+    extra = price * problem.drone_price_factor + wait + problem.launch_price + problem.recover_price
+    return extra if problem.eligible[customer] & (0.7 * fly <= problem.fly_limit) else np.inf

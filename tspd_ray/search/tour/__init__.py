@@ -1,0 +1,1 @@
+"""The truck-only tour: by heuristic, and proven by branch and cut."""

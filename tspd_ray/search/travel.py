@@ -1,0 +1,114 @@
+"""An instance's large arrays, built once and shared by all runs on it, whatever their parameters."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from tspd_ray.model.instance import Instance
+from tspd_ray.model.network import EARTH_RADIUS_KM, Network
+from tspd_ray.search.neighbours import find_neighbours
+from tspd_ray.search.problem import Floats, Nodes
+
+Handle = TypeVar("Handle")
+
+NEIGHBOURS = 16
+_BLOCK_ENTRIES = 1 << 15  # a block's temporaries stay in the processor's cache
+_HUGE = 1e5  # times the longest hop to a nearest neighbour
+
+
+class Travel(NamedTuple):
+    """One vehicle's matrices. Where the instance gives only one, both fields are that same array."""
+
+    distance: Floats
+    time: Floats
+    # The rest is worked out for the truck only.
+    neighbours_by_distance: Nodes | None = None
+    neighbours_by_time: Nodes | None = None
+    symmetric: bool = False
+
+
+def share_matrices(instance: Instance, share: Callable[[Travel], Handle]) -> tuple[Handle, Handle]:
+    """Build the truck's and the drone's matrices. Each goes to `share` before the next takes memory."""
+    truck = share(_truck_travel(instance))
+    if instance.drone.metric is not None and instance.drone.metric == instance.truck.metric:
+        return truck, truck
+    return truck, share(_travel(instance, instance.drone))
+
+
+def _truck_travel(instance: Instance) -> Travel:
+    distance, time, *_ = _travel(instance, instance.truck)
+    by_distance = _neighbours(distance)
+    by_time = by_distance if time is distance else _neighbours(time)
+    symmetric = instance.truck.metric is not None or all(np.array_equal(m, m.T) for m in (distance, time))
+    return Travel(distance, time, by_distance, by_time, symmetric)
+
+
+def read_only(array: np.ndarray) -> np.ndarray:
+    """Arrays from Ray's object store are read-only, and numba would compile again for any that are not."""
+    array.setflags(write=False)
+    return array
+
+
+def _travel(instance: Instance, network: Network) -> Travel:
+    given = [matrix for matrix in (network.distance, network.time) if matrix is not None]
+    if given:
+        missing = np.isinf(given[0]) | np.isinf(given[-1])
+        finite = [_finite(matrix, missing) for matrix in given]
+        return Travel(finite[0], finite[-1])
+    assert network.metric is not None and instance.coordinates is not None
+    distances = _metric_matrix(network.metric, instance.coordinates)
+    return Travel(distances, distances)
+
+
+def _finite(matrix: Floats, missing: np.ndarray) -> Floats:
+    """Kernels subtract sums, which infinities and 1e300 would ruin. Both become merely prohibitive."""
+    cap = _HUGE * _longest_hop(matrix)
+    if not missing.any() and not matrix.diagonal().any() and matrix.max() <= cap:
+        return matrix
+    finite = np.minimum(matrix, cap)
+    np.fill_diagonal(finite, 0.0)
+    finite[missing] = 0.0
+    # A missing road must be dearer than any plan without one.
+    finite[missing] = max(cap, 2 * float(finite.max(axis=1).sum()))
+    np.fill_diagonal(finite, 0.0)
+    return read_only(finite)
+
+
+def _longest_hop(matrix: Floats) -> float:
+    hops = matrix.min(axis=1, where=matrix > 0, initial=np.inf)
+    return float(hops[hops < 1e100].max(initial=0.0)) or 1.0
+
+
+def _metric_matrix(metric: str, coordinates: Floats) -> Floats:
+    axes = np.ascontiguousarray(coordinates.T)
+    if metric == "great-circle":  # the chord between two points on the unit sphere gives their angle
+        longitude, latitude = np.radians(axes)
+        across = np.cos(latitude)
+        axes = np.array([across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)])
+    nodes = len(coordinates)
+    matrix = np.zeros((nodes, nodes))
+    rows = max(1, _BLOCK_ENTRIES // nodes)
+    for top in range(0, nodes, rows):
+        block = matrix[top : top + rows]
+        for axis in axes:
+            offsets = axis[top : top + rows, None] - axis
+            block += (
+                np.abs(offsets, out=offsets) if metric == "manhattan" else np.square(offsets, out=offsets)
+            )
+        if metric != "manhattan":
+            np.sqrt(block, out=block)
+        if metric == "great-circle":
+            block[:] = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(1.0, block / 2))
+        elif metric == "rounded-euclidean":
+            np.floor(block + 0.5, out=block)
+        elif metric == "ceiled-euclidean":
+            np.ceil(block, out=block)
+    return read_only(matrix)
+
+
+def _neighbours(matrix: Floats) -> Nodes:
+    shape = (len(matrix), min(NEIGHBOURS, len(matrix) - 1))
+    neighbours = np.zeros(shape, np.uint32)
+    find_neighbours(matrix, neighbours, np.zeros(shape))
+    return read_only(neighbours)

@@ -1,0 +1,45 @@
+"""Compiles or loads an algorithm's kernels before a clock starts, by running it on a toy instance."""
+
+import math
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from filelock import FileLock
+
+from tspd_ray.model.instance import Instance
+from tspd_ray.model.settings import SearchSettings
+from tspd_ray.search import catalogue
+from tspd_ray.search.compiling import cache_folder
+from tspd_ray.search.pricing import local_problem
+from tspd_ray.search.signature import Findings, Job
+
+
+def needs_compiling(algorithms: Iterable[str]) -> bool:
+    return not all(_marker(algorithm).exists() for algorithm in algorithms)
+
+
+@cache
+def warm_up(algorithm: str) -> None:
+    # numba's cache is not safe under concurrent writes, so one process on a node compiles for all.
+    if needs_compiling([algorithm]):
+        with FileLock(cache_folder() / "lock"):
+            _run_on_toy(algorithm)
+            _marker(algorithm).touch()
+    else:
+        _run_on_toy(algorithm)
+
+
+def _marker(algorithm: str) -> Path:
+    return cache_folder() / f"{algorithm}.compiled"
+
+
+def _run_on_toy(algorithm: str) -> None:
+    toy = Instance.from_coordinates([(0, 0), (1, 3), (2, 0)])
+    settings = SearchSettings(construction="nearest", local_search=True)
+    job = Job(*local_problem(toy, toy.parameters()), settings, iter([0]), math.inf)
+    findings = Findings()
+    for _ in catalogue.load(algorithm)(job, findings):
+        pass
+    assert findings.make_solution is not None
+    findings.make_solution()
