@@ -18,7 +18,7 @@ import yaml
 from helpers import MEDIUM, ROOT, SMALL, rows, solve, start, tspd, tspd_json, wait_until, write_sweep
 
 import tspd_ray
-from tspd_ray.engine.ray_runtime import import_ray, loopback_only
+from tspd_ray.engine.ray.runtime import import_ray, loopback_only
 from tspd_ray.search.travel import share_matrices
 
 NODE = {"node_ip_address": "127.0.0.1", "num_gpus": 0, "resources": {"TPU": 0}, "include_dashboard": False}

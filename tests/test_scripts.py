@@ -4,8 +4,8 @@ import sys
 import pytest
 from helpers import ROOT
 
-from tspd_ray.experiments.startup import Observer
-from tspd_ray.experiments.sweep import run_sweep
+from tspd_ray.solving.startup import Observer
+from tspd_ray.studies.sweep import run_sweep
 
 sys.path.insert(0, str(ROOT / "scripts"))
 import fetch_benchmarks

@@ -15,8 +15,8 @@ from moto.server import ThreadedMotoServer
 
 import tspd_ray
 from tspd_ray import InputError, TspdError
-from tspd_ray.experiments.report import build_report
-from tspd_ray.results.schema import SCHEMA
+from tspd_ray.store.schema import SCHEMA
+from tspd_ray.studies.report import build_report
 
 FIXTURE = ROOT / "tests/fixtures/store-v1"
 GRASP = "algorithm = 'grasp'\niterations = 20\nengine = 'threads'"

@@ -6,9 +6,9 @@ from helpers import MEDIUM, SMALL, rows, solve, start, write_sweep
 
 import tspd_ray
 from tspd_ray import InputError
-from tspd_ray.experiments.startup import Observer
-from tspd_ray.experiments.sweep import run_sweep
 from tspd_ray.search.grasp import grasp
+from tspd_ray.solving.startup import Observer
+from tspd_ray.studies.sweep import run_sweep
 
 GRASP = "algorithm = 'grasp'\niterations = 20"
 

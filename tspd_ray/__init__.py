@@ -20,14 +20,14 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from tspd_ray.experiments.solve import Interrupted, solve
     from tspd_ray.formats.detect import read
     from tspd_ray.model.errors import InputError, PlanError, TspdError
     from tspd_ray.model.evaluator import evaluate
     from tspd_ray.model.instance import Instance
     from tspd_ray.model.result import Result
     from tspd_ray.model.solution import Solution, Sortie
-    from tspd_ray.results.reader import query
+    from tspd_ray.solving.solve import Interrupted, solve
+    from tspd_ray.store.reader import query
 
 _MODULES = {
     "model.errors": ("InputError", "PlanError", "TspdError"),
@@ -36,8 +36,8 @@ _MODULES = {
     "model.result": ("Result",),
     "model.evaluator": ("evaluate",),
     "formats.detect": ("read",),
-    "experiments.solve": ("Interrupted", "solve"),
-    "results.reader": ("query",),
+    "solving.solve": ("Interrupted", "solve"),
+    "store.reader": ("query",),
 }
 
 

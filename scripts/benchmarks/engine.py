@@ -11,7 +11,7 @@ from statistics import median
 from benchmarks.common import generated, show, solve
 from public_data import ROOT
 
-from tspd_ray.engine.ray_runtime import connected
+from tspd_ray.engine.ray.runtime import connected
 
 SMALL = ROOT / "data" / "uniform-10.txt"
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from tspd_ray.experiments.startup import Observer
+from tspd_ray.solving.startup import Observer
 from tspd_ray.views.tables import printable
 
 _LOG_SECONDS = 30.0

@@ -16,7 +16,7 @@ from tspd_ray.views.tables import printable
 @with_flags(Parameters, ReadOptions)
 def check(source: Source, instance: PlanInstance = None, run: RunId = None, **options: Any) -> None:
     """Check a saved plan, or every stored run, and name the constraint that is broken."""
-    from tspd_ray.experiments import saved
+    from tspd_ray.solving import saved
     from tspd_ray.views.summary import headline
 
     if not _is_store(source, instance, run, options):
@@ -52,7 +52,7 @@ def plot(
 ) -> None:
     """Draw a saved plan or a stored run (by default the newest), or write its itinerary."""
     from tspd_ray.cli.outputs import PLOT_KINDS, Outputs
-    from tspd_ray.experiments import saved
+    from tspd_ray.solving import saved
 
     one_of("kind", kind, ("all", *PLOT_KINDS))
     if _is_store(source, instance, run, options):

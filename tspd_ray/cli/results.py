@@ -24,7 +24,7 @@ def query(
     style: Annotated[str, typer.Option("--format", metavar="|".join((*FORMATS, "json")))] = "table",
 ) -> None:
     """Run SQL over the views `runs` and `iterations`."""
-    from tspd_ray.results import reader
+    from tspd_ray.store import reader
 
     one_of("format", style, (*FORMATS, "json"))
     table = reader.query(store, sql or _COLUMNS)
@@ -56,7 +56,7 @@ def report(
 ) -> None:
     """Best, mean, deviation, time and ratio, by instance and configuration."""
     from tspd_ray.cli.outputs import checked_path, write_file
-    from tspd_ray.experiments.report import build_report
+    from tspd_ray.studies.report import build_report
 
     one_of("format", style, FORMATS)
     path = checked_path(plot, (".png", ".svg")) if plot else None

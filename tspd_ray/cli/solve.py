@@ -35,8 +35,8 @@ def solve(
 ) -> None:
     """Plan the tour of one truck and one drone."""
     from tspd_ray.cli.outputs import Outputs, checked_path
-    from tspd_ray.experiments.solve import Solving
     from tspd_ray.formats.detect import read
+    from tspd_ray.solving.solve import Solving
     from tspd_ray.views.documents import plan_json
     from tspd_ray.views.summary import facts, headline
     from tspd_ray.views.tables import printable

@@ -22,7 +22,7 @@ def sweep(
     **options: Any,
 ) -> None:
     """Run instances × grid × seeds on Ray. Started again, it does only what is missing."""
-    from tspd_ray.experiments.sweep import run_sweep
+    from tspd_ray.studies.sweep import run_sweep
 
     with observing(log=True) as observer:
         tally = run_sweep(file, out, options, observer, dry_run)

@@ -77,7 +77,7 @@ def open_pool(settings: EngineSettings, algorithms: Sequence[str]) -> Iterator[P
     if settings.engine == "threads":
         pool = ThreadPool(settings.workers or local_cores())
     else:
-        from tspd_ray.engine.ray_pool import RayPool
+        from tspd_ray.engine.ray.pool import RayPool
 
         pool = RayPool(settings.address, settings.workers, algorithms)
     try:

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tspd_ray.engine.interrupts import deferred_interrupt
-from tspd_ray.experiments.startup import Observer, choose_engine, started_driver
-from tspd_ray.experiments.sweep_file import Sweep, read_sweep
 from tspd_ray.model.errors import InputError, TspdError
 from tspd_ray.model.settings import EngineSettings
-from tspd_ray.results.folder import Folder
-from tspd_ray.results.reader import finished_run_ids
-from tspd_ray.results.rows import request_row, result_row
-from tspd_ray.results.writer import Writer
+from tspd_ray.solving.startup import Observer, choose_engine, started_driver
+from tspd_ray.store.folder import Folder
+from tspd_ray.store.reader import finished_run_ids
+from tspd_ray.store.rows import request_row, result_row
+from tspd_ray.store.writer import Writer
+from tspd_ray.studies.sweep_file import Sweep, read_sweep
 
 if TYPE_CHECKING:
     from tspd_ray.engine.driver import Driver
@@ -108,7 +108,7 @@ def _missing_runs(sweep: Sweep, missing: set[str], driver: "Driver") -> Iterator
 
 
 def _record(ended: list["Run"], driver: "Driver", writer: Writer, tally: Tally) -> None:
-    from tspd_ray.experiments.outcome import checked_result
+    from tspd_ray.solving.outcome import checked_result
 
     for run in ended:
         request = run.request

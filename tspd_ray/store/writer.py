@@ -9,10 +9,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from tspd_ray.model.instance import Instance
-from tspd_ray.results.folder import Folder
-from tspd_ray.results.instances import store_instance
-from tspd_ray.results.rows import Row
-from tspd_ray.results.schema import SCHEMA
+from tspd_ray.store.folder import Folder
+from tspd_ray.store.instances import store_instance
+from tspd_ray.store.rows import Row
+from tspd_ray.store.schema import SCHEMA
 
 _FLUSH_SECONDS = 2.0
 _FILE_ROWS = 4096

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 
 from tspd_ray.engine.interrupts import deferred_interrupt
 from tspd_ray.engine.request import Request
-from tspd_ray.experiments.startup import Observer, choose_engine, started_driver
 from tspd_ray.formats.detect import read
 from tspd_ray.formats.options import ReadOptions
 from tspd_ray.model.errors import InputError, PlanError
@@ -22,6 +21,7 @@ from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.result import Result
 from tspd_ray.model.settings import EngineSettings, SearchSettings
 from tspd_ray.search import catalogue
+from tspd_ray.solving.startup import Observer, choose_engine, started_driver
 
 if TYPE_CHECKING:
     from tspd_ray.engine.driver import Driver
@@ -88,14 +88,14 @@ class Solving:
             catalogue.resolve(instance, request.parameters, SearchSettings("milp"))
         self._writer = None
         if out is not None:
-            from tspd_ray.results.writer import Writer
+            from tspd_ray.store.writer import Writer
 
             self._writer = Writer(out)
 
     def search(self, observer: Observer) -> Result:
         algorithms = (catalogue.QUICK_TOUR, self.request.algorithm)
         with started_driver(self.engine, algorithms, observer) as (driver, timings):
-            from tspd_ray.experiments.outcome import checked_result
+            from tspd_ray.solving.outcome import checked_result
 
             with deferred_interrupt() as interrupted:
                 run, truck_only = self._search(driver, observer, interrupted)
@@ -111,7 +111,7 @@ class Solving:
 
     def store(self, result: Result) -> None:
         if self._writer is not None:
-            from tspd_ray.results.rows import result_row
+            from tspd_ray.store.rows import result_row
 
             with deferred_interrupt():
                 self._writer.add(result_row(self.request, result, "solve"), result.instance)

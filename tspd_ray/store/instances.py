@@ -10,7 +10,7 @@ import numpy as np
 from tspd_ray.model.errors import TspdError
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.network import Network
-from tspd_ray.results.folder import Folder
+from tspd_ray.store.folder import Folder
 
 
 def store_instance(folder: Folder, instance: Instance) -> None:

@@ -15,7 +15,7 @@ from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.result import Result
 from tspd_ray.model.settings import SearchSettings
 from tspd_ray.model.solution import Solution, Sortie
-from tspd_ray.results.schema import FORMAT_VERSION, SCHEMA
+from tspd_ray.store.schema import FORMAT_VERSION, SCHEMA
 
 Row = dict[str, Any]
 

@@ -65,7 +65,7 @@ def load_plan(path: Path, instance_path: Path | None, options: Mapping[str, Any]
 
 def stored_rows(location: str, run: str | None, latest: bool = False) -> list[dict[str, Any]]:
     """The rows with a plan whose id starts with `run`; or just the latest, with its iterations."""
-    from tspd_ray.results.reader import query
+    from tspd_ray.store.reader import query
 
     chosen = "status != 'failed' AND starts_with(run_id, ?) ORDER BY created_at DESC"
     rows = query(location, f"FROM runs WHERE {chosen} {'LIMIT 1' * latest}", [run or ""]).to_pylist()
@@ -82,9 +82,9 @@ def stored_rows(location: str, run: str | None, latest: bool = False) -> list[di
 
 def stored_results(location: str, rows: list[dict[str, Any]]) -> Iterator[Result | PlanError]:
     """Each row's result, or what is wrong with its plan."""
-    from tspd_ray.results.folder import Folder
-    from tspd_ray.results.instances import load_instance
-    from tspd_ray.results.rows import result_of_row
+    from tspd_ray.store.folder import Folder
+    from tspd_ray.store.instances import load_instance
+    from tspd_ray.store.rows import result_of_row
 
     folder, instance_of = Folder(location), lru_cache(maxsize=4)(load_instance)
     for row in rows:

@@ -9,7 +9,7 @@ from typing import Any
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.options import reject_unknown
 from tspd_ray.model.parameters import Parameters
-from tspd_ray.results.reader import query
+from tspd_ray.store.reader import query
 
 # What tells two configurations apart: each option's name, and its column.
 _SEARCH = {

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from tspd_ray.engine.pool import local_cores
-from tspd_ray.engine.ray_runtime import connected
+from tspd_ray.engine.ray.runtime import connected
 from tspd_ray.engine.worker import Batch, Report
 from tspd_ray.model.errors import TspdError
 from tspd_ray.search.travel import Travel
@@ -29,7 +29,7 @@ def _actor_class() -> type:
             import socket
 
             try:
-                from tspd_ray.engine.ray_pool import code_version
+                from tspd_ray.engine.ray.pool import code_version
                 from tspd_ray.engine.worker import Worker
             except ImportError as error:
                 return f"{socket.gethostname()} cannot import it ({error})"
@@ -50,7 +50,7 @@ def code_version() -> str:
     """The release and a digest of the sources, which tells two checkouts of one release apart."""
     from tspd_ray import __version__
 
-    package, digest = Path(__file__).parent.parent, hashlib.sha256()
+    package, digest = Path(__file__).parents[2], hashlib.sha256()
     for source in sorted(package.rglob("*.py")):
         digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
     return f"{__version__} (sources {digest.hexdigest()[:10]})"

@@ -10,8 +10,8 @@ import pyarrow.dataset as ds
 import pyarrow.parquet as pq
 
 from tspd_ray.model.errors import InputError, TspdError
-from tspd_ray.results.folder import Folder
-from tspd_ray.results.schema import FORMAT_VERSION, RUN_FILE, SCHEMA
+from tspd_ray.store.folder import Folder
+from tspd_ray.store.schema import FORMAT_VERSION, RUN_FILE, SCHEMA
 
 Answer = TypeVar("Answer")
 

@@ -1,1 +1,0 @@
-"""Single solves, sweeps and reports."""

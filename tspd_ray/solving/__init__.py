@@ -1,0 +1,1 @@
+"""One solve, from a request to a checked result; and a saved result, checked again."""
