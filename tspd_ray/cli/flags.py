@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from tspd_ray.formats.options import ReadOptions
+from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.options import Option, OptionGroup
 from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.settings import EngineSettings, SearchSettings

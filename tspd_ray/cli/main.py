@@ -10,8 +10,8 @@ import typer
 from tspd_ray import __version__
 from tspd_ray.cli.console import tell
 from tspd_ray.cli.generate import generate
-from tspd_ray.cli.plans import check, plot
-from tspd_ray.cli.results import query, report
+from tspd_ray.cli.plot import check, plot
+from tspd_ray.cli.query import query, report
 from tspd_ray.cli.solve import solve
 from tspd_ray.cli.sweep import sweep
 from tspd_ray.model.errors import InputError, PlanError, TspdError

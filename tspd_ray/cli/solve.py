@@ -6,7 +6,7 @@ import typer
 
 from tspd_ray.cli.console import observing, tell
 from tspd_ray.cli.flags import Itineraries, StartTime, with_flags
-from tspd_ray.formats.options import ReadOptions
+from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.settings import EngineSettings, SearchSettings
 

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from tspd_ray.formats.benchmarks.agatz import is_agatz, read_agatz
-from tspd_ray.formats.benchmarks.folders import read_folder
 from tspd_ray.formats.benchmarks.ha import is_ha, read_ha
 from tspd_ray.formats.benchmarks.keywords import parse_keywords
+from tspd_ray.formats.benchmarks.murray_chu import read_folder
 from tspd_ray.formats.benchmarks.tsplib import read_tsplib
 from tspd_ray.formats.matrices.truck_matrix import with_truck_matrix
-from tspd_ray.formats.options import ReadOptions
+from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.formats.stops.reader import Stops, read_stops
 from tspd_ray.formats.table import is_workbook, text_tables, worksheets
 from tspd_ray.formats.text import read_text

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from tspd_ray.formats.detect import read
-from tspd_ray.formats.options import ReadOptions
+from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.formats.text import read_text
 from tspd_ray.model.errors import InputError, PlanError
 from tspd_ray.model.evaluator import evaluate

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from tspd_ray.engine.interrupts import deferred_interrupt
 from tspd_ray.engine.request import Request
 from tspd_ray.formats.detect import read
-from tspd_ray.formats.options import ReadOptions
+from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.errors import InputError, PlanError
 from tspd_ray.model.evaluator import evaluate
 from tspd_ray.model.instance import Instance

@@ -10,7 +10,7 @@ from typing import Any
 
 from tspd_ray.engine.request import Request
 from tspd_ray.formats.detect import read
-from tspd_ray.formats.options import ReadOptions
+from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.formats.text import read_text
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.options import reject_unknown

@@ -8,7 +8,7 @@ import numpy as np
 from tspd_ray.formats.cells import QUANTITIES, UNITS, fold, quantity_of
 from tspd_ray.formats.matrices.osrm import read_osrm
 from tspd_ray.formats.matrices.tabular import Matrices, read_matrix_table
-from tspd_ray.formats.options import ReadOptions
+from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.formats.stops.reader import Stops
 from tspd_ray.formats.table import is_workbook, text_tables, worksheets
 from tspd_ray.formats.text import read_text

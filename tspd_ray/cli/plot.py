@@ -7,7 +7,7 @@ import typer
 
 from tspd_ray.cli.console import tell
 from tspd_ray.cli.flags import Itineraries, PlanInstance, RunId, Source, StartTime, one_of, with_flags
-from tspd_ray.formats.options import ReadOptions
+from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.errors import InputError, PlanError
 from tspd_ray.model.parameters import Parameters
 from tspd_ray.views.tables import printable

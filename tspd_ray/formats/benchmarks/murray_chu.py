@@ -7,7 +7,7 @@ import numpy as np
 
 from tspd_ray.formats.cells import KILOMETRES
 from tspd_ray.formats.matrices.truck_matrix import with_truck_matrix
-from tspd_ray.formats.options import ReadOptions
+from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.formats.stops.reader import Stops
 from tspd_ray.formats.text import Text, read_text
 from tspd_ray.model.errors import InputError
