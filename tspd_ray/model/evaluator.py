@@ -7,7 +7,8 @@ from tspd_ray.model.errors import PlanError
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.network import Network, metric_distance
 from tspd_ray.model.parameters import LIMIT_TOLERANCE, Parameters
-from tspd_ray.model.solution import Flight, Schedule, Solution, Sortie, Totals, Visit
+from tspd_ray.model.schedule import Flight, Schedule, Totals, Visit
+from tspd_ray.model.solution import Solution, Sortie
 
 
 def evaluate(instance: Instance, parameters: Parameters, solution: Solution) -> Schedule:

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.network import Floats
 from tspd_ray.model.parameters import Parameters
+from tspd_ray.model.schedule import Schedule
 from tspd_ray.model.settings import SearchSettings
-from tspd_ray.model.solution import Schedule, Solution
+from tspd_ray.model.solution import Solution
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tspd_ray.model.network import Floats as Floats
 from tspd_ray.search.compiling import inlined
 
-Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
 Nodes = NDArray[np.uint32]  # unsigned, so that indexing by a node needs no test for a negative index
 Flags = NDArray[np.bool_]

@@ -10,7 +10,7 @@ import tspd_ray
 from tspd_ray import Instance, Solution, Sortie
 from tspd_ray.search.anneal import chain as chains
 from tspd_ray.search.anneal.proposals import propose
-from tspd_ray.search.grasp.plans import split_order
+from tspd_ray.search.grasp.split import split_order
 from tspd_ray.search.pricing import local_problem
 from tspd_ray.search.randomness import new_stream
 

@@ -11,7 +11,8 @@ from helpers import MEDIUM, SMALL, solve, tspd_json
 import tspd_ray
 from tspd_ray import InputError, Instance, Solution
 from tspd_ray.model.settings import ALGORITHMS, SearchSettings
-from tspd_ray.search.grasp.plans import offer_plan, split_order
+from tspd_ray.search.grasp.plan_arrays import offer_plan
+from tspd_ray.search.grasp.split import split_order
 from tspd_ray.search.milp import milp
 from tspd_ray.search.pricing import local_problem
 from tspd_ray.search.signature import Findings, Job

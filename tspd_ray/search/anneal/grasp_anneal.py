@@ -14,7 +14,8 @@ import numpy as np
 from tspd_ray.model.solution import Solution
 from tspd_ray.search.anneal.chain import SPAN, new_chain
 from tspd_ray.search.anneal.metropolis import sweep
-from tspd_ray.search.grasp.plans import offer_plan, split_order, to_solution
+from tspd_ray.search.grasp.plan_arrays import offer_plan, to_solution
+from tspd_ray.search.grasp.split import split_order
 from tspd_ray.search.problem import Floats, Nodes, Problem
 from tspd_ray.search.randomness import new_stream
 from tspd_ray.search.signature import Findings, Job

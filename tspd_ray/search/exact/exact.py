@@ -8,7 +8,7 @@ from tspd_ray.model.errors import TspdError
 from tspd_ray.model.solution import Solution, Sortie
 from tspd_ray.search.anneal.grasp_anneal import warm_start
 from tspd_ray.search.exact.steps import FINISHED, OUT_OF_ROOM, bit, chain_steps, new_paths, price_steps
-from tspd_ray.search.grasp.plans import to_plan
+from tspd_ray.search.grasp.plan_arrays import to_plan
 from tspd_ray.search.problem import Floats, Problem, sortie_extra
 from tspd_ray.search.signature import Findings, Job
 

@@ -7,9 +7,8 @@ import numpy as np
 from tspd_ray.model.settings import CONSTRUCTIONS
 from tspd_ray.search.grasp.construction import construct, new_choices
 from tspd_ray.search.grasp.local_search import descend
-from tspd_ray.search.grasp.plan_arrays import Plan, extract_plan, new_plan
-from tspd_ray.search.grasp.plans import offer_plan
-from tspd_ray.search.grasp.split import new_labels, split
+from tspd_ray.search.grasp.plan_arrays import PlanArrays, new_plan, offer_plan
+from tspd_ray.search.grasp.split import extract_plan, new_labels, split
 from tspd_ray.search.randomness import new_stream
 from tspd_ray.search.signature import Findings, Job
 
@@ -28,7 +27,7 @@ def search(job: Job, findings: Findings) -> Iterator[None]:
         yield
 
 
-def improve(job: Job, findings: Findings, plan: Plan, value: float, iteration: int) -> Iterator[None]:
+def improve(job: Job, findings: Findings, plan: PlanArrays, value: float, iteration: int) -> Iterator[None]:
     """Finish an iteration from its split plan."""
     customer, idle = 1, 0 if job.settings.local_search else job.customers
     while idle < job.customers:

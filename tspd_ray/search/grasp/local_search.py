@@ -13,12 +13,14 @@ from tspd_ray.search.grasp.operators import (
     put_in,
     take_out,
 )
-from tspd_ray.search.grasp.plan_arrays import Plan, refresh
+from tspd_ray.search.grasp.plan_arrays import PlanArrays, refresh
 from tspd_ray.search.problem import Problem
 
 
 @kernel
-def descend(problem: Problem, plan: Plan, customer: int, idle: int, visits: int) -> tuple[float, int, int]:
+def descend(
+    problem: Problem, plan: PlanArrays, customer: int, idle: int, visits: int
+) -> tuple[float, int, int]:
     """Go round the customers, and make the best move of each if it improves the plan.
 
     `idle` counts the customers visited since the last move: at n, the plan is a local optimum. Returns
@@ -46,7 +48,7 @@ def descend(problem: Problem, plan: Plan, customer: int, idle: int, visits: int)
 
 
 @kernel
-def best_saving(problem: Problem, plan: Plan, first: int, stop: int) -> tuple[float, int, Place]:
+def best_saving(problem: Problem, plan: PlanArrays, first: int, stop: int) -> tuple[float, int, Place]:
     """TSP-LS's best (change, customer, place) among the truck-only customers from `first` to `stop` - 1.
 
     They may become drone customers, or move along the truck's route to where a sortie is under way.
@@ -62,14 +64,14 @@ def best_saving(problem: Problem, plan: Plan, first: int, stop: int) -> tuple[fl
 
 
 @kernel
-def relocate(problem: Problem, plan: Plan, customer: int, place: Place) -> float:
+def relocate(problem: Problem, plan: PlanArrays, customer: int, place: Place) -> float:
     take_out(problem, plan, customer)
     return put_in(problem, plan, customer, place)
 
 
 @inlined
 def _best_relocation(
-    problem: Problem, plan: Plan, customer: int, value: float, under_drone_only: bool
+    problem: Problem, plan: PlanArrays, customer: int, value: float, under_drone_only: bool
 ) -> tuple[float, Place]:
     """The change that the customer's best place brings, or 0 if none is better than its own."""
     if not is_movable(plan, customer):

@@ -7,7 +7,7 @@ the truck or on the drone. Two-exchange swaps the roles of two customers.
 import numpy as np
 
 from tspd_ray.search.compiling import helper, inlined
-from tspd_ray.search.grasp.plan_arrays import Plan, refresh
+from tspd_ray.search.grasp.plan_arrays import PlanArrays, refresh
 from tspd_ray.search.problem import Problem, inbound, leg_price, leg_time, outbound, sortie_extra
 
 # Where a customer goes: (leg, ON_TRUCK), or the route positions (launch, recover).
@@ -16,14 +16,14 @@ ON_TRUCK = -1
 
 
 @inlined
-def is_movable(plan: Plan, customer: int) -> bool:
+def is_movable(plan: PlanArrays, customer: int) -> bool:
     """Whether no sortie is launched or recovered at the customer."""
     position = plan.position[customer]
     return position < 0 or plan.airborne[position - 1] == plan.airborne[position]
 
 
 @helper
-def take_out(problem: Problem, plan: Plan, customer: int) -> tuple[float, Place]:
+def take_out(problem: Problem, plan: PlanArrays, customer: int) -> tuple[float, Place]:
     """Remove a movable customer. Returns the value of the rest, and the place that undoes this."""
     position = int(plan.position[customer])
     if position < 0:
@@ -39,7 +39,7 @@ def take_out(problem: Problem, plan: Plan, customer: int) -> tuple[float, Place]
 
 
 @helper
-def put_in(problem: Problem, plan: Plan, customer: int, place: Place) -> float:
+def put_in(problem: Problem, plan: PlanArrays, customer: int, place: Place) -> float:
     """Put back a customer that was taken out, and return the plan's value."""
     first, second = place
     if second == ON_TRUCK:
@@ -55,7 +55,7 @@ def put_in(problem: Problem, plan: Plan, customer: int, place: Place) -> float:
 
 @helper
 def best_truck_place(
-    problem: Problem, plan: Plan, customer: int, to_beat: float, under_drone_only: bool
+    problem: Problem, plan: PlanArrays, customer: int, to_beat: float, under_drone_only: bool
 ) -> tuple[float, Place]:
     """The leg on which the customer adds least, and what it adds; `to_beat` if none adds less."""
     best = 0
@@ -78,7 +78,9 @@ def best_truck_place(
 
 
 @helper
-def best_drone_place(problem: Problem, plan: Plan, customer: int, to_beat: float) -> tuple[float, Place]:
+def best_drone_place(
+    problem: Problem, plan: PlanArrays, customer: int, to_beat: float
+) -> tuple[float, Place]:
     """The cheapest sortie to the customer that overlaps no other, and its price; or `to_beat`."""
     best = (0, 0)
     for launch in range(plan.legs[0] if problem.eligible[customer] else 0):
@@ -99,7 +101,7 @@ def best_drone_place(problem: Problem, plan: Plan, customer: int, to_beat: float
 
 
 @inlined
-def exchange_change(problem: Problem, plan: Plan, a: int, b: int, to_beat: float) -> float:
+def exchange_change(problem: Problem, plan: PlanArrays, a: int, b: int, to_beat: float) -> float:
     """The change in value if a and b swap roles. It may be infinity where it is not below `to_beat`."""
     at_a, at_b = plan.position[a], plan.position[b]
     if (at_a < 0 and not problem.eligible[b]) or (at_b < 0 and not problem.eligible[a]):
@@ -134,7 +136,7 @@ def exchange_change(problem: Problem, plan: Plan, a: int, b: int, to_beat: float
 
 
 @helper
-def exchange(problem: Problem, plan: Plan, a: int, b: int) -> float:
+def exchange(problem: Problem, plan: PlanArrays, a: int, b: int) -> float:
     """Swap the roles of a and b, and return the plan's value."""
     for by_node in (plan.launched, plan.launch, plan.recover):
         by_node[a], by_node[b] = by_node[b], by_node[a]
@@ -150,7 +152,7 @@ def _swapped(node: int, a: int, b: int) -> int:
 
 
 @inlined
-def _flights_at(plan: Plan, node: int) -> tuple[int, int]:
+def _flights_at(plan: PlanArrays, node: int) -> tuple[int, int]:
     position = plan.position[node]
     if position < 0:
         return np.uint32(node), np.uint32(0)  # type: ignore[return-value]

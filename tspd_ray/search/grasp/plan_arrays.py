@@ -1,17 +1,20 @@
-"""A plan as arrays, with the sums that price a move in constant time."""
+"""A plan as arrays, with the sums that price a move in constant time, and its way to and from a `Solution`."""
 
+import copy
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from tspd_ray.model.solution import Solution, Sortie
 from tspd_ray.search.compiling import kernel
-from tspd_ray.search.grasp.split import Labels
 from tspd_ray.search.problem import Floats, Ints, Nodes, Problem, leg_price, leg_time, sortie_extra
+from tspd_ray.search.signature import Findings
 
 _NOBODY: Any = np.uint32(0)
 
 
-class Plan(NamedTuple):
+class PlanArrays(NamedTuple):
     """The first five fields are the plan; `refresh` derives the rest. Leg `e` leaves position `e`."""
 
     route: Nodes
@@ -26,16 +29,16 @@ class Plan(NamedTuple):
     extra: Floats  # and what the sortie adds to the value
 
 
-def new_plan(nodes: int) -> Plan:
+def new_plan(nodes: int) -> PlanArrays:
     size = nodes + 1
     route, launched, launch, recover, airborne = np.zeros((5, size), np.uint32)
     legs, position = np.zeros(1, np.int32), np.zeros(size, np.int32)
     minutes, drive, extra = np.zeros((3, size))
-    return Plan(route, legs, launched, launch, recover, position, minutes, airborne, drive, extra)
+    return PlanArrays(route, legs, launched, launch, recover, position, minutes, airborne, drive, extra)
 
 
 @kernel
-def refresh(problem: Problem, plan: Plan) -> float:
+def refresh(problem: Problem, plan: PlanArrays) -> float:
     """Bring the derived fields up to date and return the value: infinite if a sortie breaks a limit."""
     value = takeoff = 0.0
     flying = _NOBODY
@@ -56,23 +59,25 @@ def refresh(problem: Problem, plan: Plan) -> float:
     return value
 
 
-@kernel
-def extract_plan(problem: Problem, order: Nodes, labels: Labels, plan: Plan) -> float:
-    """Read the plan off the labels of a split order (the paper's Algorithm 3), and return its value."""
-    plan.launched[:] = 0
-    plan.position[:] = 0
-    recover = len(order) - 1
-    while recover > 0:
-        launch = labels.launch[recover]
-        if labels.flown[recover]:
-            customer = order[labels.flown[recover]]
-            plan.launched[order[launch]], plan.position[customer] = customer, -1
-            plan.launch[customer], plan.recover[customer] = order[launch], order[recover]
-        recover = launch
-    stops = 0
-    for node in order:
-        if plan.position[node] == 0:
-            plan.route[stops] = node
-            stops += 1
-    plan.legs[0] = stops - 1
-    return refresh(problem, plan)
+def to_solution(plan: PlanArrays) -> Solution:
+    route = plan.route[: plan.legs[0] + 1]
+    flown = plan.launched[route[:-1]]
+    flown = flown[flown > 0]
+    sorties = map(Sortie, plan.launch[flown].tolist(), flown.tolist(), plan.recover[flown].tolist())
+    return Solution(tuple(route.tolist()), tuple(sorties))
+
+
+def to_plan(problem: Problem, solution: Solution) -> tuple[PlanArrays, float]:
+    """The solution as arrays, and its value."""
+    plan = new_plan(len(problem.eligible))
+    plan.route[: len(solution.truck_route)] = solution.truck_route
+    plan.legs[0] = len(solution.truck_route) - 1
+    for launch, customer, recover in solution.sorties:
+        plan.launched[launch], plan.launch[customer], plan.recover[customer] = customer, launch, recover
+    return plan, refresh(problem, plan)
+
+
+def offer_plan(findings: Findings, plan: PlanArrays, value: float, iteration: int) -> None:
+    """Offer a plan that the search goes on to change."""
+    if findings.beaten_by(value, iteration):
+        findings.offer(value, iteration, partial(to_solution, copy.deepcopy(plan)))

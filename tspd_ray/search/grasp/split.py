@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tspd_ray.search.compiling import inlined, kernel
+from tspd_ray.search.grasp.plan_arrays import PlanArrays, new_plan, refresh
 from tspd_ray.search.problem import Floats, Ints, Nodes, Problem, inbound, leg_price, leg_time, outbound
 
 
@@ -80,3 +81,32 @@ def _try_sorties(problem: Problem, order: Nodes, count: int, labels: Labels, spa
 @inlined
 def _label(labels: Labels, position: int, saving: float, launch: int, flown: int) -> None:
     labels.saving[position], labels.launch[position], labels.flown[position] = saving, launch, flown
+
+
+@kernel
+def extract_plan(problem: Problem, order: Nodes, labels: Labels, plan: PlanArrays) -> float:
+    """Read the plan off the labels of a split order (the paper's Algorithm 3), and return its value."""
+    plan.launched[:] = 0
+    plan.position[:] = 0
+    recover = len(order) - 1
+    while recover > 0:
+        launch = labels.launch[recover]
+        if labels.flown[recover]:
+            customer = order[labels.flown[recover]]
+            plan.launched[order[launch]], plan.position[customer] = customer, -1
+            plan.launch[customer], plan.recover[customer] = order[launch], order[recover]
+        recover = launch
+    stops = 0
+    for node in order:
+        if plan.position[node] == 0:
+            plan.route[stops] = node
+            stops += 1
+    plan.legs[0] = stops - 1
+    return refresh(problem, plan)
+
+
+def split_order(problem: Problem, order: Nodes, span: int) -> tuple[PlanArrays, float]:
+    """The best plan for a giant tour, and its value. With a span of 1, the truck serves everyone."""
+    labels, plan = new_labels(len(order)), new_plan(len(order) - 1)
+    split(problem, order, labels, span)
+    return plan, extract_plan(problem, order, labels, plan)

@@ -13,7 +13,7 @@ from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.solution import Solution
 from tspd_ray.search import highs
 from tspd_ray.search.anneal.grasp_anneal import warm_start
-from tspd_ray.search.grasp.plans import offer_plan, to_plan
+from tspd_ray.search.grasp.plan_arrays import offer_plan, to_plan
 from tspd_ray.search.milp.formulation import Formulation
 from tspd_ray.search.pricing import local_problem
 from tspd_ray.search.signature import Findings, Job

@@ -6,7 +6,8 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from tspd_ray.search.grasp.construction import nearest_neighbour, new_choices
-from tspd_ray.search.grasp.plans import offer_plan, split_order
+from tspd_ray.search.grasp.plan_arrays import offer_plan
+from tspd_ray.search.grasp.split import split_order
 from tspd_ray.search.problem import Nodes
 from tspd_ray.search.randomness import Stream, new_stream
 from tspd_ray.search.signature import Findings, Job

@@ -4,7 +4,8 @@ import math
 import time
 from collections.abc import Generator, Iterator
 
-from tspd_ray.search.grasp.plans import offer_plan, split_order
+from tspd_ray.search.grasp.plan_arrays import offer_plan
+from tspd_ray.search.grasp.split import split_order
 from tspd_ray.search.problem import Nodes
 from tspd_ray.search.randomness import new_stream
 from tspd_ray.search.signature import Findings, Job
