@@ -8,10 +8,12 @@ from typing import Annotated
 import typer
 
 from tspd_ray import __version__
+from tspd_ray.cli.check import check
 from tspd_ray.cli.console import tell
 from tspd_ray.cli.generate import generate
-from tspd_ray.cli.plot import check, plot
-from tspd_ray.cli.query import query, report
+from tspd_ray.cli.plot import plot
+from tspd_ray.cli.query import query
+from tspd_ray.cli.report import report
 from tspd_ray.cli.solve import solve
 from tspd_ray.cli.sweep import sweep
 from tspd_ray.model.errors import InputError, PlanError, TspdError

@@ -1,4 +1,4 @@
-"""`tspd query` and `tspd report`"""
+"""`tspd query`"""
 
 import json
 import math
@@ -7,11 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from tspd_ray.cli.console import tell
-from tspd_ray.cli.flags import one_of
+from tspd_ray.cli.flags import Store, one_of
 from tspd_ray.views.tables import FORMATS, render
-
-Store = Annotated[str, typer.Argument(help="A results folder, or an s3:// URI.", metavar="DIR")]
 
 _COLUMNS = """
     SELECT table_name AS "view", column_name AS "column", data_type AS "type" FROM information_schema.columns
@@ -40,35 +37,6 @@ def query(
             render(table.column_names, [[_for_table(v) for v in row] for row in rows], style, digits=None),
             end="",
         )
-
-
-def report(
-    store: Store,
-    reference: Annotated[
-        str | None,
-        typer.Option(help="Add ratios to: an algorithm such as tsp, best, or pairs such as truck_cost=25."),
-    ] = None,
-    style: Annotated[str, typer.Option("--format", metavar="|".join(FORMATS))] = "table",
-    plot: Annotated[str | None, typer.Option(help="Draw the result as .png or .svg.", metavar="FILE")] = None,
-    axis: Annotated[
-        str | None, typer.Option(help="The option along the plot's x axis.", metavar="OPTION")
-    ] = None,
-) -> None:
-    """Best, mean, deviation, time and ratio, by instance and configuration."""
-    from tspd_ray.cli.outputs import checked_path, write_file
-    from tspd_ray.studies.report import build_report
-
-    one_of("format", style, FORMATS)
-    path = checked_path(plot, (".png", ".svg")) if plot else None
-    summary = build_report(store, reference)
-    if path is not None:
-        from tspd_ray.views.figures import sweep_picture
-
-        axis = (axis or summary.varying[-1]).replace("-", "_")
-        lines, measure = summary.lines(axis)
-        write_file(path, sweep_picture(lines, axis, measure, path.suffix.lower()[1:]))
-        tell(f"Wrote {path}")
-    print(render(*summary.table(), style), end="")
 
 
 def _for_table(value: Any) -> Any:

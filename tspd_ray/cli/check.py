@@ -1,0 +1,38 @@
+"""`tspd check`"""
+
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from tspd_ray.cli.console import tell
+from tspd_ray.cli.flags import (
+    PlanInstance,
+    RunId,
+    Source,
+    is_store,
+    with_flags,
+)
+from tspd_ray.formats.read_options import ReadOptions
+from tspd_ray.model.errors import PlanError
+from tspd_ray.model.parameters import Parameters
+from tspd_ray.views.tables import printable
+
+
+@with_flags(Parameters, ReadOptions)
+def check(source: Source, instance: PlanInstance = None, run: RunId = None, **options: Any) -> None:
+    """Check a saved plan, or every stored run, and name the constraint that is broken."""
+    from tspd_ray.solving import saved
+    from tspd_ray.views.summary import headline
+
+    if not is_store(source, instance, run, options):
+        result = saved.load_plan(Path(source), Path(instance) if instance else None, options)
+        print(printable(f"Valid under the {result.parameters.endurance_rule} rule. {headline(result)}"))
+        return
+    rows = saved.stored_rows(source, run)
+    broken = [outcome for outcome in saved.stored_results(source, rows) if isinstance(outcome, PlanError)]
+    for error in broken:
+        tell(f"Invalid plan: {error}")
+    print(f"{len(rows) - len(broken)} of {len(rows)} stored plans are valid")
+    if broken:
+        raise typer.Exit(1)
