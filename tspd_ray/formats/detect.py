@@ -9,7 +9,8 @@ from typing import Any
 from tspd_ray.formats.benchmarks.agatz import is_agatz, read_agatz
 from tspd_ray.formats.benchmarks.ha import is_ha, read_ha
 from tspd_ray.formats.benchmarks.keywords import parse_keywords
-from tspd_ray.formats.benchmarks.murray_chu import read_folder
+from tspd_ray.formats.benchmarks.murray_chu import is_murray_chu, read_murray_chu
+from tspd_ray.formats.benchmarks.murray_raj import is_murray_raj, read_murray_raj
 from tspd_ray.formats.benchmarks.tsplib import read_tsplib
 from tspd_ray.formats.matrices.truck_matrix import with_truck_matrix
 from tspd_ray.formats.read_options import ReadOptions
@@ -56,7 +57,7 @@ def _absolute(options: dict[str, Any]) -> dict[str, Any]:
 
 def _read_stops(path: Path, options: ReadOptions) -> Stops:
     if path.is_dir():
-        return Stops(read_folder(path))
+        return Stops(_read_folder(path))
     if is_workbook(path):
         return read_stops(worksheets(path, options.sheet), options)
     text = read_text(path, options.encoding)
@@ -66,3 +67,11 @@ def _read_stops(path: Path, options: ReadOptions) -> Stops:
     if is_agatz(text):
         return Stops(read_agatz(text))
     return read_stops(text_tables(text), options)
+
+
+def _read_folder(folder: Path) -> Instance:
+    if is_murray_raj(folder):
+        return read_murray_raj(folder)
+    if is_murray_chu(folder):
+        return read_murray_chu(folder)
+    raise InputError(f"{folder}: a folder must hold Murray's tau.csv or the road set's tbl_locations.csv")
