@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tspd_ray import InputError, Instance, PlanError, Solution, Sortie, evaluate
+from tspd_ray.model.errors import MissingRoadError
 
 # At 60 km/h a km takes a minute. The truck drives 3, 4 and 7 km; a flight from 1 over 3 to 2 is 4 + √32 km.
 SQUARE = Instance.from_coordinates([(0, 0), (3, 0), (3, 4), (7, 0)], eligible=[0, 1, 0, 1])
@@ -90,3 +91,12 @@ def test_an_instance_keeps_its_own_copy_of_an_array():
     instance = Instance.from_coordinates(points)
     points[1] = 5
     assert instance.content_hash != Instance.from_coordinates(points).content_hash
+
+
+@pytest.mark.parametrize("vehicle", ["truck", "drone"])
+def test_a_leg_that_does_not_exist_has_its_own_error(vehicle):
+    km = {"truck_distance": np.ones((3, 3)), "drone_distance": np.ones((3, 3))}
+    km[f"{vehicle}_distance"][0, 1:] = np.inf
+    instance = Instance.from_matrices(**km)
+    with pytest.raises(MissingRoadError):
+        evaluate(instance, instance.parameters(), Solution((0, 1, 0), (Sortie(0, 2, 1),)))

@@ -11,3 +11,7 @@ class InputError(TspdError, ValueError):
 
 class PlanError(TspdError):
     """A plan breaks a constraint of the model."""
+
+
+class MissingRoadError(PlanError):
+    """A plan has the truck or the drone take a leg that does not exist."""

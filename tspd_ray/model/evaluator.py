@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 
-from tspd_ray.model.errors import PlanError
+from tspd_ray.model.errors import MissingRoadError, PlanError
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.network import Network, metric_distance
 from tspd_ray.model.parameters import LIMIT_TOLERANCE, Parameters
@@ -26,7 +26,9 @@ def evaluate(instance: Instance, parameters: Parameters, solution: Solution) -> 
         node = route[position]
         km, minutes = truck_leg(instance, parameters, route[position - 1], node)
         if math.isinf(km + minutes):
-            raise PlanError(f"no road: from {instance.label(route[position - 1])} to {instance.label(node)}")
+            raise MissingRoadError(
+                f"no road: from {instance.label(route[position - 1])} to {instance.label(node)}"
+            )
         truck_distance += km
         arrival = visits[-1].departure + minutes
         clock, wait = arrival + truck_service[node], 0.0
@@ -122,7 +124,7 @@ def _fly(
     km_back, minutes_back = drone_leg(instance, parameters, sortie.customer, sortie.recover)
     fly, drive = minutes_out + service + minutes_back, ready - takeoff
     if math.isinf(km_out + km_back + fly):
-        raise PlanError(f"no flight path: {_describe(instance, sortie)} cannot be flown")
+        raise MissingRoadError(f"no flight path: {_describe(instance, sortie)} cannot be flown")
     limits = (("flies", fly, parameters.fly_limit), ("is away", drive, parameters.drive_limit))
     for verb, minutes, limit in limits:
         if minutes > limit + LIMIT_TOLERANCE:

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from tspd_ray.engine.run import Run
-from tspd_ray.model.errors import InputError, PlanError, TspdError
+from tspd_ray.model.errors import InputError, MissingRoadError, PlanError, TspdError
 from tspd_ray.model.evaluator import evaluate
 from tspd_ray.model.result import Result
 
@@ -17,12 +17,12 @@ def checked_result(run: Run, **facts: Any) -> Result:
     searched_value, _, solution = run.best
     try:
         schedule = evaluate(request.instance, request.parameters, solution)
+    except MissingRoadError as error:
+        raise InputError(
+            f"{request.instance.name}: found no plan that visits each stop once and avoids the missing "
+            f"roads; the best has {error}"
+        ) from None
     except PlanError as error:
-        if str(error).startswith(("no road", "no flight path")):
-            raise InputError(
-                f"{request.instance.name}: found no plan that visits each stop once and avoids the missing "
-                f"roads; the best has {error}"
-            ) from None
         raise TspdError(f"internal error: the search returned an invalid plan ({error})") from None
 
     notes, limit = list(report.notes), request.settings.time_limit
