@@ -3,7 +3,8 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.0.0"
+from tspd_ray.version import __version__ as __version__
+
 __all__ = [
     "InputError",
     "Instance",

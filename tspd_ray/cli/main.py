@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from tspd_ray import __version__
 from tspd_ray.cli.check import check
 from tspd_ray.cli.console import tell
 from tspd_ray.cli.generate import generate
@@ -17,6 +16,7 @@ from tspd_ray.cli.report import report
 from tspd_ray.cli.solve import solve
 from tspd_ray.cli.sweep import sweep
 from tspd_ray.model.errors import InputError, PlanError, TspdError
+from tspd_ray.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for command in (solve, sweep, query, report, check, plot, generate):

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,7 @@ from tspd_ray.model.settings import EngineSettings
 
 if TYPE_CHECKING:
     from tspd_ray.engine.driver import Driver
+    from tspd_ray.engine.pool import Pool
 
 _WAITING_NOTICE_SECONDS = 20.0
 
@@ -39,7 +40,6 @@ def started_driver(
     """A driver whose workers are up and warm, and the seconds that this took."""
     started = time.monotonic()
     from tspd_ray.engine.driver import Driver
-    from tspd_ray.engine.pool import open_pool
     from tspd_ray.search.warm_up import needs_compiling, warm_up
 
     if needs_compiling(algorithms):
@@ -48,7 +48,7 @@ def started_driver(
         warm_up(algorithm)
     compiled, told = time.monotonic(), False
     observer.progress(None, "starting")
-    with open_pool(settings, algorithms) as pool:
+    with closing(_start_pool(settings, algorithms)) as pool:
         while pool.is_starting():
             pool.collect(0.05)
             if not told and (told := time.monotonic() > compiled + _WAITING_NOTICE_SECONDS):
@@ -59,3 +59,14 @@ def started_driver(
             Driver(pool),
             {"compile_seconds": compiled - started, "startup_seconds": time.monotonic() - compiled},
         )
+
+
+def _start_pool(settings: EngineSettings, algorithms: Sequence[str]) -> "Pool":
+    if settings.engine == "threads":
+        from tspd_ray.engine.cores import local_cores
+        from tspd_ray.engine.threads import ThreadPool
+
+        return ThreadPool(settings.workers or local_cores())
+    from tspd_ray.engine.ray.pool import RayPool
+
+    return RayPool(settings.address, settings.workers, algorithms)

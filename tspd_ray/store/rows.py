@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from tspd_ray import __version__
 from tspd_ray.engine.request import Request
 from tspd_ray.model.evaluator import evaluate
 from tspd_ray.model.instance import Instance
@@ -16,6 +15,7 @@ from tspd_ray.model.result import Result
 from tspd_ray.model.settings import SearchSettings
 from tspd_ray.model.solution import Solution, Sortie
 from tspd_ray.store.schema import FORMAT_VERSION, SCHEMA
+from tspd_ray.version import __version__
 
 Row = dict[str, Any]
 

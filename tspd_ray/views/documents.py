@@ -5,8 +5,8 @@ import math
 from itertools import pairwise
 from typing import Any
 
-from tspd_ray import __version__
 from tspd_ray.model.result import Result
+from tspd_ray.version import __version__
 from tspd_ray.views.itinerary import Clock, itinerary
 from tspd_ray.views.tables import render
 

@@ -9,11 +9,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from tspd_ray.engine.pool import local_cores
+from tspd_ray.engine.cores import local_cores
 from tspd_ray.engine.ray.runtime import connected
 from tspd_ray.engine.worker import Batch, Report
 from tspd_ray.model.errors import TspdError
 from tspd_ray.search.travel import Travel
+from tspd_ray.version import __version__
 
 _RESIZE_SECONDS = 1.0
 _START_PATIENCE_SECONDS = 10.0  # for the other actors, once the first is up
@@ -48,8 +49,6 @@ def _actor_class() -> type:
 @cache
 def code_version() -> str:
     """The release and a digest of the sources, which tells two checkouts of one release apart."""
-    from tspd_ray import __version__
-
     package, digest = Path(__file__).parents[2], hashlib.sha256()
     for source in sorted(package.rglob("*.py")):
         digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
