@@ -1,0 +1,61 @@
+"""A move's price against the plain evaluator."""
+
+import naive
+import numba
+import numpy as np
+import pytest
+
+from tspd_ray import Solution, Sortie
+from tspd_ray.search.anneal import chain as chains
+from tspd_ray.search.anneal.proposals import propose
+from tspd_ray.search.grasp.split import split_order
+from tspd_ray.search.pricing import local_problem
+from tspd_ray.search.randomness import new_stream
+
+
+@numba.njit
+def load(problem, chain, order):
+    return chains.load(problem, chain, order)
+
+
+@numba.njit
+def make_move(problem, chain, stream, here):
+    """Returns the number of pieces, and the change as the windows see it and as it is."""
+    count = propose(problem, chain, stream, here)
+    if count == 0:
+        return 0, 0.0, 0.0
+    windowed, _, _ = chains.reprice(problem, chain, count, False)
+    change, start, size = chains.reprice(problem, chain, count, True)
+    chains.commit(chain, start, size)
+    return count, windowed, change
+
+
+def solution_of(chain):
+    order = chain.order.tolist()
+    flown = np.flatnonzero(chain.saving).tolist()
+    sorties = [Sortie(order[at - chain.behind[at]], order[at], order[at + chain.ahead[at]]) for at in flown]
+    return Solution(tuple(node for at, node in enumerate(order) if at not in flown), tuple(sorties))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_each_move_changes_the_value_by_its_price(seed):
+    instance, options = naive.random_case(seed, 40)
+    parameters = instance.parameters(**options)
+    problem, symmetric = local_problem(instance, parameters)
+    chain, stream, sizes = chains.new_chain(42), new_stream(seed, 0), set()
+    value = load(problem, chain, naive.random_order(seed, 40))
+    for move in range(200):
+        before = chain.order.tolist()
+        count, windowed, change = make_move(problem, chain, stream, 1 + move % 40)
+        if not count:
+            continue
+        sizes.add(count)
+        value += change
+        pieces = chain.pieces[:count].tolist()
+        joined = [before[a : b + 1] if a <= b else before[b : a + 1][::-1] for a, b in pieces]
+        assert chain.order.tolist() == [node for piece in joined for node in piece]
+        assert value == pytest.approx(naive.value(instance, parameters, solution_of(chain)))
+        assert value >= split_order(problem, chain.order, chains.SPAN)[1] - 1e-6
+        if all(a <= b for a, b in pieces) or (symmetric and instance.service_times is None):
+            assert change <= windowed + 1e-6
+    assert sizes == {3, 4, 5}
