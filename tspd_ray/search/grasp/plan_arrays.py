@@ -1,4 +1,4 @@
-"""A plan as arrays, with the sums that price a move in constant time, and its way to and from a `Solution`."""
+"""A plan as arrays, with the sums that price a move in constant time; and to and from a `Solution`."""
 
 import copy
 from functools import partial
