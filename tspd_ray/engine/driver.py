@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from tspd_ray.engine.batches import SLICE_SECONDS, Batch, Report
 from tspd_ray.engine.pool import Pool
 from tspd_ray.engine.run import Run
-from tspd_ray.engine.worker import SLICE_SECONDS, Batch, Report
 from tspd_ray.model.instance import Instance
 from tspd_ray.search.travel import share_matrices
 
@@ -21,7 +21,7 @@ _GROUPED_CUSTOMERS = 500  # larger instances go one to a call, to bound the matr
 class _Call:
     items: list[tuple[Run, Batch]]
     sent: float
-    first: bool
+    resumed: bool = False  # it goes on with a batch, so it says nothing of how long whole runs take
 
 
 class Driver:
@@ -82,7 +82,7 @@ class Driver:
                 )
                 index = {id(handle): position for position, handle in enumerate(handles)}
                 batches: Any = [(batch, *(index[id(h)] for h in run.matrices or ())) for run, batch in items]
-                self._calls[worker] = _Call(items, time.monotonic(), first=True)
+                self._calls[worker] = _Call(items, time.monotonic())
                 self.pool.submit(worker, batches, handles)
 
     def _next_items(self, worker: int, workers: int) -> list[tuple[Run, Batch]]:
@@ -93,12 +93,12 @@ class Driver:
         while len(items) < wanted:
             taken = [run for run, _ in items]
             run = (
-                next((run for run in self._active if run.pending and run not in taken), None)
+                next((run for run in self._active if run.work.has_batch and run not in taken), None)
                 or self._open_next()
             )
             if run is None:
                 break
-            items.append((run, run.hand_out(1 if plenty else workers)))
+            items.append((run, run.work.hand_out(1 if plenty else workers)))
             if run.request.instance.customers > _GROUPED_CUSTOMERS:
                 break
         return items
@@ -120,18 +120,18 @@ class Driver:
                 call.items[0][0].count_loss(len(self.pool.workers()))
             unfinished = self._absorb(worker, call, reports or [])
             if unfinished and resume:
-                self._calls[worker] = _Call([unfinished], time.monotonic(), first=False)
+                self._calls[worker] = _Call([unfinished], time.monotonic(), resumed=True)
                 self.pool.submit(worker, [], [])
 
     def _absorb(self, worker: int, call: _Call, reports: list[Report]) -> tuple[Run, Batch] | None:
         unfinished = None
         for (run, batch), report in zip(call.items, reports, strict=False):
             run.workers.add(worker)
-            if rest := run.absorb(batch, report, call.sent, call.first):
+            if rest := run.absorb(batch, report, call.sent):
                 unfinished = run, rest
         for run, batch in call.items[len(reports) :]:
-            run.take_back(batch)
-        if call.first and reports:
+            run.work.take_back(batch)
+        if not call.resumed and reports:
             each = sum(report.seconds for report in reports) / len(reports)
             # A little under a slice, so that few runs come back unstarted or cut in two.
             self._group_size[worker] = min(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Protocol
 
-from tspd_ray.engine.worker import Batch, Report
+from tspd_ray.engine.batches import Batch, Report
 from tspd_ray.search.travel import Travel
 
 

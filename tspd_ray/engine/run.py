@@ -1,13 +1,12 @@
-"""One run as the driver sees it: the iterations still to hand out, and the best of those reported."""
+"""One run as the driver sees it: its work, and the best of what was reported."""
 
-import time
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from tspd_ray.engine.batches import Batch, Recipe, Report
+from tspd_ray.engine.dealing import CountedWork, TimedWork, Work
 from tspd_ray.engine.request import Request
-from tspd_ray.engine.worker import Batch, Report
 from tspd_ray.model.solution import Solution
 from tspd_ray.search.catalogue import ITERATED
 from tspd_ray.search.pricing import price
@@ -18,14 +17,14 @@ _LOSSES_BEYOND_WORKERS = 4
 
 
 class Run:
-    """Under a time limit, the iterations are dealt into `lanes` batches that each use the whole time."""
+    """Under a time limit, `lanes` workers search side by side, at most until a `deadline` if one is set."""
 
-    def __init__(self, request: Request, lanes: int) -> None:
-        self.request, self.lanes = request, lanes
+    work: Work[Any]  # once it is open
+
+    def __init__(self, request: Request, lanes: int, deadline: float | None = None) -> None:
+        self.request, self._lanes, self._deadline = request, lanes, deadline
         self.matrices: tuple[Any, Any] | None = None
-        self.pending: list[Batch] = []
-        self.in_flight = self.iterations_finished = 0
-        self.deadline: float | None = None  # if set, batches handed out late get less time
+        self.iterations_finished = 0
         self.best: tuple[float, int, Solution] | None = None
         self.last: Report | None = None
         self.error: str | None = None
@@ -38,48 +37,22 @@ class Run:
 
     @property
     def done(self) -> bool:
-        return not self.pending and not self.in_flight
+        return self.work.done
 
     @property
     def search_seconds(self) -> float:
         return self.setup_seconds + max(0.0, self.ended - self.started)
 
     def open(self, matrices: tuple[Any, Any], setup_seconds: float) -> None:
-        """Make the batches. The seconds that set-up took count against the time limit."""
+        """Make the work. The seconds that set-up took count against the time limit."""
         self.matrices, self.setup_seconds = matrices, setup_seconds
         request, limit = self.request, self.request.settings.time_limit
         count = (request.settings.iterations or _ENDLESS) if request.algorithm in ITERATED else 1
-        whole = Batch(
-            request.algorithm,
-            request.settings,
-            price(request.instance, request.parameters),
-            range(count),
-            None,
-        )
-        self.pending = [whole]
-        if limit is not None:
-            seconds = max(0.0, limit - setup_seconds)
-            lanes = min(self.lanes, count) if seconds else 1
-            self.pending = [
-                replace(whole, iterations=range(n, count, lanes), seconds=seconds) for n in range(lanes)
-            ]
-
-    def hand_out(self, shares: int) -> Batch:
-        """The next batch. One without a time limit is one of `shares` parts of what is left."""
-        batch = self.pending.pop(0)
-        if batch.seconds is None:
-            size = -(-(batch.iterations.stop - batch.iterations.start) // shares)
-            self._queue(batch, batch.iterations[size:])
-            batch = replace(batch, iterations=batch.iterations[:size])
-        elif self.deadline is not None:
-            batch = replace(batch, seconds=max(0.0, self.deadline - time.monotonic()))
-        self.in_flight += 1
-        return batch
-
-    def take_back(self, batch: Batch) -> None:
-        """A batch was not started, or its worker was lost."""
-        self.in_flight -= 1
-        self._queue(batch, batch.iterations)
+        recipe = Recipe(request.algorithm, request.settings, price(request.instance, request.parameters))
+        if limit is None:
+            self.work = CountedWork(recipe, count)
+        else:
+            self.work = TimedWork(recipe, count, max(0.0, limit - setup_seconds), self._lanes, self._deadline)
 
     def count_loss(self, workers: int) -> None:
         """A run that kills every worker it touches must not go on for ever."""
@@ -87,8 +60,8 @@ class Run:
         if self._losses > workers + _LOSSES_BEYOND_WORKERS:
             self._fail(f"{self._losses} workers died in a row on this run; it may need more memory")
 
-    def absorb(self, batch: Batch, report: Report, sent: float, first: bool) -> Batch | None:
-        """Take in a report, the `first` on its batch or not. Returns what the worker still has to do."""
+    def absorb(self, batch: Batch, report: Report, sent: float) -> Batch | None:
+        """Take in a report on a call that was `sent` then. Returns what the worker still has to do."""
         self.last = report
         self.started = min(self.started, sent + report.delay)
         self.ended = max(self.ended, sent + report.delay + report.seconds)
@@ -103,15 +76,7 @@ class Run:
         self._improvements += [(sent + seconds, value) for seconds, value in report.improvements]
         if report.error is not None:
             self._fail(report.error)
-        if batch.seconds is not None:
-            batch = replace(batch, seconds=max(0.0, batch.seconds - report.seconds))
-        elif first:
-            self._queue(batch, batch.iterations[report.taken :])
-            batch = replace(batch, iterations=batch.iterations[: report.taken])
-        if report.ended:
-            self.in_flight -= 1
-            return None
-        return replace(batch, iterations=batch.iterations[len(report.numbers) :])
+        return self.work.settle(batch, report)
 
     def finished_iterations(self) -> tuple[np.ndarray, np.ndarray]:
         """Their numbers, in order, and their values."""
@@ -130,10 +95,6 @@ class Run:
                 points[int(_TRACE_POINTS * seconds / self.search_seconds)] = seconds, value
         return tuple(points.values())
 
-    def _queue(self, batch: Batch, iterations: range) -> None:
-        if iterations and self.error is None:
-            self.pending.append(replace(batch, iterations=iterations))
-
     def _fail(self, message: str) -> None:
         self.error = self.error or message
-        self.pending.clear()
+        self.work.cancel()

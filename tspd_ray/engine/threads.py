@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Any
 
-from tspd_ray.engine.worker import Batch, Report, Worker
+from tspd_ray.engine.batches import Batch, Report
+from tspd_ray.engine.worker import Worker
 from tspd_ray.search.travel import Travel
 
 

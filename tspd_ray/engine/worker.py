@@ -3,55 +3,16 @@
 import itertools
 import time
 from collections.abc import Generator, Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tspd_ray.engine.batches import SLICE_SECONDS, Batch, Recipe, Report
 from tspd_ray.model.errors import TspdError
-from tspd_ray.model.settings import SearchSettings
-from tspd_ray.model.solution import Solution
 from tspd_ray.search import catalogue
-from tspd_ray.search.pricing import Pricing, assemble
+from tspd_ray.search.pricing import assemble
 from tspd_ray.search.signature import Findings, Job
 from tspd_ray.search.travel import Travel
 from tspd_ray.search.warm_up import warm_up
-
-SLICE_SECONDS = 0.2  # long against a call's cost, and short against Ctrl-C
-
-
-@dataclass(frozen=True)
-class Batch:
-    """Some iterations of one run.
-
-    With `seconds`, the worker keeps the batch until it is done or the time is up. Without, it starts
-    iterations for one slice only, and the driver deals out the rest again.
-    """
-
-    algorithm: str
-    settings: SearchSettings
-    pricing: Pricing
-    iterations: range
-    seconds: float | None
-
-
-@dataclass(frozen=True)
-class Report:
-    """What one slice brought for one batch."""
-
-    best: tuple[float, int, Solution] | None  # value, iteration and plan, if it improved
-    numbers: NDArray[np.int64]  # of the iterations that were finished
-    values: NDArray[np.float64]
-    improvements: list[tuple[float, float]]  # (seconds from the start of the call, value)
-    taken: int  # how many of the batch's iterations were started so far
-    ended: bool
-    delay: float  # seconds from the start of the call to the start of this work
-    seconds: float
-    bound: float | None = None
-    proven: bool = False
-    tour_seconds: float = 0.0
-    notes: tuple[str, ...] = ()
-    error: str | None = None
 
 
 class Worker:
@@ -88,10 +49,10 @@ class Worker:
 
 class _Task:
     def __init__(self, batch: Batch, truck: Travel, drone: Travel, first_slice_end: float) -> None:
-        self.deadline = np.inf if batch.seconds is None else time.monotonic() + batch.seconds
+        closes, self.deadline = batch.limits(time.monotonic(), first_slice_end)
         self.findings = Findings()
-        self.counter = _Counter(batch.iterations, first_slice_end if batch.seconds is None else self.deadline)
-        self.steps = _search(batch, truck, drone, self.counter, self.deadline, self.findings)
+        self.counter = _Counter(batch.iterations, closes)
+        self.steps = _search(batch.recipe, truck, drone, self.counter, self.deadline, self.findings)
 
     def advance(self, called: float) -> Report:
         started, findings = time.monotonic(), self.findings
@@ -113,7 +74,7 @@ class _Task:
             numbers=np.array([number for number, _ in finished], np.int64),
             values=np.array([value for _, value in finished], np.float64),
             improvements=[(at - called, value) for at, value in improvements],
-            taken=self.counter.taken,
+            last_started=self.counter.last,
             ended=ended,
             delay=started - called,
             seconds=time.monotonic() - started,
@@ -129,17 +90,19 @@ class _Counter:
     """Gives out a batch's iteration numbers: the first at any time, the others until `closes`."""
 
     def __init__(self, iterations: range, closes: float) -> None:
-        self.iterations, self.closes, self.taken = iterations, closes, 1
+        self.iterations, self.closes, self.last = iterations, closes, iterations[0]
 
     def __iter__(self) -> Iterator[int]:
         yield self.iterations[0]
         for number in itertools.takewhile(lambda _: time.monotonic() < self.closes, self.iterations[1:]):
-            self.taken += 1
+            self.last = number
             yield number
 
 
 def _search(
-    batch: Batch, truck: Travel, drone: Travel, counter: _Counter, deadline: float, findings: Findings
+    recipe: Recipe, truck: Travel, drone: Travel, counter: _Counter, deadline: float, findings: Findings
 ) -> Generator[None, None, None]:
-    job = Job(assemble(truck, drone, batch.pricing), truck.symmetric, batch.settings, iter(counter), deadline)
-    yield from catalogue.load(batch.algorithm)(job, findings)
+    job = Job(
+        assemble(truck, drone, recipe.pricing), truck.symmetric, recipe.settings, iter(counter), deadline
+    )
+    yield from catalogue.load(recipe.algorithm)(job, findings)

@@ -135,8 +135,7 @@ class Solving:
         limit, iterations = request.settings.time_limit, request.settings.iterations
         quick = SearchSettings(time_limit=None if limit is None else limit * _TRUCK_ONLY_SHARE)
         truck_only = Run(replace(request, algorithm=catalogue.QUICK_TOUR, settings=quick), lanes=1)
-        run = Run(request, lanes=len(driver.pool.workers()))
-        run.deadline = None if limit is None else started + limit
+        run = Run(request, len(driver.pool.workers()), deadline=None if limit is None else started + limit)
         matrices, _ = driver.matrices(request.instance)
         for current in (truck_only, run):
             current.open(matrices, time.monotonic() - started if current is run else 0.0)

@@ -9,9 +9,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from tspd_ray.engine.batches import Batch, Report
 from tspd_ray.engine.cores import local_cores
 from tspd_ray.engine.ray.runtime import connected
-from tspd_ray.engine.worker import Batch, Report
 from tspd_ray.model.errors import TspdError
 from tspd_ray.search.travel import Travel
 from tspd_ray.version import __version__
