@@ -1,12 +1,9 @@
 """The engine that runs on Ray actors, one a core. It grows with the cluster and replaces lost actors."""
 
-import hashlib
 import itertools
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 from tspd_ray.engine.batches import Batch, Report
@@ -14,7 +11,7 @@ from tspd_ray.engine.cores import local_cores
 from tspd_ray.engine.ray.runtime import connected
 from tspd_ray.model.errors import TspdError
 from tspd_ray.search.travel import Travel
-from tspd_ray.version import __version__
+from tspd_ray.version import code_version
 
 _RESIZE_SECONDS = 1.0
 _START_PATIENCE_SECONDS = 10.0  # for the other actors, once the first is up
@@ -30,8 +27,8 @@ def _actor_class() -> type:
             import socket
 
             try:
-                from tspd_ray.engine.ray.pool import code_version
                 from tspd_ray.engine.worker import Worker
+                from tspd_ray.version import code_version
             except ImportError as error:
                 return f"{socket.gethostname()} cannot import it ({error})"
             if code_version() != expected:
@@ -44,15 +41,6 @@ def _actor_class() -> type:
             return self.worker.work(*arguments)
 
     return TspdWorker
-
-
-@cache
-def code_version() -> str:
-    """The release and a digest of the sources, which tells two checkouts of one release apart."""
-    package, digest = Path(__file__).parents[2], hashlib.sha256()
-    for source in sorted(package.rglob("*.py")):
-        digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
-    return f"{__version__} (sources {digest.hexdigest()[:10]})"
 
 
 class RayPool:
