@@ -10,10 +10,18 @@ _TILE = 64
 
 
 @kernel
-def find_neighbours(prices: Floats, neighbours: Nodes, nearness: Floats) -> None:
+def find_neighbours(prices: Floats, symmetric: bool, neighbours: Nodes, nearness: Floats) -> None:
     """Fill each row of `neighbours`, nearest first, by the cheaper of the two directions."""
     nodes = len(prices)
     nearness[:] = np.inf
+    if symmetric:
+        for node in range(nodes if nodes > 1 else 0):
+            farthest = np.inf
+            for other in range(nodes):
+                if prices[node, other] < farthest and other != node:
+                    _offer(neighbours, nearness, node, other, prices[node, other])
+                    farthest = nearness[node, -1]
+        return
     # Tiles keep the walk down a column in the cache.
     for top in range(0, nodes, _TILE):
         for left in range(top, nodes, _TILE):

@@ -6,14 +6,14 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from tspd_ray.model.instance import Instance
-from tspd_ray.model.network import EARTH_RADIUS_KM, Network
+from tspd_ray.model.network import Network
+from tspd_ray.search.distances import metric_matrix
 from tspd_ray.search.neighbours import find_neighbours
 from tspd_ray.search.problem import Floats, Nodes
 
 Handle = TypeVar("Handle")
 
 NEIGHBOURS = 16
-_BLOCK_ENTRIES = 1 << 15  # a block's temporaries stay in the processor's cache
 _HUGE = 1e5  # times the longest hop to a nearest neighbour
 
 
@@ -38,9 +38,9 @@ def share_matrices(instance: Instance, share: Callable[[Travel], Handle]) -> tup
 
 def _truck_travel(instance: Instance) -> Travel:
     distance, time, *_ = _travel(instance, instance.truck)
-    by_distance = _neighbours(distance)
-    by_time = by_distance if time is distance else _neighbours(time)
     symmetric = instance.truck.metric is not None or all(np.array_equal(m, m.T) for m in (distance, time))
+    by_distance = _neighbours(distance, symmetric)
+    by_time = by_distance if time is distance else _neighbours(time, symmetric)
     return Travel(distance, time, by_distance, by_time, symmetric)
 
 
@@ -57,7 +57,7 @@ def _travel(instance: Instance, network: Network) -> Travel:
         finite = [_finite(matrix, missing) for matrix in given]
         return Travel(finite[0], finite[-1])
     assert network.metric is not None and instance.coordinates is not None
-    distances = _metric_matrix(network.metric, instance.coordinates)
+    distances = read_only(metric_matrix(network.metric, instance.coordinates))
     return Travel(distances, distances)
 
 
@@ -80,35 +80,8 @@ def _longest_hop(matrix: Floats) -> float:
     return float(hops[hops < 1e100].max(initial=0.0)) or 1.0
 
 
-def _metric_matrix(metric: str, coordinates: Floats) -> Floats:
-    axes = np.ascontiguousarray(coordinates.T)
-    if metric == "great-circle":  # the chord between two points on the unit sphere gives their angle
-        longitude, latitude = np.radians(axes)
-        across = np.cos(latitude)
-        axes = np.array([across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)])
-    nodes = len(coordinates)
-    matrix = np.zeros((nodes, nodes))
-    rows = max(1, _BLOCK_ENTRIES // nodes)
-    for top in range(0, nodes, rows):
-        block = matrix[top : top + rows]
-        for axis in axes:
-            offsets = axis[top : top + rows, None] - axis
-            block += (
-                np.abs(offsets, out=offsets) if metric == "manhattan" else np.square(offsets, out=offsets)
-            )
-        if metric != "manhattan":
-            np.sqrt(block, out=block)
-        if metric == "great-circle":
-            block[:] = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(1.0, block / 2))
-        elif metric == "rounded-euclidean":
-            np.floor(block + 0.5, out=block)
-        elif metric == "ceiled-euclidean":
-            np.ceil(block, out=block)
-    return read_only(matrix)
-
-
-def _neighbours(matrix: Floats) -> Nodes:
+def _neighbours(matrix: Floats, symmetric: bool) -> Nodes:
     shape = (len(matrix), min(NEIGHBOURS, len(matrix) - 1))
     neighbours = np.zeros(shape, np.uint32)
-    find_neighbours(matrix, neighbours, np.zeros(shape))
+    find_neighbours(matrix, symmetric, neighbours, np.zeros(shape))
     return read_only(neighbours)
