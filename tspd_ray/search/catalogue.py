@@ -22,7 +22,7 @@ _MODULES = {
     "grasp-plus": "from_tour.grasp_plus",
     "tsp-ls": "from_tour.tsp_ls",
     "tsp": "tour.tsp",
-    QUICK_TOUR: "tour.quick_tour",
+    QUICK_TOUR: "tour.heuristic",
     "grasp-anneal": "anneal.grasp_anneal",
     "exact": "exact.exact",
     "milp": "milp.milp",

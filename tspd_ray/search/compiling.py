@@ -11,11 +11,16 @@ from typing import Any, TypeVar, cast
 
 import llvmlite.binding
 import numba
+import numpy as np
 from numba.extending import register_jitable
 
 from tspd_ray.model.errors import TspdError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts for kernels. An unsigned index needs no test for a negative value, but a sum of both kinds is a float.
+signed = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint64)
 
 # Without the runtime (_nrt), a call does not count references for each array in a named tuple.
 # The price is that kernels cannot allocate.

@@ -19,7 +19,7 @@ def find_neighbours(prices: Floats, symmetric: bool, neighbours: Nodes, nearness
             farthest = np.inf
             for other in range(nodes):
                 if prices[node, other] < farthest and other != node:
-                    _offer(neighbours, nearness, node, other, prices[node, other])
+                    offer_neighbour(neighbours, nearness, node, other, prices[node, other])
                     farthest = nearness[node, -1]
         return
     # Tiles keep the walk down a column in the cache.
@@ -28,12 +28,12 @@ def find_neighbours(prices: Floats, symmetric: bool, neighbours: Nodes, nearness
             for node in range(top, min(top + _TILE, nodes)):
                 for other in range(max(left, node + 1), min(left + _TILE, nodes)):
                     price = min(prices[node, other], prices[other, node])
-                    _offer(neighbours, nearness, node, other, price)
-                    _offer(neighbours, nearness, other, node, price)
+                    offer_neighbour(neighbours, nearness, node, other, price)
+                    offer_neighbour(neighbours, nearness, other, node, price)
 
 
 @inlined
-def _offer(neighbours: Nodes, nearness: Floats, node: int, other: int, price: float) -> None:
+def offer_neighbour(neighbours: Nodes, nearness: Floats, node: int, other: int, price: float) -> None:
     rank = neighbours.shape[1]
     while rank > 0 and price < nearness[node, rank - 1] * _TIE:
         if rank < neighbours.shape[1]:

@@ -3,10 +3,11 @@
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from tspd_ray.model.settings import SearchSettings
 from tspd_ray.model.solution import Solution
-from tspd_ray.search.problem import Problem
+from tspd_ray.search.problem import Nodes, Problem
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,20 @@ class Job:
         return len(self.problem.eligible) - 1
 
 
+class TruckTour(NamedTuple):
+    """A round of the truck alone."""
+
+    value: float
+    order: Nodes
+    settled: bool  # improved for long enough that a saving can be measured against it
+
+    def or_better(self, other: "TruckTour | None") -> "TruckTour":
+        """The `other` wins a tie. A tour that beats a settled one is settled too."""
+        if other is None:
+            return self
+        return (other if other.value <= self.value else self)._replace(settled=self.settled or other.settled)
+
+
 @dataclass
 class Findings:
     """What an algorithm has found so far. The worker reads it between two steps."""
@@ -32,10 +47,14 @@ class Findings:
     make_solution: Callable[[], Solution] | None = None
     finished: list[tuple[int, float]] = field(default_factory=list)  # (iteration, value)
     improvements: list[tuple[float, float]] = field(default_factory=list)  # (time.monotonic, value)
+    truck_tour: TruckTour | None = None  # the best that was seen
     bound: float | None = None
     proven: bool = False
     tour_seconds: float = 0.0
     notes: list[str] = field(default_factory=list)
+
+    def see_tour(self, tour: TruckTour) -> None:
+        self.truck_tour = tour.or_better(self.truck_tour)
 
     def beaten_by(self, value: float, iteration: int) -> bool:
         return (value, iteration) < self.rank

@@ -54,4 +54,4 @@ def test_tsp_beyond_its_reach_is_marked_unproven():
     result = solve(instance, algorithm="tsp")
     assert not result.proven_optimal
     assert "heuristic" in result.notes[0]
-    assert result.value < result.truck_only_value
+    assert result.value <= result.truck_only_value

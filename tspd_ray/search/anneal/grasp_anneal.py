@@ -19,7 +19,7 @@ from tspd_ray.search.grasp.split import split_order
 from tspd_ray.search.problem import Floats, Nodes, Problem
 from tspd_ray.search.randomness import new_stream
 from tspd_ray.search.signature import Findings, Job
-from tspd_ray.search.tour.quick_tour import heuristic_tour
+from tspd_ray.search.tour.heuristic import tours
 
 # Efforts are in moves for each customer, and temperatures in local leg prices.
 _COUNTED_EFFORT = 6000  # of an iteration that is counted, not timed
@@ -30,7 +30,6 @@ _POLISH_ROUNDS = 3
 _SPARE_SECONDS = 0.003
 _FINAL_SPAN = 60
 _MOVES_A_SECOND = 4e6  # only sizes the population; the clock sets the cooling
-_KICKS = 4  # for each customer, on the truck-only tour that the copies start from
 _FULL_HEAT_EFFORT = 1000  # with less, a tour that was melted could not set again
 
 
@@ -60,9 +59,12 @@ def _iterate(
 ) -> Generator[None, None, float]:
     """One GRASP iteration, which ends by `until` and, unless it is `timed`, after `effort`."""
     problem, stream = job.problem, new_stream(job.settings.seed, iteration)
-    soon = time.monotonic() + (until - time.monotonic()) / 10
-    best = yield from heuristic_tour(job, findings, iteration, stream, _KICKS * job.customers, soon, SPAN)
-    yield
+    soon, late = (time.monotonic() + (until - time.monotonic()) * share for share in (0.03, 0.5))
+    for tour in tours(problem, job.symmetric, stream, job.customers, soon, late):
+        findings.see_tour(tour)
+        offer_plan(findings, *split_order(problem, tour.order, SPAN), iteration)
+        yield
+    best = tour.order.copy()
     if job.customers > 1:
         scale, chain = local_scale(problem, best), new_chain(len(best))
         record, moves_each = split_order(problem, best, SPAN)[1], max(_ROUND_EFFORT, 1000 // job.customers)

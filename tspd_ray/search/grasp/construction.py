@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tspd_ray.search.compiling import helper, inlined, kernel
+from tspd_ray.search.compiling import helper, inlined, kernel, signed
 from tspd_ray.search.problem import Floats, Ints, Nodes, Problem, road_price
 from tspd_ray.search.randomness import Stream, below
 
@@ -107,10 +107,10 @@ def _update_places(problem: Problem, choices: Choices, customer: int, before: in
             known += 1
     for rank in range(known, MAX_CHOICES):
         price[customer, rank] = np.inf
-    for place in (np.int64(before), np.int64(inserted)):
-        offered = _insertion_price(problem, choices, place, customer)  # type: ignore[arg-type]
+    for place in (signed(before), signed(inserted)):
+        offered = _insertion_price(problem, choices, place, customer)
         if known and offered < price[customer, known - 1] - problem.epsilon:
-            _offer(problem, choices, customer, offered, place)  # type: ignore[arg-type]
+            _offer(problem, choices, customer, offered, place)
             known = min(MAX_CHOICES, known + 1)
     choices.known[customer] = known
 

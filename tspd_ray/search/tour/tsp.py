@@ -4,21 +4,19 @@ import math
 import time
 from collections.abc import Generator, Iterator
 
-from tspd_ray.search.grasp.plan_arrays import offer_plan
-from tspd_ray.search.grasp.split import split_order
 from tspd_ray.search.problem import Nodes
 from tspd_ray.search.randomness import new_stream
-from tspd_ray.search.signature import Findings, Job
+from tspd_ray.search.signature import Findings, Job, TruckTour
 from tspd_ray.search.tour.branch_and_cut import TourModel
-from tspd_ray.search.tour.quick_tour import heuristic_tour
+from tspd_ray.search.tour.heuristic import offer_tour, tour_price, tours
 
 MAX_PROVABLE = 300  # customers
 _PROOF_SECONDS = 60.0  # where no time limit is given
-_KICKS = 20  # for each customer
+_KICKS = 3  # for each customer
 
 
 def search(job: Job, findings: Findings) -> Iterator[None]:
-    _, findings.proven = yield from _best_tour(job, findings, job.deadline, report_bound=True)
+    findings.proven = yield from _best_tour(job, findings, job.deadline, report_bound=True)
     if not findings.proven and job.customers > MAX_PROVABLE:
         findings.notes.append(
             f"Tours are proven optimal up to {MAX_PROVABLE} customers; this one is heuristic."
@@ -29,31 +27,35 @@ def search(job: Job, findings: Findings) -> Iterator[None]:
 def starting_tour(job: Job, findings: Findings) -> Generator[None, None, Nodes]:
     """The tour for an algorithm that goes on from it, found in at most half of the time."""
     started = time.monotonic()
-    order, proven = yield from _best_tour(job, findings, (started + job.deadline) / 2, report_bound=False)
+    proven = yield from _best_tour(job, findings, (started + job.deadline) / 2, report_bound=False)
     findings.tour_seconds = time.monotonic() - started
     if not proven:
         findings.notes.append("The truck-only tour that the search started from is not proven optimal.")
-    return order
+    assert findings.truck_tour is not None
+    return findings.truck_tour.order
 
 
-def _best_tour(
-    job: Job, findings: Findings, until: float, report_bound: bool
-) -> Generator[None, None, tuple[Nodes, bool]]:
-    provable = job.customers <= MAX_PROVABLE
-    kicks = _KICKS * job.customers if provable or math.isinf(until) else 1 << 62
-    order = yield from heuristic_tour(job, findings, 0, new_stream(job.settings.seed, 0), kicks, until)
+def _best_tour(job: Job, findings: Findings, until: float, report_bound: bool) -> Generator[None, None, bool]:
+    """Offer ever better tours. Returns whether the best is proven optimal."""
+    problem, provable = job.problem, job.customers <= MAX_PROVABLE
+    kicks = _KICKS * job.customers if provable or math.isinf(until) else math.inf
+    for tour in tours(problem, job.symmetric, new_stream(job.settings.seed, 0), kicks, until, until):
+        offer_tour(findings, tour)
+        yield
+    order = tour.order
     if not provable:
-        return order, False
-    prices = job.problem.truck_prices
-    length = float(prices[order[:-1], order[1:]].sum())
-    if job.customers < 2 or length * job.problem.truck_price_factor == 0:
-        return order, True
+        return False
+    length = float(problem.truck_prices[order[:-1], order[1:]].sum()) * problem.truck_price_factor
+    if job.customers < 2 or length == 0:
+        return True
     until = until if math.isfinite(until) else time.monotonic() + _PROOF_SECONDS
-    model = TourModel(prices, order, job.symmetric)
-    service = findings.rank[0] - length * job.problem.truck_price_factor
+    model = TourModel(problem.truck_prices, order, job.symmetric)
     for bound in model.solve(until):
         if report_bound and bound > 0:
-            findings.bound = service + bound * job.problem.truck_price_factor
+            findings.bound = tour.value - length + bound * problem.truck_price_factor
+        if model.order is not order:
+            order = model.order
+            offer_tour(findings, TruckTour(tour_price(problem, order), order, tour.settled))
         yield
-    offer_plan(findings, *split_order(job.problem, model.order, span=1), 0)
-    return model.order, model.proven
+    offer_tour(findings, TruckTour(tour_price(problem, model.order), model.order, model.proven))
+    return model.proven

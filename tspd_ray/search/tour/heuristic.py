@@ -1,0 +1,65 @@
+"""A heuristic truck-only tour: the yardstick of a plan's saving, and the start of other searches."""
+
+import time
+from collections.abc import Generator, Iterator
+from functools import partial
+
+from tspd_ray.model.solution import Solution
+from tspd_ray.search.problem import Nodes, Problem
+from tspd_ray.search.randomness import Stream, new_stream
+from tspd_ray.search.signature import Findings, Job, TruckTour
+from tspd_ray.search.tour.candidates import candidate_edges
+from tspd_ray.search.tour.greedy import greedy_tour
+from tspd_ray.search.tour.improvement import improve_tour
+from tspd_ray.search.tour.tour_arrays import new_tour
+
+_KICKS_A_STEP = 100
+_SETTLING_KICKS = 0.25  # for each customer: then the TSPLIB tours are within 3% of their optima
+_ASYMMETRIC_KICKS = 5  # count as one: without Lin and Kernighan's move, each does less and costs less
+
+
+def search(job: Job, findings: Findings) -> Iterator[None]:
+    """The yardstick for an algorithm that makes no tour of its own. It is the same for every seed."""
+    soon = time.monotonic() + (job.deadline - time.monotonic()) / 10
+    for tour in tours(job.problem, job.symmetric, new_stream(0, 0), job.customers, soon, job.deadline):
+        offer_tour(findings, tour)
+        yield
+    findings.finished.append((0, findings.rank[0]))
+
+
+def tours(
+    problem: Problem, symmetric: bool, stream: Stream, kicks: float, soon: float, until: float
+) -> Generator[TruckTour, None, None]:
+    """Ever better tours, a few milliseconds apart, at most `until` a time.
+
+    They end after so many `kicks` or at the time `soon`, but not before the tour has settled.
+    """
+    order = greedy_tour(problem, stream, problem.neighbours.copy(), symmetric)
+    yield TruckTour(tour_price(problem, order), order, settled=False)
+    if time.monotonic() >= until:
+        return
+    candidates = candidate_edges(problem, symmetric)
+    tour = new_tour(problem, greedy_tour(problem, stream, candidates, symmetric), candidates)
+    done = 0.0
+    while True:
+        improve_tour(problem, tour, stream, _KICKS_A_STEP, symmetric)
+        done += _KICKS_A_STEP / (1 if symmetric else _ASYMMETRIC_KICKS)
+        settled = done >= max(_KICKS_A_STEP, _SETTLING_KICKS * len(order))
+        yield TruckTour(tour_price(problem, tour.order), tour.order.copy(), settled)
+        if time.monotonic() >= until or (settled and (done >= kicks or time.monotonic() >= soon)):
+            return
+
+
+def tour_price(problem: Problem, order: Nodes) -> float:
+    roads = problem.truck_prices[order[:-1], order[1:]].sum() * problem.truck_price_factor
+    return float(roads + problem.service_price * problem.truck_service.sum())
+
+
+def offer_tour(findings: Findings, tour: TruckTour) -> None:
+    """Offer the tour as a plan, and keep it as the yardstick."""
+    findings.see_tour(tour)
+    findings.offer(tour.value, 0, partial(_solution, tour.order))
+
+
+def _solution(order: Nodes) -> Solution:
+    return Solution(tuple(order.tolist()))
