@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from tspd_ray.model.settings import SearchSettings
 from tspd_ray.model.solution import Solution
 from tspd_ray.search.pricing import Pricing
+from tspd_ray.search.signature import TruckTour
 
 SLICE_SECONDS = 0.2  # long against a call's cost, and short against Ctrl-C
 
@@ -61,6 +62,7 @@ class Report:
     ended: bool
     delay: float  # seconds from the start of the call to the start of this work
     seconds: float
+    truck_tour: TruckTour | None = None  # the best so far
     bound: float | None = None
     proven: bool = False
     tour_seconds: float = 0.0

@@ -10,6 +10,7 @@ from tspd_ray.engine.request import Request
 from tspd_ray.model.solution import Solution
 from tspd_ray.search.catalogue import ITERATED
 from tspd_ray.search.pricing import price
+from tspd_ray.search.signature import TruckTour
 
 _ENDLESS = 1 << 62
 _TRACE_POINTS = 200
@@ -26,6 +27,7 @@ class Run:
         self.matrices: tuple[Any, Any] | None = None
         self.iterations_finished = 0
         self.best: tuple[float, int, Solution] | None = None
+        self.truck_tour: TruckTour | None = None
         self.last: Report | None = None
         self.error: str | None = None
         self.setup_seconds = self.worker_seconds = 0.0
@@ -73,6 +75,8 @@ class Run:
         # Reducing by (value, iteration) gives the same plan in whatever order the reports come.
         if report.best is not None and (self.best is None or report.best[:2] < self.best[:2]):
             self.best = report.best
+        if report.truck_tour is not None:
+            self.truck_tour = report.truck_tour.or_better(self.truck_tour)
         self._improvements += [(sent + seconds, value) for seconds, value in report.improvements]
         if report.error is not None:
             self._fail(report.error)

@@ -78,6 +78,7 @@ class _Task:
             ended=ended,
             delay=started - called,
             seconds=time.monotonic() - started,
+            truck_tour=findings.truck_tour,
             bound=findings.bound,
             proven=findings.proven,
             tour_seconds=findings.tour_seconds,

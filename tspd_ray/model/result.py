@@ -28,7 +28,7 @@ class Result:
     algorithm: str | None = None  # the one that ran, so never "auto"
     proven_optimal: bool = False  # for `tsp`: among truck-only tours
     bound: float | None = None  # no plan is better than this
-    truck_only_value: float | None = None  # of a quick tour without the drone
+    truck_only_value: float | None = None  # of the best tour found without the drone, if it can be trusted
     interrupted: bool = False
     engine: str | None = None
     workers: int = 0

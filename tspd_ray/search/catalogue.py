@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from tspd_ray.search.signature import Search
 
 QUICK_TOUR = "quick-tour"  # internal: the yardstick of a plan's saving
+WITHOUT_TOUR = ("grasp",)  # the others make a good truck-only tour on their way
 ITERATED = ("grasp", "grasp-anneal")  # the others have one iteration
 
 _MODULES = {

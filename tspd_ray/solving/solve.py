@@ -4,7 +4,6 @@ import os
 import threading
 import time
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,8 +12,7 @@ from tspd_ray.engine.interrupts import deferred_interrupt
 from tspd_ray.engine.request import Request
 from tspd_ray.formats.detect import read
 from tspd_ray.formats.read_options import ReadOptions
-from tspd_ray.model.errors import InputError, PlanError
-from tspd_ray.model.evaluator import evaluate
+from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.options import reject_unknown
 from tspd_ray.model.parameters import Parameters
@@ -28,7 +26,7 @@ if TYPE_CHECKING:
     from tspd_ray.engine.run import Run
 
 _LONG_SECONDS = 60.0
-_TRUCK_ONLY_SHARE = 0.03  # of the time limit, at most
+_TRUCK_ONLY_SHARE = 0.3  # of the time limit, at most
 
 
 class Interrupted(KeyboardInterrupt):
@@ -93,21 +91,19 @@ class Solving:
             self._writer = Writer(out)
 
     def search(self, observer: Observer) -> Result:
-        algorithms = (catalogue.QUICK_TOUR, self.request.algorithm)
-        with started_driver(self.engine, algorithms, observer) as (driver, timings):
+        with started_driver(self.engine, [r.algorithm for r in self._requests()], observer) as (
+            driver,
+            timings,
+        ):
             from tspd_ray.solving.outcome import checked_result
+            from tspd_ray.solving.yardstick import with_saving
 
             with deferred_interrupt() as interrupted:
-                run, truck_only = self._search(driver, observer, interrupted)
-        self._fall_back(run, truck_only)
-        result = checked_result(
-            run,
-            engine=driver.pool.name,
-            interrupted=not run.done,
-            truck_only_value=self._value(truck_only),
-            **timings,
-        )
-        return replace(result, notes=(*self._budget_note(), *result.notes))
+                run = self._search(driver, observer, interrupted)
+        if run.best is None and not run.done:
+            raise KeyboardInterrupt
+        result = checked_result(run, engine=driver.pool.name, interrupted=not run.done, **timings)
+        return with_saving(replace(result, notes=(*self._budget_note(), *result.notes)), run.truck_tour)
 
     def store(self, result: Result) -> None:
         if self._writer is not None:
@@ -126,18 +122,24 @@ class Solving:
         write_model(result.instance, result.parameters, result.solution, self._model_path)
         return [self._model_path]
 
-    def _search(
-        self, driver: "Driver", observer: Observer, interrupted: threading.Event
-    ) -> tuple["Run", "Run"]:
+    def _requests(self) -> list[Request]:
+        """The one that was asked for; and before it a truck-only tour, if its algorithm makes none."""
+        if self.request.algorithm not in catalogue.WITHOUT_TOUR:
+            return [self.request]
+        limit = self.request.settings.time_limit
+        quick = SearchSettings(time_limit=None if limit is None else limit * _TRUCK_ONLY_SHARE)
+        return [replace(self.request, algorithm=catalogue.QUICK_TOUR, settings=quick), self.request]
+
+    def _search(self, driver: "Driver", observer: Observer, interrupted: threading.Event) -> "Run":
         from tspd_ray.engine.run import Run
 
-        request, started = self.request, time.monotonic()
-        limit, iterations = request.settings.time_limit, request.settings.iterations
-        quick = SearchSettings(time_limit=None if limit is None else limit * _TRUCK_ONLY_SHARE)
-        truck_only = Run(replace(request, algorithm=catalogue.QUICK_TOUR, settings=quick), lanes=1)
-        run = Run(request, len(driver.pool.workers()), deadline=None if limit is None else started + limit)
-        matrices, _ = driver.matrices(request.instance)
-        for current in (truck_only, run):
+        started = time.monotonic()
+        limit, iterations = self.request.settings.time_limit, self.request.settings.iterations
+        deadline = None if limit is None else started + limit
+        runs = [Run(request, len(driver.pool.workers())) for request in self._requests()[:-1]]
+        runs.append(run := Run(self.request, len(driver.pool.workers()), deadline))
+        matrices, _ = driver.matrices(self.request.instance)
+        for current in runs:
             current.open(matrices, time.monotonic() - started if current is run else 0.0)
             driver.start(iter([current]), 1)
             while driver.busy and not interrupted.is_set():
@@ -147,22 +149,10 @@ class Solving:
                 status = f"best {run.best[0]:,.2f}" if run.best else "searching"
                 observer.progress(max(by_time, by_count) if limit or iterations else None, status)
         driver.drain()
-        return run, truck_only
-
-    def _fall_back(self, run: "Run", truck_only: "Run") -> None:
-        """Take the quick tour after an early Ctrl-C, or if the default search had no time to beat it."""
-        if truck_only.best is None and not run.done:
-            raise KeyboardInterrupt
-        if run.best is None and not run.done:
-            run.best, run.last = truck_only.best, truck_only.last
-        elif self.request.algorithm == "grasp-anneal" and self.request.settings.time_limit and run.best:
-            run.best = min(run.best, truck_only.best or run.best, key=lambda best: best[0])
-
-    def _value(self, truck_only: "Run") -> float | None:
-        with suppress(PlanError):  # missing roads may leave the truck alone without a tour
-            if truck_only.best is not None:
-                return evaluate(self.request.instance, self.request.parameters, truck_only.best[2]).value
-        return None
+        run.truck_tour = runs[0].truck_tour
+        if run.best is None:  # after an early Ctrl-C, the truck's tour is the best plan so far
+            run.best, run.last = runs[0].best, runs[0].last
+        return run
 
     def _budget_note(self) -> list[str]:
         settings = self.request.settings

@@ -46,7 +46,7 @@ def _saving(result: Result) -> str:
     if result.saving is None:
         return ""
     unit = " min" * (result.parameters.objective == "time")
-    alone = f"{result.truck_only_value:,.2f}{unit}, by a quick tour"
+    alone = f"{result.truck_only_value:,.2f}{unit}"
     return f"{result.saving:z.1%} against the truck alone ({alone})"
 
 

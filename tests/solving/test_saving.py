@@ -1,0 +1,56 @@
+"""What the saving is measured against."""
+
+import numpy as np
+import pytest
+from helpers import MEDIUM, solve
+
+import tspd_ray
+from tspd_ray import Instance
+from tspd_ray.model.settings import ALGORITHMS
+from tspd_ray.search.pricing import local_problem
+from tspd_ray.search.randomness import new_stream
+from tspd_ray.search.tour.heuristic import tours
+
+TSPLIB_OPTIMA = {"pr107": 44303, "kroE100": 22068, "pr1002": 259045, "pcb3038": 137694, "rl5934": 556045}
+
+
+def scattered(customers, **stops):
+    return Instance.from_coordinates(np.random.default_rng(0).uniform(0, 100, (customers + 1, 2)), **stops)
+
+
+@pytest.mark.parametrize("name", TSPLIB_OPTIMA)
+def test_the_least_work_that_gives_a_saving_is_within_3_percent_of_the_optimum(shared, name):
+    instance = tspd_ray.read(shared / f"benchmarks/tsplib/{name}.tsp")
+    problem, symmetric = local_problem(instance, instance.parameters(truck_cost=1))
+    for seed in range(3):
+        tour = next(t for t in tours(problem, symmetric, new_stream(seed, 0), 0, 0, np.inf) if t.settled)
+        assert 1 <= tour.value / TSPLIB_OPTIMA[name] < 1.03
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_a_plan_without_a_sortie_saves_nothing(algorithm):
+    customers = 7 if algorithm in ("exact", "milp") else 320
+    grounded = scattered(customers, eligible=[0] * (customers + 1))
+    result = solve(grounded, algorithm=algorithm, iterations=1)
+    assert result.saving <= 0 if algorithm == "grasp" else result.saving == pytest.approx(0, abs=1e-12)
+
+
+@pytest.mark.parametrize("algorithm", ["tsp-ls", "grasp-plus"])
+def test_a_proven_tour_is_the_yardstick(algorithm):
+    instance = tspd_ray.read(MEDIUM)
+    assert solve(instance, algorithm=algorithm).truck_only_value == solve(instance, algorithm="tsp").value
+
+
+@pytest.mark.parametrize("algorithm", ["grasp-anneal", "grasp", "tsp", "tsp-ls"])
+def test_without_time_for_a_good_tour_there_is_no_saving(algorithm):
+    result = solve(scattered(1500), algorithm=algorithm, time_limit=1e-6)
+    assert (result.saving, result.truck_only_value) == (None, None)
+    assert "No saving is given: the time limit" in result.notes[-1]
+
+
+def test_a_tour_over_a_missing_road_is_no_yardstick():
+    km = np.ones((4, 4))
+    km[3] = km[:, 3] = np.inf
+    result = solve(Instance.from_matrices(truck_distance=km, drone_distance=np.ones((4, 4))))
+    assert result.saving is None
+    assert "avoids the missing roads" in result.notes[-1]
