@@ -51,6 +51,7 @@ class _Task:
     def __init__(self, batch: Batch, truck: Travel, drone: Travel, first_slice_end: float) -> None:
         closes, self.deadline = batch.limits(time.monotonic(), first_slice_end)
         self.findings = Findings()
+        self.reported = self.findings.rank
         self.counter = _Counter(batch.iterations, closes)
         self.steps = _search(batch.recipe, truck, drone, self.counter, self.deadline, self.findings)
 
@@ -62,8 +63,8 @@ class _Task:
                 if (now := time.monotonic()) >= min(self.deadline, called + SLICE_SECONDS):
                     ended = now >= self.deadline
                     break
-            if findings.make_solution is not None:
-                best, findings.make_solution = (*findings.rank, findings.make_solution()), None
+            if findings.make_solution is not None and findings.rank < self.reported:
+                best, self.reported = (*findings.rank, findings.make_solution()), findings.rank
         except Exception as failure:  # one run's failure must not end the others
             ended = True
             error = str(failure) if isinstance(failure, TspdError) else f"{type(failure).__name__}: {failure}"
