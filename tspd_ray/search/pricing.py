@@ -10,6 +10,8 @@ from tspd_ray.model.parameters import LIMIT_TOLERANCE, Parameters
 from tspd_ray.search.problem import Problem
 from tspd_ray.search.travel import Travel, read_only, share_matrices
 
+_SORTIES_FOR_A_ROAD = 1000  # a missing road costs at least as much as so many of the dearest
+
 
 class Pricing(NamedTuple):
     """The small part of a `Problem`, which travels with each batch."""
@@ -46,7 +48,7 @@ def price(instance: Instance, parameters: Parameters) -> Pricing:
 
 
 def assemble(truck: Travel, drone: Travel, pricing: Pricing) -> Problem:
-    """The kernels' problem. It refers to the matrices, and copies none."""
+    """The kernels' problem. It refers to the matrices, and as a rule copies none."""
     prices = truck.time if pricing.by_time else truck.distance
     neighbours = truck.neighbours_by_time if pricing.by_time else truck.neighbours_by_distance
     assert neighbours is not None
@@ -54,19 +56,46 @@ def assemble(truck: Travel, drone: Travel, pricing: Pricing) -> Problem:
         name: read_only(value) if isinstance(value, np.ndarray) else value
         for name, value in pricing.fields.items()
     }
-    # Rounding noise grows with the largest sum that a kernel may form.
-    sample = prices if len(prices) <= 1000 else prices[:: len(prices) // 100]
-    handling = fields["truck_service"].max() + fields["launch_price"] + fields["recover_price"]
-    magnitude = float(sample.max() * fields["truck_price_factor"] + fields["service_price"] * handling)
-    return Problem(
+    # The waits that follow from a missing flight path may be free, so its minutes must rule it out.
+    fields["fly_limit"] = min(fields["fly_limit"], 0.5 * drone.prohibitive[1] * fields["drone_time_factor"])
+    problem = Problem(
         truck_prices=prices,
         truck_times=truck.time,
         drone_prices=drone.time if pricing.by_time else drone.distance,
         drone_times=drone.time,
         neighbours=neighbours,
-        epsilon=1e-14 * len(prices) * magnitude + 1e-300,
+        no_road=np.inf,
+        epsilon=0.0,
         **fields,
     )
+    if (cap := truck.prohibitive[pricing.by_time]) < np.inf:
+        problem = _bar_missing_roads(problem, cap)
+    # Rounding noise grows with the largest sum that a kernel may form.
+    sample = problem.truck_prices[:: 1 if len(prices) <= 1000 else len(prices) // 100]
+    magnitude = (
+        sample.max() * problem.truck_price_factor + problem.service_price * problem.truck_service.max()
+    )
+    return problem._replace(epsilon=1e-14 * len(prices) * float(magnitude) + 1e-300)
+
+
+def _bar_missing_roads(problem: Problem, cap: float) -> Problem:
+    """Where driving is all but free, a prohibitive distance is not dearer than the sorties that avoid it."""
+    prices, no_road = problem.truck_prices, cap * problem.truck_price_factor
+    rows = slice(None, None, 1 + len(prices) // 100)
+    flights = problem.drone_times[rows] * problem.drone_time_factor
+    flown = flights <= problem.fly_limit
+    minutes = (
+        2 * flights.max(where=flown, initial=0) + problem.drone_service.max() + problem.truck_service.max()
+    )
+    minutes += problem.truck_times[rows].max(where=prices[rows] < cap, initial=0) * problem.truck_time_factor
+    sortie = 2 * problem.drone_prices[rows].max(where=flown, initial=0) * problem.drone_price_factor
+    sortie += problem.launch_price + problem.recover_price
+    sortie += minutes * max(problem.truck_wait_price, problem.drone_wait_price)
+    needed = float(_SORTIES_FOR_A_ROAD * sortie) or no_road or 1.0
+    if no_road >= needed:
+        return problem._replace(no_road=no_road)
+    dearer = prices * problem.truck_price_factor + needed * (prices >= cap)
+    return problem._replace(truck_prices=read_only(dearer), truck_price_factor=1.0, no_road=needed)
 
 
 def local_problem(instance: Instance, parameters: Parameters) -> tuple[Problem, bool]:

@@ -22,6 +22,7 @@ class Travel(NamedTuple):
 
     distance: Floats
     time: Floats
+    prohibitive: tuple[float, float] = (np.inf, np.inf)  # in each matrix, the least entry that means no way
     # The rest is worked out for the truck only.
     neighbours_by_distance: Nodes | None = None
     neighbours_by_time: Nodes | None = None
@@ -37,11 +38,11 @@ def share_matrices(instance: Instance, share: Callable[[Travel], Handle]) -> tup
 
 
 def _truck_travel(instance: Instance) -> Travel:
-    distance, time, *_ = _travel(instance, instance.truck)
+    distance, time, prohibitive, *_ = _travel(instance, instance.truck)
     symmetric = instance.truck.metric is not None or all(np.array_equal(m, m.T) for m in (distance, time))
     by_distance = _neighbours(distance, symmetric)
     by_time = by_distance if time is distance else _neighbours(time, symmetric)
-    return Travel(distance, time, by_distance, by_time, symmetric)
+    return Travel(distance, time, prohibitive, by_distance, by_time, symmetric)
 
 
 def read_only(array: np.ndarray) -> np.ndarray:
@@ -54,25 +55,28 @@ def _travel(instance: Instance, network: Network) -> Travel:
     given = [matrix for matrix in (network.distance, network.time) if matrix is not None]
     if given:
         missing = np.isinf(given[0]) | np.isinf(given[-1])
-        finite = [_finite(matrix, missing) for matrix in given]
-        return Travel(finite[0], finite[-1])
+        finite, caps = zip(*(_finite(matrix, missing) for matrix in given), strict=True)
+        return Travel(finite[0], finite[-1], (caps[0], caps[-1]))
     assert network.metric is not None and instance.coordinates is not None
     distances = read_only(metric_matrix(network.metric, instance.coordinates))
     return Travel(distances, distances)
 
 
-def _finite(matrix: Floats, missing: np.ndarray) -> Floats:
-    """Kernels subtract sums, which infinities and 1e300 would ruin. Both become merely prohibitive."""
+def _finite(matrix: Floats, missing: np.ndarray) -> tuple[Floats, float]:
+    """Kernels subtract sums, which infinities and 1e300 would ruin. Both become merely prohibitive.
+
+    Returns the matrix, and the cap if an entry has reached it.
+    """
     cap = _HUGE * _longest_hop(matrix)
     if not missing.any() and not matrix.diagonal().any() and matrix.max() <= cap:
-        return matrix
+        return matrix, np.inf
     finite = np.minimum(matrix, cap)
     np.fill_diagonal(finite, 0.0)
     finite[missing] = 0.0
     # A missing road must be dearer than any plan without one.
     finite[missing] = max(cap, 2 * float(finite.max(axis=1).sum()))
     np.fill_diagonal(finite, 0.0)
-    return read_only(finite)
+    return read_only(finite), cap if finite.max() >= cap else np.inf
 
 
 def _longest_hop(matrix: Floats) -> float:

@@ -1,0 +1,30 @@
+"""Every search avoids the legs that do not exist, where a plan can."""
+
+import naive
+import numpy as np
+import pytest
+from helpers import solve
+
+from tspd_ray import Instance
+
+FREE = {"truck_cost": 0, "drone_cost": 0, "truck_wait_cost": 0, "drone_wait_cost": 0}
+
+
+@pytest.mark.parametrize("algorithm", ["exact", "milp", "grasp", "grasp-anneal"])
+@pytest.mark.parametrize("prices", [{"truck_cost": 0}, {"truck_cost": 1e-9}, FREE], ids=str)
+def test_a_missing_road_is_no_bargain_where_driving_is_free(algorithm, prices):
+    km = np.random.default_rng(0).uniform(1, 3, (5, 5))
+    roads = km.copy()
+    roads[4] = roads[:, 4] = np.inf
+    instance = Instance.from_matrices(truck_distance=roads, drone_distance=km)
+    result = solve(instance, algorithm=algorithm, iterations=30, **prices)
+    assert result.value == pytest.approx(naive.optimum(instance, result.parameters), rel=1e-5)
+
+
+@pytest.mark.parametrize("algorithm", ["exact", "grasp", "grasp-anneal"])
+def test_a_missing_flight_path_is_no_bargain_where_flying_is_free(algorithm):
+    paths = np.ones((4, 4))
+    paths[:, 1:] = np.inf
+    instance = Instance.from_matrices(truck_distance=np.ones((4, 4)), drone_distance=paths)
+    result = solve(instance, algorithm=algorithm, iterations=5, endurance=np.inf, **FREE | {"truck_cost": 1})
+    assert (result.value, result.solution.sorties) == (4, ())
