@@ -2,6 +2,7 @@
 
 import naive
 import numpy as np
+import odd_instances
 import pytest
 from helpers import solve
 
@@ -28,3 +29,11 @@ def test_a_missing_flight_path_is_no_bargain_where_flying_is_free(algorithm):
     instance = Instance.from_matrices(truck_distance=np.ones((4, 4)), drone_distance=paths)
     result = solve(instance, algorithm=algorithm, iterations=5, endurance=np.inf, **FREE | {"truck_cost": 1})
     assert (result.value, result.solution.sorties) == (4, ())
+
+
+@pytest.mark.parametrize("algorithm", ["grasp", "grasp-plus", "tsp-ls", "tsp", "grasp-anneal"])
+@pytest.mark.parametrize(("customers", "one_way"), [(20, False), (60, False), (30, True)])
+def test_a_sparse_network_with_a_tour_gets_a_plan(algorithm, customers, one_way):
+    instance, ring = odd_instances.sparse_roads(customers, customers, one_way)
+    result = solve(instance, algorithm=algorithm, iterations=100 if algorithm == "grasp" else 1)
+    assert result.value <= naive.value(instance, result.parameters, ring) * (1 + 1e-9)

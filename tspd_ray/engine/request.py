@@ -9,6 +9,7 @@ from typing import Any
 
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.parameters import Parameters
+from tspd_ray.model.ranges import check_ranges
 from tspd_ray.model.roads import check_reachable
 from tspd_ray.model.settings import SearchSettings
 from tspd_ray.search import catalogue
@@ -29,6 +30,7 @@ class Request:
         algorithm, settings = catalogue.resolve(
             instance, parameters, SearchSettings(**SearchSettings.pick(options))
         )
+        check_ranges(instance, parameters)
         check_reachable(instance, parameters, by_drone=algorithm not in ("tsp", "tsp-ls"))
         timed = settings.time_limit is not None and algorithm in catalogue.ITERATED
         return cls(instance, parameters, settings, algorithm, options.get("workers") if timed else None)

@@ -20,6 +20,7 @@ class Option:
     choices: tuple[str, ...] = ()
     positive: bool = False
     unlimited: bool = False
+    most: float = math.inf
 
     def clean(self, name: str, value: Any) -> Any:
         """Return `value` in this option's type, or say why it cannot be."""
@@ -39,6 +40,8 @@ class Option:
             raise InputError(f"{name} must be a finite number, not {number}")
         if number < 0 or (self.positive and number == 0):
             raise InputError(f"{name} must be {'above 0' if self.positive else '0 or more'}, not {number:g}")
+        if number > self.most:
+            raise InputError(f"{name} must be at most {self.most:,}, not {number:,}")
         return number
 
     def _clean_text(self, name: str, value: Any) -> str:

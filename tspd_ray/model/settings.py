@@ -35,5 +35,7 @@ class EngineSettings(OptionGroup):
     engine: str = option(
         str, "auto", "auto (the default) runs short work on threads.", choices=("auto", "ray", "threads")
     )
-    workers: int | None = option(int, None, "Threads or Ray actors (default: one a core).", positive=True)
+    workers: int | None = option(
+        int, None, "Threads or Ray actors (default: one a core).", positive=True, most=100_000
+    )
     address: str | None = option(str, None, "HOST:PORT of a running Ray cluster, or auto.")

@@ -82,7 +82,7 @@ def test_every_exchange_equals_a_full_evaluation(seed):
 @pytest.mark.parametrize("seed", SEEDS[:36])
 def test_local_search_ends_where_no_operator_improves(seed):
     problem, plan, start, worth = case(seed, 10)
-    value, _, idle = descend(problem, plan, 1, 0, 10_000)
+    value, _, _, idle = descend(problem, plan, start, 1, 0, 10_000)
     solution = to_solution(plan)
     assert idle == 10
     assert value == pytest.approx(worth(solution))

@@ -10,4 +10,5 @@ from tspd_ray.search.tour.tsp import starting_tour
 
 def search(job: Job, findings: Findings) -> Iterator[None]:
     order = yield from starting_tour(job, findings)
-    yield from improve(job, findings, *split_order(job.problem, order, len(order)), iteration=0)
+    value = yield from improve(job, findings, *split_order(job.problem, order, len(order)), iteration=0)
+    findings.finished.append((0, value))

@@ -22,8 +22,9 @@ def search(job: Job, findings: Findings) -> Iterator[None]:
             best = move if move[0] < best[0] - problem.epsilon else best
             yield
         _, customer, place = best
-        if not customer:
+        # With enormous prices, a saving can be rounding noise.
+        if not customer or (moved := relocate(problem, plan, customer, place)) >= value:
             break
-        value = relocate(problem, plan, customer, place)
+        value = moved
         offer_plan(findings, plan, value, 0)
     findings.finished.append((0, value))

@@ -1,6 +1,6 @@
 """The paper's GRASP (its Algorithm 1): construct a giant tour, split it, search locally, keep the best."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -8,9 +8,11 @@ from tspd_ray.model.settings import CONSTRUCTIONS
 from tspd_ray.search.grasp.construction import construct, new_choices
 from tspd_ray.search.grasp.local_search import descend
 from tspd_ray.search.grasp.plan_arrays import PlanArrays, new_plan, offer_plan
-from tspd_ray.search.grasp.split import extract_plan, new_labels, split
+from tspd_ray.search.grasp.split import extract_plan, new_labels, split, split_order
 from tspd_ray.search.randomness import new_stream
 from tspd_ray.search.signature import Findings, Job
+from tspd_ray.search.tour.heuristic import avoid_missing_roads
+from tspd_ray.search.tour.tour_arrays import new_tour
 
 _PAIRS_A_STEP = 200_000  # of customers: a few milliseconds of local search
 
@@ -21,19 +23,32 @@ def search(job: Job, findings: Findings) -> Iterator[None]:
     order, choices = np.zeros(nodes + 1, np.uint32), new_choices(nodes)
     labels, plan = new_labels(nodes + 1), new_plan(nodes)
     for iteration in job.iterations:
-        construct(problem, method, new_stream(job.settings.seed, iteration), order, choices)
+        stream = new_stream(job.settings.seed, iteration)
+        construct(problem, method, stream, order, choices)
         split(problem, order, labels, len(order))
-        yield from improve(job, findings, plan, extract_plan(problem, order, labels, plan), iteration)
+        value = yield from improve(job, findings, plan, extract_plan(problem, order, labels, plan), iteration)
+        if value >= problem.no_road:  # the paper's moves seldom find a way through a sparse network
+            tour = new_tour(problem, order, problem.neighbours.copy())
+            yield from avoid_missing_roads(problem, tour, stream, job.symmetric)
+            repaired = yield from improve(
+                job, findings, *split_order(problem, tour.order, len(order)), iteration
+            )
+            value = min(value, repaired)
+        findings.finished.append((iteration, value))
         yield
 
 
-def improve(job: Job, findings: Findings, plan: PlanArrays, value: float, iteration: int) -> Iterator[None]:
-    """Finish an iteration from its split plan."""
-    customer, idle = 1, 0 if job.settings.local_search else job.customers
+def improve(
+    job: Job, findings: Findings, plan: PlanArrays, value: float, iteration: int
+) -> Generator[None, None, float]:
+    """Search locally from a split plan, and return the value reached."""
+    lowest, customer, idle = value, 1, 0 if job.settings.local_search else job.customers
     while idle < job.customers:
-        value, customer, idle = descend(job.problem, plan, customer, idle, _PAIRS_A_STEP // job.customers)
+        value, lowest, customer, idle = descend(
+            job.problem, plan, lowest, customer, idle, _PAIRS_A_STEP // job.customers
+        )
         if idle < job.customers:
             offer_plan(findings, plan, value, iteration)
             yield
     offer_plan(findings, plan, value, iteration)
-    findings.finished.append((iteration, value))
+    return value

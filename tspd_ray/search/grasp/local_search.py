@@ -19,12 +19,12 @@ from tspd_ray.search.problem import Problem
 
 @kernel
 def descend(
-    problem: Problem, plan: PlanArrays, customer: int, idle: int, visits: int
-) -> tuple[float, int, int]:
+    problem: Problem, plan: PlanArrays, lowest: float, customer: int, idle: int, visits: int
+) -> tuple[float, float, int, int]:
     """Go round the customers, and make the best move of each if it improves the plan.
 
-    `idle` counts the customers visited since the last move: at n, the plan is a local optimum. Returns
-    after `visits` visits at most, with the value and the `customer` and `idle` to go on from.
+    `idle` counts the customers visited since the `lowest` value: at n, the plan is a local optimum. Returns
+    after `visits` visits at most, with the value and the `lowest`, `customer` and `idle` to go on from.
     """
     customers = len(problem.eligible) - 1
     value = refresh(problem, plan)
@@ -38,13 +38,14 @@ def descend(
                 swapped = exchange_change(problem, plan, customer, other, change)
                 if swapped < change - problem.epsilon:
                     change, partner = swapped, other
-        idle = 0 if change < 0 else idle + 1
         if partner:
             value = exchange(problem, plan, customer, partner)
         elif change < 0:
             value = relocate(problem, plan, customer, place)
+        # Not `change < 0`: with enormous prices that can be rounding noise, which would never end.
+        idle, lowest = (0, value) if value < lowest else (idle + 1, lowest)
         customer = customer % customers + 1
-    return value, customer, idle
+    return value, lowest, customer, idle
 
 
 @kernel

@@ -5,15 +5,16 @@ from collections.abc import Generator, Iterator
 from functools import partial
 
 from tspd_ray.model.solution import Solution
-from tspd_ray.search.problem import Nodes, Problem
+from tspd_ray.search.problem import Flags, Nodes, Problem
 from tspd_ray.search.randomness import Stream, new_stream
 from tspd_ray.search.signature import Findings, Job, TruckTour
 from tspd_ray.search.tour.candidates import candidate_edges
 from tspd_ray.search.tour.greedy import greedy_tour
 from tspd_ray.search.tour.improvement import improve_tour
-from tspd_ray.search.tour.tour_arrays import new_tour
+from tspd_ray.search.tour.tour_arrays import Tour, new_tour
 
 _KICKS_A_STEP = 100
+_REPAIR_KICKS = 10
 _SETTLING_KICKS = 0.25  # for each customer: then the TSPLIB tours are within 3% of their optima
 _ASYMMETRIC_KICKS = 5  # count as one: without Lin and Kernighan's move, each does less and costs less
 
@@ -48,6 +49,22 @@ def tours(
         yield TruckTour(tour_price(problem, tour.order), tour.order.copy(), settled)
         if time.monotonic() >= until or (settled and (done >= kicks or time.monotonic() >= soon)):
             return
+
+
+def avoid_missing_roads(problem: Problem, tour: Tour, stream: Stream, symmetric: bool) -> Iterator[None]:
+    """Improve the tour until it needs no missing road, or a step has brought it no nearer to that."""
+    kicks, missing = 0, len(tour.order)
+    while missing:
+        improve_tour(problem, tour, stream, kicks, symmetric)
+        before, missing = missing, int(missing_legs(problem, tour.order).sum())
+        if kicks and missing == before:
+            return
+        kicks = _REPAIR_KICKS
+        yield
+
+
+def missing_legs(problem: Problem, order: Nodes) -> Flags:
+    return problem.truck_prices[order[:-1], order[1:]] * problem.truck_price_factor >= problem.no_road
 
 
 def tour_price(problem: Problem, order: Nodes) -> float:
