@@ -94,4 +94,5 @@ def hopeful_extra(problem: Problem, before: int, customer: int, after: int) -> f
     ) * problem.drone_time_factor
     wait = 0.15 * problem.truck_wait_price * max(0.0, fly - leg_time(problem, before, after))
     extra = price * problem.drone_price_factor + wait + problem.launch_price + problem.recover_price
-    return extra if problem.eligible[customer] & (0.7 * fly <= problem.fly_limit) else np.inf
+    barred = (not problem.eligible[customer]) | (0.7 * fly > problem.fly_limit)
+    return extra + 1e300 * barred  # a branch would often be mispredicted

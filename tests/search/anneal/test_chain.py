@@ -5,8 +5,9 @@ import numba
 import numpy as np
 import pytest
 
-from tspd_ray import Solution, Sortie
+from tspd_ray import Instance, Solution, Sortie
 from tspd_ray.search.anneal import chain as chains
+from tspd_ray.search.anneal.estimate import estimate
 from tspd_ray.search.anneal.proposals import propose
 from tspd_ray.search.grasp.split import split_order
 from tspd_ray.search.pricing import local_problem
@@ -19,13 +20,13 @@ def load(problem, chain, order):
 
 
 @numba.njit
-def make_move(problem, chain, stream, here):
+def make_move(problem, chain, stream):
     """Returns the number of pieces, and the change as the windows see it and as it is."""
-    count = propose(problem, chain, stream, here)
-    if count == 0:
+    found, count = propose(problem, chain, stream)
+    if found == 0:
         return 0, 0.0, 0.0
-    windowed, _, _ = chains.reprice(problem, chain, count, False)
-    change, start, size = chains.reprice(problem, chain, count, True)
+    windowed, _, _ = chains.reprice(problem, chain, chain.moves[0], count, False)
+    change, start, size = chains.reprice(problem, chain, chain.moves[0], count, True)
     chains.commit(chain, start, size)
     return count, windowed, change
 
@@ -44,14 +45,14 @@ def test_each_move_changes_the_value_by_its_price(seed):
     problem, symmetric = local_problem(instance, parameters)
     chain, stream, sizes = chains.new_chain(42), new_stream(seed, 0), set()
     value = load(problem, chain, naive.random_order(seed, 40))
-    for move in range(200):
+    for _ in range(200):
         before = chain.order.tolist()
-        count, windowed, change = make_move(problem, chain, stream, 1 + move % 40)
+        count, windowed, change = make_move(problem, chain, stream)
         if not count:
             continue
         sizes.add(count)
         value += change
-        pieces = chain.pieces[:count].tolist()
+        pieces = chain.moves[0, :count].tolist()
         joined = [before[a : b + 1] if a <= b else before[b : a + 1][::-1] for a, b in pieces]
         assert chain.order.tolist() == [node for piece in joined for node in piece]
         assert value == pytest.approx(naive.value(instance, parameters, solution_of(chain)))
@@ -59,3 +60,25 @@ def test_each_move_changes_the_value_by_its_price(seed):
         if all(a <= b for a, b in pieces) or (symmetric and instance.service_times is None):
             assert change <= windowed + 1e-6
     assert sizes == {3, 4, 5}
+
+
+@numba.njit
+def guesses_and_changes(problem, chain, stream, pairs):
+    for row in pairs:
+        found, count = propose(problem, chain, stream)
+        if found:
+            row[0] = estimate(problem, chain, chain.moves[0], count)
+            row[1] = chains.reprice(problem, chain, chain.moves[0], count, True)[0]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_without_a_drone_the_estimate_is_exact(seed):
+    instance = Instance.from_coordinates(
+        np.random.default_rng(seed).uniform(0, 9, (21, 2)), eligible=[0] * 21
+    )
+    problem, _ = local_problem(instance, instance.parameters())
+    chain, pairs = chains.new_chain(22), np.zeros((300, 2))
+    load(problem, chain, naive.random_order(seed, 20))
+    guesses_and_changes(problem, chain, new_stream(seed, 0), pairs)
+    assert pairs[:, 0] == pytest.approx(pairs[:, 1], abs=1e-9)
+    assert np.count_nonzero(pairs[:, 1]) > 250

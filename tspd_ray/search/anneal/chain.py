@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tspd_ray.search.compiling import helper, inlined
+from tspd_ray.search.compiling import helper, inlined, signed, unsigned
 from tspd_ray.search.grasp.split import Labels, new_labels, split_prefix
 from tspd_ray.search.problem import Floats, Ints, Nodes, Problem
 
+MOVES_AT_ONCE = 32
 SPAN = 12  # the most legs of the giant tour under one sortie
 _MARGIN = 1  # positions beside a joint whose sorties are reconsidered
 
@@ -26,7 +27,8 @@ class Chain(NamedTuple):
     ahead: Ints  # and how far on the next
     step_price: Floats  # of the step that ends at each position; 0 inside a sortie
     saving: Floats  # of the sortie that serves each position; 0 for the truck's
-    pieces: Ints  # a move: rows of (first, last) position in their new order; first > last is reversed
+    moves: Ints  # those being tried, each as rows of (first, last) position; first > last is reversed
+    guesses: Floats  # at their change in value
     window: Nodes
     labels: Labels
 
@@ -35,8 +37,10 @@ def new_chain(positions: int) -> Chain:
     order, window = np.zeros((2, positions), np.uint32)
     position, behind, ahead = np.zeros((3, positions), np.int32)
     step_price, saving = np.zeros((2, positions))
-    pieces = np.zeros((5, 2), np.int32)
-    return Chain(order, position, behind, ahead, step_price, saving, pieces, window, new_labels(positions))
+    moves, guesses = np.zeros((MOVES_AT_ONCE, 5, 2), np.int32), np.zeros(MOVES_AT_ONCE)
+    return Chain(
+        order, position, behind, ahead, step_price, saving, moves, guesses, window, new_labels(positions)
+    )
 
 
 @helper
@@ -45,18 +49,18 @@ def load(problem: Problem, chain: Chain, order: Nodes) -> float:
     for index in range(len(order)):
         chain.window[index] = order[index]
     value = split_prefix(problem, chain.window, len(order), chain.labels, SPAN)
-    commit(chain, np.int64(0), len(order))  # type: ignore[arg-type]
+    commit(chain, signed(0), len(order))
     return value
 
 
 @inlined
-def reprice(problem: Problem, chain: Chain, count: int, whole: bool) -> tuple[float, int, int]:
+def reprice(problem: Problem, chain: Chain, pieces: Ints, count: int, whole: bool) -> tuple[float, int, int]:
     """The change in value that the move of `count` pieces brings, and the (start, size) to `commit`.
 
     With `whole`, everything between the outer joints is split again, and the change is exact. Without,
     long pieces are taken to keep their price even if reversed; if one was skipped, the size is 0.
     """
-    pieces, end = chain.pieces, len(chain.order) - 1
+    end = len(chain.order) - 1
     start = _junction_before(chain, pieces[0, 1])
     size, old_price = _append(chain, 0, start, pieces[0, 1])
     change, complete = chain.step_price[start] - old_price, True
@@ -104,8 +108,8 @@ def _append(chain: Chain, size: int, first: int, last: int) -> tuple[int, float]
     """Copy positions to the window. Returns its new size, and the price of the steps that ended there."""
     direction, length, price = 1 if last >= first else -1, abs(last - first) + 1, 0.0
     for offset in range(length):
-        index = np.uint64(first + offset * direction)
-        chain.window[np.uint64(size + offset)] = chain.order[index]
+        index = unsigned(first + offset * direction)
+        chain.window[unsigned(size + offset)] = chain.order[index]
         price += chain.step_price[index]
     return size + length, price
 

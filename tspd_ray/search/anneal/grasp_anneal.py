@@ -13,7 +13,7 @@ import numpy as np
 
 from tspd_ray.model.solution import Solution
 from tspd_ray.search.anneal.chain import SPAN, new_chain
-from tspd_ray.search.anneal.metropolis import sweep
+from tspd_ray.search.anneal.metropolis import try_moves
 from tspd_ray.search.grasp.plan_arrays import offer_plan, to_solution
 from tspd_ray.search.grasp.split import split_order
 from tspd_ray.search.problem import Floats, Nodes, Problem
@@ -68,7 +68,7 @@ def _iterate(
     if job.customers > 1:
         scale, chain = local_scale(problem, best), new_chain(len(best))
         record, moves_each = split_order(problem, best, SPAN)[1], max(_ROUND_EFFORT, 1000 // job.customers)
-        anneal = partial(sweep, problem, chain, stream, scale, moves_each, best)
+        anneal = partial(try_moves, problem, chain, stream, scale, best)
         copies = min(_MOST_COPIES, max(1, int(effort / _copy_effort(job.customers))))
         orders, values = np.tile(best, (copies, 1)), np.zeros(copies)
         rounds = None if timed else int(effort / moves_each / copies)
@@ -78,14 +78,14 @@ def _iterate(
             orders = orders[_survivors(values / scale.mean(), 1 / temperature - 1 / previous)]
             previous = temperature
             for copy, order in enumerate(orders):
-                values[copy], record = anneal(record, order, temperature)
+                values[copy], record = anneal(record, order, moves_each * job.customers, temperature)
                 if findings.beaten_by(record + problem.epsilon, iteration):
                     findings.offer(record, iteration, partial(_solution, problem, best.copy()))
                 yield
         order = best.copy()
         for _ in range(_POLISH_ROUNDS):
             if time.monotonic() < job.deadline:
-                _, record = anneal(record, order, _POLISH)
+                _, record = anneal(record, order, moves_each * job.customers, _POLISH)
     plan, value = split_order(problem, best, _FINAL_SPAN)
     offer_plan(findings, plan, value, iteration)
     return value

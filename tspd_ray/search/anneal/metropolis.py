@@ -1,68 +1,64 @@
-"""Simulated annealing on the giant tour. Split decides who serves whom."""
+"""Simulated annealing on the giant tour, at one temperature. Split decides who serves whom."""
 
 import numpy as np
 
-from tspd_ray.search.anneal.chain import Chain, commit, load, reprice
-from tspd_ray.search.anneal.proposals import estimate, propose
-from tspd_ray.search.compiling import inlined, kernel
+from tspd_ray.search.anneal.chain import MOVES_AT_ONCE, Chain, commit, load, reprice
+from tspd_ray.search.anneal.estimate import estimate
+from tspd_ray.search.anneal.proposals import propose
+from tspd_ray.search.compiling import inlined, kernel, unsigned
 from tspd_ray.search.problem import Floats, Nodes, Problem
-from tspd_ray.search.randomness import Stream, below, exponential
+from tspd_ray.search.randomness import Stream, exponential
 
-_FOCUS = 16  # positions that moves start from at a time, so that their matrix rows stay in the cache
-_DOUBT = 0.3  # how far the estimate may be too gloomy, in local leg prices
+_DOUBT = 0.15  # how far the estimate may be too gloomy, in local leg prices
 _HOPELESS = 8.0  # temperatures: such a move is accepted once in 3,000 times
-_UNFILTERED = 64  # one move in so many ignores the estimate, so that its errors bar no plan for good
 
 
 @kernel
-def sweep(
+def try_moves(
     problem: Problem,
     chain: Chain,
     stream: Stream,
     scale: Floats,
-    moves_each: int,
     best: Nodes,
     record: float,
     order: Nodes,
+    moves: int,
     temperature: float,
 ) -> tuple[float, float]:
-    """Go along `order` and try `moves_each` moves for each customer, at `temperature` times its `scale`.
+    """Try about so many `moves` on `order`, at `temperature` times the `scale` of the place.
 
     An order that beats `record` is copied to `best`. Returns the last value and the record.
     """
-    customers = len(order) - 2
     value = load(problem, chain, order)
-    next_copy = 0
-    for move in range(customers * moves_each):
-        here = 1 + move // moves_each + below(stream, min(_FOCUS, customers))
-        here -= customers if here > customers else 0
-        local = scale[chain.order[here]]
-        count = propose(problem, chain, stream, here)
-        if count == 0:
-            continue
-        # Most moves end here, before any split and even before the logarithm.
-        guess = estimate(problem, chain, count) - _DOUBT * local if move % _UNFILTERED else -np.inf
-        if guess > _HOPELESS * temperature * local:
-            continue
-        allowed = temperature * local * exponential(stream) + problem.epsilon
-        if guess > allowed:
-            continue
-        change, start, size = 0.0, 0, 0
-        for whole in range(2):
-            change, start, size = reprice(problem, chain, count, whole == 1)
-            if change > allowed or size:
-                break
-        if change > allowed:
-            continue
-        commit(chain, start, size)
-        value += change
-        if value < record - problem.epsilon and move >= next_copy:
-            _copy(chain.order, best)
-            record, next_copy = value, move + customers // 32  # so copying costs the same at any size
+    for turn in range(-(-moves // MOVES_AT_ONCE)):
+        found, count = propose(problem, chain, stream)
+        for move in range(found):
+            chain.guesses[move] = estimate(problem, chain, chain.moves[move], count)
+        if turn % 2:  # so that the estimate's errors bar no plan for good
+            chain.guesses[0] = -np.inf
+        # An accepted move may outdate the later guesses, but their pieces still make a tour.
+        for move in range(found):
+            pieces = chain.moves[move]
+            local = scale[chain.order[unsigned(pieces[1, 0])]]
+            guess = chain.guesses[move] - _DOUBT * local
+            if guess > _HOPELESS * temperature * local:  # most end here, even before the logarithm
+                continue
+            allowed = temperature * local * exponential(stream) + problem.epsilon
+            if guess > allowed:
+                continue
+            change, start, size = 0.0, 0, 0
+            for whole in range(2):
+                change, start, size = reprice(problem, chain, pieces, count, whole == 1)
+                if change > allowed or size:
+                    break
+            if change > allowed:
+                continue
+            commit(chain, start, size)
+            value += change
+            if value < record - problem.epsilon:
+                _copy(chain.order, best)
+                record = value
     _copy(chain.order, order)
-    if value < record - problem.epsilon:
-        _copy(order, best)
-        record = value
     return value, record
 
 
