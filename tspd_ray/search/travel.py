@@ -40,8 +40,8 @@ def share_matrices(instance: Instance, share: Callable[[Travel], Handle]) -> tup
 def _truck_travel(instance: Instance) -> Travel:
     distance, time, prohibitive, *_ = _travel(instance, instance.truck)
     symmetric = instance.truck.metric is not None or all(np.array_equal(m, m.T) for m in (distance, time))
-    by_distance = _neighbours(distance, symmetric)
-    by_time = by_distance if time is distance else _neighbours(time, symmetric)
+    by_distance = nearest(distance, symmetric, NEIGHBOURS)
+    by_time = by_distance if time is distance else nearest(time, symmetric, NEIGHBOURS)
     return Travel(distance, time, prohibitive, by_distance, by_time, symmetric)
 
 
@@ -84,8 +84,8 @@ def _longest_hop(matrix: Floats) -> float:
     return float(hops[hops < 1e100].max(initial=0.0)) or 1.0
 
 
-def _neighbours(matrix: Floats, symmetric: bool) -> Nodes:
-    shape = (len(matrix), min(NEIGHBOURS, len(matrix) - 1))
+def nearest(matrix: Floats, symmetric: bool, count: int) -> Nodes:
+    shape = (len(matrix), min(count, len(matrix) - 1))
     neighbours = np.zeros(shape, np.uint32)
     find_neighbours(matrix, symmetric, neighbours, np.zeros(shape))
     return read_only(neighbours)

@@ -7,19 +7,19 @@ that did well replace those that did badly, so the effort goes to the best overa
 import math
 import time
 from collections.abc import Generator, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from tspd_ray.model.solution import Solution
-from tspd_ray.search.anneal.chain import SPAN, new_chain
+from tspd_ray.search.anneal.chain import new_chain
 from tspd_ray.search.anneal.metropolis import try_moves
-from tspd_ray.search.grasp.plan_arrays import offer_plan, to_solution
+from tspd_ray.search.anneal.opening import offer_order, open_iteration
+from tspd_ray.search.grasp.plan_arrays import offer_plan
 from tspd_ray.search.grasp.split import split_order
-from tspd_ray.search.problem import Floats, Nodes, Problem
+from tspd_ray.search.problem import Floats
 from tspd_ray.search.randomness import new_stream
 from tspd_ray.search.signature import Findings, Job
-from tspd_ray.search.tour.heuristic import tours
 
 # Efforts are in moves for each customer, and temperatures in local leg prices.
 _COUNTED_EFFORT = 6000  # of an iteration that is counted, not timed
@@ -30,6 +30,7 @@ _POLISH_ROUNDS = 3
 _SPARE_SECONDS = 0.003
 _FINAL_SPAN = 60
 _MOVES_A_SECOND = 4e6  # only sizes the population; the clock sets the cooling
+_LONGEST_SECONDS = 1e9
 _FULL_HEAT_EFFORT = 1000  # with less, a tour that was melted could not set again
 
 
@@ -39,7 +40,7 @@ def search(job: Job, findings: Findings) -> Iterator[None]:
         timed = job.settings.iterations is None and math.isfinite(seconds)
         effort, parts, until = float(_COUNTED_EFFORT), 0, job.deadline
         if timed:  # one iteration uses all the time, unless that is more than the largest population needs
-            effort = seconds * _MOVES_A_SECOND / max(job.customers, 20)
+            effort = min(seconds, _LONGEST_SECONDS) * _MOVES_A_SECOND / max(job.customers, 20)
             parts = max(1, int(effort / (_MOST_COPIES * _copy_effort(job.customers))))
             effort, until = effort / parts, job.deadline - seconds * (1 - 1 / parts)
         value = yield from _iterate(job, findings, iteration, effort, until, timed)
@@ -58,16 +59,11 @@ def _iterate(
     job: Job, findings: Findings, iteration: int, effort: float, until: float, timed: bool
 ) -> Generator[None, None, float]:
     """One GRASP iteration, which ends by `until` and, unless it is `timed`, after `effort`."""
-    problem, stream = job.problem, new_stream(job.settings.seed, iteration)
-    soon, late = (time.monotonic() + (until - time.monotonic()) * share for share in (0.03, 0.5))
-    for tour in tours(problem, job.symmetric, stream, job.customers, soon, late):
-        findings.see_tour(tour)
-        offer_plan(findings, *split_order(problem, tour.order, SPAN), iteration)
-        yield
-    best = tour.order.copy()
+    opening = yield from open_iteration(iteration, replace(job, deadline=until), findings)
+    problem, best, scale = job.problem._replace(neighbours=opening.neighbours), opening.order, opening.scale
     if job.customers > 1:
-        scale, chain = local_scale(problem, best), new_chain(len(best))
-        record, moves_each = split_order(problem, best, SPAN)[1], max(_ROUND_EFFORT, 1000 // job.customers)
+        chain, stream = new_chain(len(best)), new_stream(job.settings.seed, ~iteration)
+        record, moves_each = opening.value, max(_ROUND_EFFORT, 1000 // job.customers)
         anneal = partial(try_moves, problem, chain, stream, scale, best)
         copies = min(_MOST_COPIES, max(1, int(effort / _copy_effort(job.customers))))
         orders, values = np.tile(best, (copies, 1)), np.zeros(copies)
@@ -80,7 +76,7 @@ def _iterate(
             for copy, order in enumerate(orders):
                 values[copy], record = anneal(record, order, moves_each * job.customers, temperature)
                 if findings.beaten_by(record + problem.epsilon, iteration):
-                    findings.offer(record, iteration, partial(_solution, problem, best.copy()))
+                    offer_order(problem, findings, best, record, iteration)
                 yield
         order = best.copy()
         for _ in range(_POLISH_ROUNDS):
@@ -116,20 +112,3 @@ def _survivors(values: Floats, cooling: float) -> np.ndarray:
     """Which copies go on, some of them several times: Boltzmann weights, sampled systematically."""
     weights = np.cumsum(np.exp((values.min() - values) * cooling))
     return np.searchsorted(weights, (np.arange(len(values)) + 0.5) / len(values) * weights[-1])
-
-
-def local_scale(problem: Problem, order: Nodes) -> Floats:
-    """For each node, the price of a typical leg nearby: a dense cluster must be colder than its outskirts."""
-    legs = problem.truck_prices[order[:-1], order[1:]] * problem.truck_price_factor
-    legs += problem.service_price * problem.truck_service[order[1:]]
-    if not legs.any():
-        return np.ones(len(legs))
-    legs = np.minimum(legs, 20 * np.quantile(legs[legs > 0], 0.8, method="lower"))  # such as missing roads
-    beside = np.empty(len(legs))
-    beside[order[:-1]] = (legs + np.roll(legs, 1)) / 2
-    nearby = beside[problem.neighbours].mean(axis=1) / legs.mean()
-    return legs.mean() * np.maximum(nearby, 0.02) ** 0.7
-
-
-def _solution(problem: Problem, order: Nodes) -> Solution:
-    return to_solution(split_order(problem, order, SPAN)[0])

@@ -1,7 +1,6 @@
 """Random moves on the giant tour.
 
-A move is a list of pieces in their new order. The code avoids branches on random numbers, so that the processor can work
-on several moves at once.
+Few branches depend on random numbers, so that the processor can work on several moves at once.
 """
 
 from tspd_ray.search.anneal.chain import MOVES_AT_ONCE, Chain

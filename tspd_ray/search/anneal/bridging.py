@@ -1,0 +1,28 @@
+"""Where roads are missing, the drone's flights say which stops are near each other."""
+
+import numpy as np
+
+from tspd_ray.search.anneal.proposals import NEAR
+from tspd_ray.search.problem import Problem
+from tspd_ray.search.travel import nearest, read_only
+
+_SURCHARGE = 1.5  # so that a tour prefers real roads
+
+
+def bridged(problem: Problem, symmetric: bool) -> Problem:
+    """The problem with a road wherever there is none, priced like others of that flying time."""
+    if problem.no_road == np.inf:
+        return problem
+    prices = problem.truck_prices * problem.truck_price_factor
+    missing = prices >= problem.no_road
+    roads = np.take_along_axis(prices, problem.neighbours, 1)
+    flights = np.take_along_axis(problem.drone_times, problem.neighbours, 1)
+    comparable = (roads < problem.no_road) & (flights > 0)
+    rate = _SURCHARGE * np.median(roads[comparable] / flights[comparable]) if comparable.any() else 0.0
+    prices[missing] = np.maximum(
+        rate * problem.drone_times[missing], problem.drone_price_factor * problem.drone_prices[missing]
+    ).clip(max=problem.no_road)
+    neighbours = nearest(read_only(prices), symmetric, NEAR)
+    return problem._replace(
+        truck_prices=prices, truck_price_factor=1.0, neighbours=neighbours, no_road=np.inf
+    )

@@ -1,0 +1,93 @@
+"""How an iteration opens: a randomised tour, and the temperatures that suit the instance."""
+
+import math
+import time
+from collections.abc import Generator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from tspd_ray.model.solution import Solution
+from tspd_ray.search.anneal.bridging import bridged
+from tspd_ray.search.anneal.chain import SPAN
+from tspd_ray.search.grasp.plan_arrays import to_solution
+from tspd_ray.search.grasp.split import new_labels, split, split_order
+from tspd_ray.search.problem import Floats, Nodes, Problem
+from tspd_ray.search.randomness import new_stream
+from tspd_ray.search.signature import Findings, Job
+from tspd_ray.search.tour.heuristic import tours
+
+_USUAL_SHARE, _LONGEST_SHARE = 0.03, 0.5  # of the time: for the tour, and for one that is slow to settle
+
+
+class Opening(NamedTuple):
+    value: float
+    iteration: int
+    order: Nodes
+    neighbours: Nodes  # also of the nodes that no road reaches
+    scale: Floats  # for each node, the price of a typical leg nearby
+    saving: float  # what split makes of the tour, in typical legs for each leg
+    reversible: bool  # whether a stretch of the tour is worth the same in both directions
+
+
+def open_iteration(iteration: int, job: Job, findings: Findings) -> Generator[None, None, Opening]:
+    """Offers its plans too, the first one at once."""
+    problem, stream = job.problem, new_stream(job.settings.seed, iteration)
+    started, seconds = time.monotonic(), job.deadline - time.monotonic()
+    soon, late = started + _USUAL_SHARE * seconds, started + _LONGEST_SHARE * seconds
+    for count, tour in enumerate(tours(problem, job.symmetric, stream, job.customers, soon, late)):
+        findings.see_tour(tour)
+        if count % 16 == 0:
+            offer_order(problem, findings, tour.order, order_value(problem, tour.order), iteration)
+        yield
+    near, order, guide = bridged(problem, job.symmetric), tour.order, tour.order
+    if tour.value >= problem.no_road:  # such a tour strings the stops without a road together, at random
+        for detour in tours(near, job.symmetric, stream, job.customers, soon, late):
+            order = guide = detour.order
+            yield
+        if order_value(problem, tour.order) < min(problem.no_road, order_value(problem, guide)):
+            order = tour.order
+    value = order_value(problem, order)
+    offer_order(problem, findings, order, value, iteration)
+    scale = _local_scale(near, guide)
+    backwards = order_value(problem, order[::-1].copy())
+    reversible = job.symmetric and math.isclose(value, backwards, abs_tol=1.01 * problem.launch_price)
+    return Opening(
+        value, iteration, order.copy(), near.neighbours, scale, _saving(near, guide, scale), reversible
+    )
+
+
+def order_value(problem: Problem, order: Nodes) -> float:
+    return split(problem, order, new_labels(len(order)), SPAN)
+
+
+def offer_order(
+    problem: Problem, findings: Findings, order: Nodes, value: float, iteration: int, span: int = SPAN
+) -> None:
+    """Offer a giant tour that the search goes on to change. It is split only if it is reported."""
+    if findings.beaten_by(value, iteration):
+        findings.offer(value, iteration, partial(_solution, problem, order.copy(), span))
+
+
+def _solution(problem: Problem, order: Nodes, span: int) -> Solution:
+    return to_solution(split_order(problem, order, span)[0])
+
+
+def _local_scale(problem: Problem, order: Nodes) -> Floats:
+    """A dense cluster must be colder than its outskirts."""
+    legs = problem.truck_prices[order[:-1], order[1:]] * problem.truck_price_factor
+    legs += problem.service_price * problem.truck_service[order[1:]]
+    if len(legs) < 2 or not legs.mean():
+        return np.ones(len(legs))
+    legs = np.minimum(legs, 20 * np.quantile(legs[legs > 0], 0.8, method="lower"))  # such as to an outlier
+    beside = np.empty(len(legs))
+    beside[order[:-1]] = (legs + np.roll(legs, 1)) / 2
+    nearby = beside[problem.neighbours].mean(axis=1) / legs.mean()
+    return np.maximum(legs.mean() * np.maximum(nearby, 0.02) ** 0.7, np.finfo(float).tiny)
+
+
+def _saving(problem: Problem, order: Nodes, scale: Floats) -> float:
+    labels = new_labels(len(order))
+    split(problem, order, labels, SPAN)
+    return float(min(1.0, labels.saving[-1] / scale.sum()))
