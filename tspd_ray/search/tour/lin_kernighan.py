@@ -28,13 +28,13 @@ def lin_kernighan_move(problem: Problem, tour: Tour, node: int, side: int) -> fl
     anchor = tour.order[edge + 1 - side]
     flips[0, _EDGE], flips[0, _SIDE], flips[0, _RANK] = edge, side, 0
     gains[0] = edge_price(problem, tour.order, edge)
-    depth, best, best_depth = 0, problem.epsilon, 0
+    depth, best, best_depth = 0, 0.0, 0
     while depth >= 0:
         if depth < MOST_FLIPS and _extend(problem, tour, depth):
             depth += 1
             loose = _node_at(tour, depth, flips[depth, _EDGE] + flips[depth, _SIDE])
             closed = gains[depth] - road_price(problem, anchor, loose)
-            if closed > best:
+            if closed > best + problem.epsilon:
                 best, best_depth = closed, depth
         elif best_depth:
             for step in range(best_depth):
@@ -65,7 +65,7 @@ def _extend(problem: Problem, tour: Tour, depth: int) -> bool:
             or _was_added(flips, depth, near, beyond)
         ):
             continue
-        if open_gain + road_price(problem, near, beyond) > gain:
+        if open_gain + road_price(problem, near, beyond) > gain + problem.epsilon:
             chosen, gain = second, open_gain + road_price(problem, near, beyond)
             flips[depth, _FROM], flips[depth, _TO], flips[depth, _RANK] = loose, near, rank + 1
             if depth < _SEARCHED_STEPS:
