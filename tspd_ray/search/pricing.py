@@ -64,6 +64,9 @@ def assemble(truck: Travel, drone: Travel, pricing: Pricing) -> Problem:
         drone_prices=drone.time if pricing.by_time else drone.distance,
         drone_times=drone.time,
         neighbours=neighbours,
+        reversible=truck.symmetric
+        and drone.symmetric
+        and len(set(fields["truck_service"][1:].tolist())) <= 1,
         no_road=np.inf,
         epsilon=0.0,
         **fields,

@@ -38,6 +38,7 @@ class Problem(NamedTuple):
     drone_wait_price: float
     fly_limit: float
     drive_limit: float
+    reversible: bool  # whether a stretch between two customers is worth the same in both directions
     no_road: float  # a `road_price` of this or more stands for a missing road; infinite if none is
     epsilon: float  # a smaller difference in value is rounding noise
 

@@ -22,11 +22,11 @@ class Travel(NamedTuple):
 
     distance: Floats
     time: Floats
+    symmetric: bool
     prohibitive: tuple[float, float] = (np.inf, np.inf)  # in each matrix, the least entry that means no way
     # The rest is worked out for the truck only.
     neighbours_by_distance: Nodes | None = None
     neighbours_by_time: Nodes | None = None
-    symmetric: bool = False
 
 
 def share_matrices(instance: Instance, share: Callable[[Travel], Handle]) -> tuple[Handle, Handle]:
@@ -38,11 +38,10 @@ def share_matrices(instance: Instance, share: Callable[[Travel], Handle]) -> tup
 
 
 def _truck_travel(instance: Instance) -> Travel:
-    distance, time, prohibitive, *_ = _travel(instance, instance.truck)
-    symmetric = instance.truck.metric is not None or all(np.array_equal(m, m.T) for m in (distance, time))
+    distance, time, symmetric, prohibitive, *_ = _travel(instance, instance.truck)
     by_distance = nearest(distance, symmetric, NEIGHBOURS)
     by_time = by_distance if time is distance else nearest(time, symmetric, NEIGHBOURS)
-    return Travel(distance, time, prohibitive, by_distance, by_time, symmetric)
+    return Travel(distance, time, symmetric, prohibitive, by_distance, by_time)
 
 
 def read_only(array: np.ndarray) -> np.ndarray:
@@ -56,10 +55,15 @@ def _travel(instance: Instance, network: Network) -> Travel:
     if given:
         missing = np.isinf(given[0]) | np.isinf(given[-1])
         finite, caps = zip(*(_finite(matrix, missing) for matrix in given), strict=True)
-        return Travel(finite[0], finite[-1], (caps[0], caps[-1]))
+        return Travel(
+            finite[0],
+            finite[-1],
+            all(np.array_equal(matrix, matrix.T) for matrix in finite),
+            (caps[0], caps[-1]),
+        )
     assert network.metric is not None and instance.coordinates is not None
     distances = read_only(metric_matrix(network.metric, instance.coordinates))
-    return Travel(distances, distances)
+    return Travel(distances, distances, symmetric=True)
 
 
 def _finite(matrix: Floats, missing: np.ndarray) -> tuple[Floats, float]:

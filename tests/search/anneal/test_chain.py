@@ -9,6 +9,7 @@ from tspd_ray import Instance, Solution, Sortie
 from tspd_ray.search.anneal import chain as chains
 from tspd_ray.search.anneal.estimate import estimate
 from tspd_ray.search.anneal.proposals import propose
+from tspd_ray.search.anneal.stretches import no_ties
 from tspd_ray.search.grasp.split import split_order
 from tspd_ray.search.pricing import local_problem
 from tspd_ray.search.randomness import new_stream
@@ -25,16 +26,19 @@ def make_move(problem, chain, stream):
     found, count = propose(problem, chain, stream)
     if found == 0:
         return 0, 0.0, 0.0
-    windowed, _, _ = chains.reprice(problem, chain, chain.moves[0], count, False)
-    change, start, size = chains.reprice(problem, chain, chain.moves[0], count, True)
-    chains.commit(chain, start, size)
+    windowed, _ = chains.reprice(problem, chain, chain.moves[0], count, False)
+    change, windows = chains.reprice(problem, chain, chain.moves[0], count, True)
+    chains.commit(chain, windows)
     return count, windowed, change
 
 
 def solution_of(chain):
     order = chain.order.tolist()
-    flown = np.flatnonzero(chain.saving).tolist()
-    sorties = [Sortie(order[at - chain.behind[at]], order[at], order[at + chain.ahead[at]]) for at in flown]
+    flown = np.flatnonzero(chain.steps.saving).tolist()
+    sorties = [
+        Sortie(order[at - chain.steps.behind[at]], order[at], order[at + chain.steps.ahead[at]])
+        for at in flown
+    ]
     return Solution(tuple(node for at, node in enumerate(order) if at not in flown), tuple(sorties))
 
 
@@ -42,8 +46,8 @@ def solution_of(chain):
 def test_each_move_changes_the_value_by_its_price(seed):
     instance, options = naive.random_case(seed, 40)
     parameters = instance.parameters(**options)
-    problem, symmetric = local_problem(instance, parameters)
-    chain, stream, sizes = chains.new_chain(42), new_stream(seed, 0), set()
+    problem, _ = local_problem(instance, parameters)
+    chain, stream, sizes = chains.new_chain(no_ties(41)), new_stream(seed, 0), set()
     value = load(problem, chain, naive.random_order(seed, 40))
     for _ in range(200):
         before = chain.order.tolist()
@@ -57,8 +61,8 @@ def test_each_move_changes_the_value_by_its_price(seed):
         assert chain.order.tolist() == [node for piece in joined for node in piece]
         assert value == pytest.approx(naive.value(instance, parameters, solution_of(chain)))
         assert value >= split_order(problem, chain.order, chains.SPAN)[1] - 1e-6
-        if all(a <= b for a, b in pieces) or (symmetric and instance.service_times is None):
-            assert change <= windowed + 1e-6
+        if problem.reversible or all(a <= b for a, b in pieces):
+            assert change == windowed
     assert sizes == {3, 4, 5}
 
 
@@ -77,7 +81,7 @@ def test_without_a_drone_the_estimate_is_exact(seed):
         np.random.default_rng(seed).uniform(0, 9, (21, 2)), eligible=[0] * 21
     )
     problem, _ = local_problem(instance, instance.parameters())
-    chain, pairs = chains.new_chain(22), np.zeros((300, 2))
+    chain, pairs = chains.new_chain(no_ties(21)), np.zeros((300, 2))
     load(problem, chain, naive.random_order(seed, 20))
     guesses_and_changes(problem, chain, new_stream(seed, 0), pairs)
     assert pairs[:, 0] == pytest.approx(pairs[:, 1], abs=1e-9)

@@ -10,36 +10,52 @@ from typing import NamedTuple
 import numpy as np
 
 from tspd_ray.search.compiling import helper, inlined, signed, unsigned
-from tspd_ray.search.grasp.split import Labels, new_labels, split_prefix
+from tspd_ray.search.grasp.split import Labels, new_labels, split_range
 from tspd_ray.search.problem import Floats, Ints, Nodes, Problem
 
 MOVES_AT_ONCE = 32
 SPAN = 12  # the most legs of the giant tour under one sortie
 _MARGIN = 1  # positions beside a joint whose sorties are reconsidered
+_MOST_PIECES = 5
+
+
+class Steps(NamedTuple):
+    """A step is a single leg or a whole sortie. At a junction between two, the drone is on board."""
+
+    behind: Ints  # for each position, how far back the last junction is; 0 at one
+    ahead: Ints  # and how far on the next
+    price: Floats  # of the step that ends at each position; 0 inside a sortie
+    saving: Floats  # of the sortie that serves each position; 0 for the truck's
 
 
 class Chain(NamedTuple):
-    """A step is a single leg or a whole sortie. At a junction between two, the drone is on board."""
-
     order: Nodes
     position: Ints  # for each customer
-    behind: Ints  # for each position, how far back the last junction is; 0 at one
-    ahead: Ints  # and how far on the next
-    step_price: Floats  # of the step that ends at each position; 0 inside a sortie
-    saving: Floats  # of the sortie that serves each position; 0 for the truck's
+    steps: Steps
+    tied: Ints  # the edges that no move may break: see stretches.py
     moves: Ints  # those being tried, each as rows of (first, last) position; first > last is reversed
     guesses: Floats  # at their change in value
-    window: Nodes
+    # The move that was priced last, at its new positions:
+    draft: Nodes
     labels: Labels
+    windows: Ints  # rows of first and last position, and the old positions of the kept middle that follows
+    kept: Steps
 
 
-def new_chain(positions: int) -> Chain:
-    order, window = np.zeros((2, positions), np.uint32)
-    position, behind, ahead = np.zeros((3, positions), np.int32)
-    step_price, saving = np.zeros((2, positions))
-    moves, guesses = np.zeros((MOVES_AT_ONCE, 5, 2), np.int32), np.zeros(MOVES_AT_ONCE)
+def new_chain(tied: Ints) -> Chain:
+    size = len(tied) + 1
+    steps, kept = (Steps(*np.zeros((2, size), np.int32), *np.zeros((2, size))) for _ in range(2))
     return Chain(
-        order, position, behind, ahead, step_price, saving, moves, guesses, window, new_labels(positions)
+        order=np.zeros(size, np.uint32),
+        position=np.zeros(size, np.int32),
+        steps=steps,
+        tied=tied,
+        moves=np.zeros((MOVES_AT_ONCE, _MOST_PIECES, 2), np.int32),
+        guesses=np.zeros(MOVES_AT_ONCE),
+        draft=np.zeros(size, np.uint32),
+        labels=new_labels(size),
+        windows=np.zeros((_MOST_PIECES, 4), np.int32),
+        kept=kept,
     )
 
 
@@ -47,80 +63,123 @@ def new_chain(positions: int) -> Chain:
 def load(problem: Problem, chain: Chain, order: Nodes) -> float:
     """Take on an order, and return its value."""
     for index in range(len(order)):
-        chain.window[index] = order[index]
-    value = split_prefix(problem, chain.window, len(order), chain.labels, SPAN)
-    commit(chain, signed(0), len(order))
+        chain.draft[index] = order[index]
+    value = split_range(problem, chain.draft, signed(0), len(order) - 1, chain.labels, signed(SPAN))
+    _take_window(chain, signed(0), len(order) - 1)
     return value
 
 
 @inlined
-def reprice(problem: Problem, chain: Chain, pieces: Ints, count: int, whole: bool) -> tuple[float, int, int]:
-    """The change in value that the move of `count` pieces brings, and the (start, size) to `commit`.
+def reprice(problem: Problem, chain: Chain, pieces: Ints, count: int, exactly: bool) -> tuple[float, int]:
+    """The change in value that the move of `count` pieces brings, and how many windows to `commit`.
 
-    With `whole`, everything between the outer joints is split again, and the change is exact. Without,
-    long pieces are taken to keep their price even if reversed; if one was skipped, the size is 0.
+    Unless priced `exactly`, a long piece is taken to keep its price even if reversed. Where that was
+    only a guess, there is nothing to commit.
     """
-    end = len(chain.order) - 1
+    end, windows, guessed = len(chain.order) - 1, 0, False
     start = _junction_before(chain, pieces[0, 1])
-    size, old_price = _append(chain, 0, start, pieces[0, 1])
-    change, complete = chain.step_price[start] - old_price, True
+    filled, old_price = _append(chain, start, start, signed(pieces[0, 1]))
+    change = chain.steps.price[unsigned(start)] - old_price
     for index in range(1, count):
-        first, last = pieces[index, 0], pieces[index, 1]
+        first, last = signed(pieces[index, 0]), signed(pieces[index, 1])
         low, high = _junction_after(chain, min(first, last), end), _junction_before(chain, max(first, last))
-        final = index == count - 1
-        if not final and (whole or low >= high):
-            size, old_price = _append(chain, size, first, last)
+        final, unsure = index == count - 1, first > last and not problem.reversible
+        if not final and (low >= high or (unsure and exactly)):
+            filled, old_price = _append(chain, filled, first, last)
             change -= old_price
             continue
         entry, exit_ = (low, high) if first <= last else (high, low)
-        size, old_price = _append(chain, size, first, entry)
-        change += split_prefix(problem, chain.window, size, chain.labels, SPAN) - old_price
+        filled, old_price = _append(chain, filled, first, entry)
+        change += split_range(problem, chain.draft, start, filled - 1, chain.labels, signed(SPAN)) - old_price
+        window = chain.windows[unsigned(windows)]
+        window[0], window[1], window[2], window[3] = start, filled - 1, entry, exit_
+        windows += 1
         if not final:
-            size, old_price = _append(chain, 0, exit_, last)
-            change += chain.step_price[high] - old_price  # that step lies in the kept middle
-            complete = False
-    return change, start, size if complete else 0
+            start = filled - 1 + high - low
+            filled, old_price = _append(chain, start, exit_, last)
+            change += chain.steps.price[unsigned(high)] - old_price  # that step lies in the kept middle
+            guessed |= unsure
+    return change, 0 if guessed else windows
 
 
-@helper
-def commit(chain: Chain, start: int, size: int) -> None:
-    """Put the window that was split last into the tour."""
-    labels = chain.labels
-    for offset in range(size):
-        chain.order[start + offset] = chain.window[offset]
-        chain.position[chain.window[offset]] = start + offset
-    recover = size - 1
-    while recover > 0:
-        launch = labels.launch[recover]
-        for offset in range(launch + 1, recover + 1):
-            chain.behind[start + offset], chain.ahead[start + offset] = offset - launch, recover - offset
-            chain.step_price[start + offset] = chain.saving[start + offset] = 0.0
-        saving = labels.saving[recover] - labels.saving[launch]
-        chain.behind[start + recover] = 0
-        chain.step_price[start + recover] = labels.price[recover] - labels.price[launch] - saving
-        if labels.flown[recover]:
-            chain.saving[start + labels.flown[recover]] = saving
+@inlined
+def commit(chain: Chain, windows: int) -> None:
+    """Make the move that was priced last."""
+    for index in range(windows - 1):
+        window = chain.windows[index]
+        if window[1] != window[2] or window[2] > window[3]:  # else the middle stays where it is
+            _set_aside(chain, signed(window[1]), signed(window[2]), signed(window[3]))
+    for index in range(windows):
+        window = chain.windows[index]
+        _take_window(chain, signed(window[0]), signed(window[1]))
+        if index < windows - 1 and (window[1] != window[2] or window[2] > window[3]):
+            _take_middle(chain, signed(window[1]), signed(chain.windows[index + 1, 0]))
+
+
+@inlined
+def _set_aside(chain: Chain, target: int, entry: int, exit_: int) -> None:
+    """Copy the steps between two junctions to their new positions, from `target` on, in the draft."""
+    steps, kept = chain.steps, chain.kept
+    for offset in range(1, exit_ - entry + 1):
+        old, new = unsigned(entry + offset), unsigned(target + offset)
+        chain.draft[new], kept.saving[new], kept.price[new] = (
+            chain.order[old],
+            steps.saving[old],
+            steps.price[old],
+        )
+        kept.behind[new], kept.ahead[new] = steps.behind[old], steps.ahead[old]
+    for offset in range(1, entry - exit_ + 1):
+        old, after, new = unsigned(entry - offset), unsigned(entry - offset + 1), unsigned(target + offset)
+        chain.draft[new], kept.saving[new] = chain.order[old], steps.saving[old]
+        kept.behind[new], kept.ahead[new] = steps.ahead[old], steps.behind[old]
+        kept.price[new] = steps.price[after + unsigned(steps.ahead[after])] * (steps.behind[old] == 0)
+
+
+@inlined
+def _take_middle(chain: Chain, first: int, last: int) -> None:
+    steps, kept = chain.steps, chain.kept
+    for position in range(first + 1, last + 1):
+        at = unsigned(position)
+        chain.order[at], chain.position[chain.draft[at]] = chain.draft[at], position
+        steps.behind[at], steps.ahead[at] = kept.behind[at], kept.ahead[at]
+        steps.price[at], steps.saving[at] = kept.price[at], kept.saving[at]
+
+
+@inlined
+def _take_window(chain: Chain, first: int, last: int) -> None:
+    labels, steps, recover = chain.labels, chain.steps, last
+    while recover > first:
+        end = unsigned(recover)
+        launch = signed(labels.launch[end])
+        for position in range(launch + 1, recover + 1):
+            at = unsigned(position)
+            chain.order[at], chain.position[chain.draft[at]] = chain.draft[at], position
+            steps.behind[at], steps.ahead[at] = position - launch, recover - position
+            steps.price[at] = steps.saving[at] = 0.0
+        saving = labels.saving[end] - labels.saving[unsigned(launch)]
+        steps.behind[end], steps.price[end] = 0, labels.price[end] - labels.price[unsigned(launch)] - saving
+        steps.saving[unsigned(labels.flown[end])] = saving  # with no sortie, that is 0 at position 0
         recover = launch
 
 
 @inlined
-def _append(chain: Chain, size: int, first: int, last: int) -> tuple[int, float]:
-    """Copy positions to the window. Returns its new size, and the price of the steps that ended there."""
+def _append(chain: Chain, filled: int, first: int, last: int) -> tuple[int, float]:
+    """Copy positions to the draft. Returns its new end, and the price of the steps that ended there."""
     direction, length, price = 1 if last >= first else -1, abs(last - first) + 1, 0.0
     for offset in range(length):
         index = unsigned(first + offset * direction)
-        chain.window[unsigned(size + offset)] = chain.order[index]
-        price += chain.step_price[index]
-    return size + length, price
+        chain.draft[unsigned(filled + offset)] = chain.order[index]
+        price += chain.steps.price[index]
+    return filled + length, price
 
 
 @inlined
 def _junction_after(chain: Chain, position: int, end: int) -> int:
     beyond = min(position + _MARGIN, end)
-    return beyond + chain.ahead[beyond]
+    return beyond + chain.steps.ahead[unsigned(beyond)]
 
 
 @inlined
 def _junction_before(chain: Chain, position: int) -> int:
     beyond = max(position - _MARGIN, 0)
-    return beyond - chain.behind[beyond]
+    return beyond - chain.steps.behind[unsigned(beyond)]

@@ -69,4 +69,4 @@ def _node(chain: Chain, position: int) -> int:
 
 @inlined
 def _saving(chain: Chain, position: int) -> float:
-    return chain.saving[unsigned(position)]
+    return chain.steps.saving[unsigned(position)]

@@ -1,4 +1,4 @@
-"""GRASP whose local search is population annealing on the giant tour.
+"""grasp-anneal on a small instance: GRASP whose local search is population annealing on the giant tour.
 
 An iteration builds a randomised tour and cools many copies of it side by side. After each round, copies
 that did well replace those that did badly, so the effort goes to the best overall shapes of the tour.
@@ -13,34 +13,31 @@ from functools import partial
 import numpy as np
 
 from tspd_ray.search.anneal.chain import new_chain
+from tspd_ray.search.anneal.effort import COUNTED_EFFORT, FINAL_SPAN, affordable_heat, expected_effort
 from tspd_ray.search.anneal.metropolis import try_moves
 from tspd_ray.search.anneal.opening import offer_order, open_iteration
+from tspd_ray.search.anneal.stretches import no_ties
 from tspd_ray.search.grasp.plan_arrays import offer_plan
 from tspd_ray.search.grasp.split import split_order
 from tspd_ray.search.problem import Floats
 from tspd_ray.search.randomness import new_stream
 from tspd_ray.search.signature import Findings, Job
 
-# Efforts are in moves for each customer, and temperatures in local leg prices.
-_COUNTED_EFFORT = 6000  # of an iteration that is counted, not timed
+# Temperatures are in local leg prices.
 _ROUND_EFFORT = 30
 _MOST_COPIES = 256
 _HOTTEST, _COLDEST, _POLISH = 0.7, 0.03, 0.002
 _POLISH_ROUNDS = 3
 _SPARE_SECONDS = 0.003
-_FINAL_SPAN = 60
-_MOVES_A_SECOND = 4e6  # only sizes the population; the clock sets the cooling
-_LONGEST_SECONDS = 1e9
-_FULL_HEAT_EFFORT = 1000  # with less, a tour that was melted could not set again
 
 
 def search(job: Job, findings: Findings) -> Iterator[None]:
     for iteration in job.iterations:
         seconds = max(0.0, job.deadline - time.monotonic())
         timed = job.settings.iterations is None and math.isfinite(seconds)
-        effort, parts, until = float(_COUNTED_EFFORT), 0, job.deadline
+        effort, parts, until = float(COUNTED_EFFORT), 0, job.deadline
         if timed:  # one iteration uses all the time, unless that is more than the largest population needs
-            effort = min(seconds, _LONGEST_SECONDS) * _MOVES_A_SECOND / max(job.customers, 20)
+            effort = expected_effort(job, seconds)
             parts = max(1, int(effort / (_MOST_COPIES * _copy_effort(job.customers))))
             effort, until = effort / parts, job.deadline - seconds * (1 - 1 / parts)
         value = yield from _iterate(job, findings, iteration, effort, until, timed)
@@ -52,7 +49,7 @@ def search(job: Job, findings: Findings) -> Iterator[None]:
 
 def warm_start(job: Job, findings: Findings) -> Generator[None, None, float]:
     """Offer a good plan quickly, for an exact method to start from."""
-    return _iterate(job, findings, 0, _COUNTED_EFFORT, job.deadline, timed=False)
+    return _iterate(job, findings, 0, COUNTED_EFFORT, job.deadline, timed=False)
 
 
 def _iterate(
@@ -62,13 +59,13 @@ def _iterate(
     opening = yield from open_iteration(iteration, replace(job, deadline=until), findings)
     problem, best, scale = job.problem._replace(neighbours=opening.neighbours), opening.order, opening.scale
     if job.customers > 1:
-        chain, stream = new_chain(len(best)), new_stream(job.settings.seed, ~iteration)
+        chain, stream = new_chain(no_ties(job.customers + 1)), new_stream(job.settings.seed, ~iteration)
         record, moves_each = opening.value, max(_ROUND_EFFORT, 1000 // job.customers)
         anneal = partial(try_moves, problem, chain, stream, scale, best)
         copies = min(_MOST_COPIES, max(1, int(effort / _copy_effort(job.customers))))
         orders, values = np.tile(best, (copies, 1)), np.zeros(copies)
         rounds = None if timed else int(effort / moves_each / copies)
-        hottest = previous = _HOTTEST * min(1.0, max(0.01, effort / _FULL_HEAT_EFFORT)) ** 0.5
+        hottest = previous = _HOTTEST * affordable_heat(effort)
         for progress in _schedule(rounds, until, reserve=1 + (_POLISH_ROUNDS + 1) / copies):
             temperature = hottest * (_COLDEST / hottest) ** progress
             orders = orders[_survivors(values / scale.mean(), 1 / temperature - 1 / previous)]
@@ -82,7 +79,7 @@ def _iterate(
         for _ in range(_POLISH_ROUNDS):
             if time.monotonic() < job.deadline:
                 _, record = anneal(record, order, moves_each * job.customers, _POLISH)
-    plan, value = split_order(problem, best, _FINAL_SPAN)
+    plan, value = split_order(problem, best, FINAL_SPAN)
     offer_plan(findings, plan, value, iteration)
     return value
 

@@ -5,8 +5,9 @@ import numpy as np
 from tspd_ray.search.anneal.chain import MOVES_AT_ONCE, Chain, commit, load, reprice
 from tspd_ray.search.anneal.estimate import estimate
 from tspd_ray.search.anneal.proposals import propose
+from tspd_ray.search.anneal.stretches import is_tie
 from tspd_ray.search.compiling import inlined, kernel, unsigned
-from tspd_ray.search.problem import Floats, Nodes, Problem
+from tspd_ray.search.problem import Floats, Ints, Nodes, Problem
 from tspd_ray.search.randomness import Stream, exponential
 
 _DOUBT = 0.15  # how far the estimate may be too gloomy, in local leg prices
@@ -44,22 +45,31 @@ def try_moves(
             if guess > _HOPELESS * temperature * local:  # most end here, even before the logarithm
                 continue
             allowed = temperature * local * exponential(stream) + problem.epsilon
-            if guess > allowed:
+            if guess > allowed or _breaks_a_tie(chain, pieces, count):
                 continue
-            change, start, size = 0.0, 0, 0
-            for whole in range(2):
-                change, start, size = reprice(problem, chain, pieces, count, whole == 1)
-                if change > allowed or size:
+            change, windows = 0.0, 0
+            for attempt in range(2):
+                change, windows = reprice(problem, chain, pieces, count, attempt == 1)
+                if change > allowed or windows:
                     break
             if change > allowed:
                 continue
-            commit(chain, start, size)
+            commit(chain, windows)
             value += change
             if value < record - problem.epsilon:
                 _copy(chain.order, best)
                 record = value
     _copy(chain.order, order)
     return value, record
+
+
+@inlined
+def _breaks_a_tie(chain: Chain, pieces: Ints, count: int) -> bool:
+    broken = False
+    for index in range(1, count):
+        low = min(pieces[index, 0], pieces[index, 1])
+        broken |= is_tie(chain.tied, chain.order[unsigned(low - 1)], chain.order[unsigned(low)])
+    return broken
 
 
 @inlined

@@ -1,6 +1,5 @@
 """How an iteration opens: a randomised tour, and the temperatures that suit the instance."""
 
-import math
 import time
 from collections.abc import Generator
 from functools import partial
@@ -28,7 +27,6 @@ class Opening(NamedTuple):
     neighbours: Nodes  # also of the nodes that no road reaches
     scale: Floats  # for each node, the price of a typical leg nearby
     saving: float  # what split makes of the tour, in typical legs for each leg
-    reversible: bool  # whether a stretch of the tour is worth the same in both directions
 
 
 def open_iteration(iteration: int, job: Job, findings: Findings) -> Generator[None, None, Opening]:
@@ -51,11 +49,7 @@ def open_iteration(iteration: int, job: Job, findings: Findings) -> Generator[No
     value = order_value(problem, order)
     offer_order(problem, findings, order, value, iteration)
     scale = _local_scale(near, guide)
-    backwards = order_value(problem, order[::-1].copy())
-    reversible = job.symmetric and math.isclose(value, backwards, abs_tol=1.01 * problem.launch_price)
-    return Opening(
-        value, iteration, order.copy(), near.neighbours, scale, _saving(near, guide, scale), reversible
-    )
+    return Opening(value, iteration, order.copy(), near.neighbours, scale, _saving(near, guide, scale))
 
 
 def order_value(problem: Problem, order: Nodes) -> float:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tspd_ray.search.compiling import inlined, kernel
+from tspd_ray.search.compiling import inlined, kernel, unsigned
 from tspd_ray.search.grasp.plan_arrays import PlanArrays, new_plan, refresh
 from tspd_ray.search.problem import Floats, Ints, Nodes, Problem, inbound, leg_price, leg_time, outbound
 
@@ -30,51 +30,56 @@ def new_labels(positions: int) -> Labels:
 @kernel
 def split(problem: Problem, order: Nodes, labels: Labels, span: int) -> float:
     """Label the whole order and return its value. A sortie covers at most `span` of its legs."""
-    return split_prefix(problem, order, len(order), labels, span)
+    return split_range(problem, order, 0, len(order) - 1, labels, span)
 
 
 @inlined
-def split_prefix(problem: Problem, order: Nodes, count: int, labels: Labels, span: int) -> float:
-    """`split` for the first `count` positions."""
+def split_range(problem: Problem, order: Nodes, first: int, last: int, labels: Labels, span: int) -> float:
+    """`split` for the positions from `first` to `last`."""
     price, minutes, saving = labels.price, labels.minutes, labels.saving
-    price[0] = minutes[0] = saving[0] = 0.0
-    for position in range(1, count):
-        start, end = order[position - 1], order[position]
-        price[position] = price[position - 1] + leg_price(problem, start, end)
-        minutes[position] = minutes[position - 1] + leg_time(problem, start, end)
-        saving[position] = -1.0 - problem.epsilon
-    for position in range(1, count):
-        if saving[position - 1] >= saving[position] - problem.epsilon:
-            _label(labels, position, saving[position - 1], position - 1, 0)
-        if position < count - 1 and problem.eligible[order[position]]:
-            _try_sorties(problem, order, count, labels, span, position)
-    return price[count - 1] - saving[count - 1]
+    price[unsigned(first)] = minutes[unsigned(first)] = saving[unsigned(first)] = driven = taken = 0.0
+    for position in range(first, last):
+        here, following = unsigned(position), unsigned(position + 1)
+        driven += leg_price(problem, order[here], order[following])
+        taken += leg_time(problem, order[here], order[following])
+        price[following], minutes[following], saving[following] = driven, taken, -1.0 - problem.epsilon
+    for position in range(first, last):
+        here, following = unsigned(position), unsigned(position + 1)
+        if saving[here] >= saving[following] - problem.epsilon:
+            _label(labels, following, saving[here], position, 0)
+        if position + 1 < last and problem.eligible[order[following]]:
+            _try_sorties(problem, order, first, last, labels, span, position + 1)
+    return driven - saving[unsigned(last)]
 
 
 @inlined
-def _try_sorties(problem: Problem, order: Nodes, count: int, labels: Labels, span: int, flown: int) -> None:
+def _try_sorties(
+    problem: Problem, order: Nodes, first: int, last: int, labels: Labels, span: int, flown: int
+) -> None:
     """Label every recovery that is best reached by flying to the customer at position `flown`."""
     price, minutes, saving = labels.price, labels.minutes, labels.saving
-    before, customer, after = order[flown - 1], order[flown], order[flown + 1]
-    detour = price[flown + 1] - price[flown - 1] - leg_price(problem, before, after)
-    detour_minutes = minutes[flown + 1] - minutes[flown - 1] - leg_time(problem, before, after)
-    for launch in range(flown - 1, max(-1, flown - span), -1):
-        to_beat = max(saving[flown], saving[flown + 1]) + problem.epsilon
-        if saving[launch] + detour - problem.recover_price <= to_beat:
+    before, here, after = unsigned(flown - 1), unsigned(flown), unsigned(flown + 1)
+    customer = order[here]
+    detour = price[after] - price[before] - leg_price(problem, order[before], order[after])
+    detour_minutes = minutes[after] - minutes[before] - leg_time(problem, order[before], order[after])
+    for launch in range(flown - 1, max(first - 1, flown - span), -1):
+        start, to_beat = unsigned(launch), max(saving[here], saving[after]) + problem.epsilon
+        if saving[start] + detour - problem.recover_price <= to_beat:
             break
-        price_out, minutes_out = outbound(problem, order[launch], customer)
+        price_out, minutes_out = outbound(problem, order[start], customer)
         if minutes_out > problem.fly_limit:
             continue
-        at_most = saving[launch] + detour - price_out
-        for recover in range(flown + 1, min(count, launch + span + 1)):
-            to_beat = max(to_beat, saving[recover] + problem.epsilon)
-            drive = minutes[recover] - minutes[launch] - detour_minutes
+        at_most = saving[start] + detour - price_out
+        for recover in range(flown + 1, min(last, launch + span) + 1):
+            end = unsigned(recover)
+            to_beat = max(to_beat, saving[end] + problem.epsilon)
+            drive = minutes[end] - minutes[start] - detour_minutes
             sure_wait = problem.drone_wait_price * max(0.0, drive - problem.fly_limit)
             if at_most - sure_wait <= to_beat or drive > problem.drive_limit:
                 break
-            saved = at_most - inbound(problem, customer, order[recover], minutes_out, drive)
+            saved = at_most - inbound(problem, customer, order[end], minutes_out, drive)
             if saved > to_beat:
-                _label(labels, recover, saved, launch, flown)
+                _label(labels, end, saved, launch, flown)
                 to_beat = saved + problem.epsilon
 
 

@@ -1,0 +1,19 @@
+"""How much annealing a budget buys. An effort is a number of moves for each customer."""
+
+from tspd_ray.search.signature import Job
+
+COUNTED_EFFORT = 6000  # of an iteration that is counted, not timed
+FINAL_SPAN = 60  # legs under one sortie, in an iteration's last split
+
+_MOVES_A_SECOND = 4e6  # only sizes the search; the clock sets the cooling
+_MOST_EFFORT = 1e15
+_FULL_HEAT_EFFORT = 1500
+
+
+def expected_effort(job: Job, seconds: float) -> float:
+    return min(_MOST_EFFORT, seconds * _MOVES_A_SECOND / max(job.customers, 20))
+
+
+def affordable_heat(effort: float) -> float:
+    """The share of the full starting temperature. With little effort, a melted tour could not set again."""
+    return float(min(1.0, max(0.01, effort / _FULL_HEAT_EFFORT)) ** 0.5)
