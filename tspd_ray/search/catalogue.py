@@ -2,7 +2,7 @@
 
 import importlib
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,10 +12,13 @@ from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.settings import SearchSettings
 
 if TYPE_CHECKING:
-    from tspd_ray.search.signature import Search
+    from tspd_ray.search.rounds import Leader
+    from tspd_ray.search.signature import Findings, Job, Search
 
 QUICK_TOUR = "quick-tour"  # internal: the yardstick of a plan's saving
+ROUNDS = "rounds"  # internal: grasp-anneal on a large instance
 WITHOUT_TOUR = ("grasp",)  # the others make a good truck-only tour on their way
+COOPERATING = (ROUNDS,)  # under a time limit, their workers add up their gains
 ITERATED = ("grasp", "grasp-anneal")  # the others have one iteration
 
 _MODULES = {
@@ -25,16 +28,32 @@ _MODULES = {
     "tsp": "tour.tsp",
     QUICK_TOUR: "tour.heuristic",
     "grasp-anneal": "anneal.grasp_anneal",
+    ROUNDS: "anneal.rounds",
     "exact": "exact.exact",
     "milp": "milp.milp",
 }
 _MOST_CUSTOMERS = {"exact": 16, "milp": 50}
+ROUNDS_FROM = 300  # customers; below, independent populations do as well
 _PAPER_ITERATIONS = 2000
 _MILP_SECONDS = 600.0
 
 
-def load(algorithm: str) -> "Search":
-    return importlib.import_module(f"tspd_ray.search.{_MODULES[algorithm]}").search
+def method_of(algorithm: str, customers: int) -> str:
+    """The name by which to `load` the search that does this algorithm's work."""
+    return ROUNDS if algorithm == "grasp-anneal" and customers >= ROUNDS_FROM else algorithm
+
+
+def load(method: str) -> "Search":
+    return _module(method).search
+
+
+def leader(method: str, job: "Job", findings: "Findings") -> "Leader":
+    """For a method of `COOPERATING`."""
+    return _module(method).Rounds(job, findings)
+
+
+def _module(method: str) -> Any:
+    return importlib.import_module(f"tspd_ray.search.{_MODULES[method]}")
 
 
 def resolve(instance: Instance, parameters: Parameters, asked: SearchSettings) -> tuple[str, SearchSettings]:

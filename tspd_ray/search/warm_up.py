@@ -15,31 +15,33 @@ from tspd_ray.search.pricing import local_problem
 from tspd_ray.search.signature import Findings, Job
 
 
-def needs_compiling(algorithms: Iterable[str]) -> bool:
-    return not all(_marker(algorithm).exists() for algorithm in algorithms)
+def needs_compiling(methods: Iterable[str]) -> bool:
+    return not all(_marker(method).exists() for method in methods)
 
 
 @cache
-def warm_up(algorithm: str) -> None:
+def warm_up(method: str) -> None:
     # numba's cache is not safe under concurrent writes, so one process on a node compiles for all.
-    if needs_compiling([algorithm]):
+    if needs_compiling([method]):
         with FileLock(cache_folder() / "lock"):
-            _run_on_toy(algorithm)
-            _marker(algorithm).touch()
+            _run_on_toy(method)
+            _marker(method).touch()
     else:
-        _run_on_toy(algorithm)
+        _run_on_toy(method)
 
 
-def _marker(algorithm: str) -> Path:
-    return cache_folder() / f"{algorithm}.compiled"
+def _marker(method: str) -> Path:
+    return cache_folder() / f"{method}.compiled"
 
 
-def _run_on_toy(algorithm: str) -> None:
+def _run_on_toy(method: str) -> None:
     toy = Instance.from_coordinates([(0, 0), (1, 3), (2, 0)])
     settings = SearchSettings(construction="nearest", local_search=True)
     job = Job(*local_problem(toy, toy.parameters()), settings, iter([0]), math.inf)
     findings = Findings()
-    for _ in catalogue.load(algorithm)(job, findings):
+    for _ in catalogue.load(method)(job, findings):
         pass
+    if method in catalogue.COOPERATING:  # some of its kernels are needed only now and then
+        catalogue.leader(method, job, findings).warm_up()
     assert findings.make_solution is not None
     findings.make_solution()

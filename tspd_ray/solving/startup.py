@@ -35,20 +35,20 @@ def choose_engine(settings: EngineSettings, long: bool) -> EngineSettings:
 
 @contextmanager
 def started_driver(
-    settings: EngineSettings, algorithms: Sequence[str], observer: Observer
+    settings: EngineSettings, methods: Sequence[str], observer: Observer
 ) -> Iterator[tuple["Driver", dict[str, float]]]:
     """A driver whose workers are up and warm, and the seconds that this took."""
     started = time.monotonic()
     from tspd_ray.engine.driver import Driver
     from tspd_ray.search.warm_up import needs_compiling, warm_up
 
-    if needs_compiling(algorithms):
+    if needs_compiling(methods):
         observer.notice("Compiling the search for this machine. This happens once, and takes up to 45 s.")
-    for algorithm in algorithms:
-        warm_up(algorithm)
+    for method in methods:
+        warm_up(method)
     compiled, told = time.monotonic(), False
     observer.progress(None, "starting")
-    with closing(_start_pool(settings, algorithms)) as pool:
+    with closing(_start_pool(settings, methods)) as pool:
         while pool.is_starting():
             pool.collect(0.05)
             if not told and (told := time.monotonic() > compiled + _WAITING_NOTICE_SECONDS):
@@ -61,7 +61,7 @@ def started_driver(
         )
 
 
-def _start_pool(settings: EngineSettings, algorithms: Sequence[str]) -> "Pool":
+def _start_pool(settings: EngineSettings, methods: Sequence[str]) -> "Pool":
     if settings.engine == "threads":
         from tspd_ray.engine.cores import local_cores
         from tspd_ray.engine.threads import ThreadPool
@@ -69,4 +69,4 @@ def _start_pool(settings: EngineSettings, algorithms: Sequence[str]) -> "Pool":
         return ThreadPool(settings.workers or local_cores())
     from tspd_ray.engine.ray.pool import RayPool
 
-    return RayPool(settings.address, settings.workers, algorithms)
+    return RayPool(settings.address, settings.workers, methods)

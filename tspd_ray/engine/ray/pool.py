@@ -22,7 +22,7 @@ def _actor_class() -> type:
     """A local class, so Ray sends it by value: it must run where this package is missing or differs."""
 
     class TspdWorker:
-        def prepare(self, expected: str, algorithms: Sequence[str]) -> str | None:
+        def prepare(self, expected: str, methods: Sequence[str]) -> str | None:
             """Returns what is wrong with this node, if anything."""
             import socket
 
@@ -34,7 +34,7 @@ def _actor_class() -> type:
             if code_version() != expected:
                 return f"{socket.gethostname()} has {code_version()}"
             self.worker = Worker()
-            self.worker.prepare(algorithms)
+            self.worker.prepare(methods)
             return None
 
         def work(self, *arguments: Any) -> Any:
@@ -51,10 +51,10 @@ class RayPool:
 
     name = "ray"
 
-    def __init__(self, address: str | None, size: int | None, algorithms: Sequence[str]) -> None:
+    def __init__(self, address: str | None, size: int | None, methods: Sequence[str]) -> None:
         self._stack = ExitStack()
         self._ray = self._stack.enter_context(connected(address, size or local_cores()))
-        self._size, self._algorithms = size, list(algorithms)
+        self._size, self._methods = size, list(methods)
         self._class = self._ray.remote(num_cpus=1)(_actor_class())
         self._ids = itertools.count()
         self._actors: dict[int, Any] = {}
@@ -70,6 +70,9 @@ class RayPool:
 
     def share(self, travel: Travel) -> Any:
         return self._ray.put(travel)
+
+    def fetch(self, handle: Any) -> Travel:
+        return self._ray.get(handle)
 
     def submit(self, worker: int, batches: Sequence[tuple[Batch, int, int]], matrices: Sequence[Any]) -> None:
         self._calls[self._actors[worker].work.remote(batches, *matrices)] = worker
@@ -108,7 +111,7 @@ class RayPool:
         while len(self._actors) < (self._size or max(1, self._cores)):
             worker = next(self._ids)
             actor = self._actors[worker] = self._class.remote()
-            self._starting[actor.prepare.remote(code_version(), self._algorithms)] = worker
+            self._starting[actor.prepare.remote(code_version(), self._methods)] = worker
 
     def _finish_start(self, call: Any) -> None:
         worker = self._starting.pop(call)

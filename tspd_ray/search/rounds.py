@@ -1,0 +1,40 @@
+"""The signature of a search whose workers cooperate: it deals tasks in rounds, and reduces their answers."""
+
+import time
+from collections.abc import Callable, Generator, Iterator, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple, Protocol
+
+from tspd_ray.search.signature import Findings, Job
+
+# Like an algorithm, but it can be pickled, keeps the job's deadline itself, and returns an answer.
+Task = Callable[[Job, Findings], Generator[None, None, Any]]
+
+
+class Round(NamedTuple):
+    tasks: Sequence[Task]
+    seconds: float  # for each of them
+
+
+class Leader(Protocol):
+    """The side of such a search that runs in the driver."""
+
+    def warm_up(self) -> None:
+        """Call the kernels that a toy instance does not reach."""
+
+    def deal(self, workers: int) -> Round | None:
+        """At most one task for each worker, or None when the search is over."""
+
+    def reduce(self, answers: Sequence[Any]) -> None:
+        """Take in the round's answers. Those of lost and late workers are missing."""
+
+
+def in_turns(leader: Leader, job: Job, findings: Findings, workers: int = 1) -> Iterator[None]:
+    """Do all the rounds on this thread. More `workers` than one are a simulation."""
+    while (dealt := leader.deal(workers)) is not None:
+        answers = []
+        for task in dealt.tasks:
+            answers.append(
+                (yield from task(replace(job, deadline=time.monotonic() + dealt.seconds), findings))
+            )
+        leader.reduce(answers)
