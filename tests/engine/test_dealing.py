@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tspd_ray.engine.batches import Report
-from tspd_ray.engine.dealing import CountedWork, TimedWork
+from tspd_ray.engine.dealing import ENDLESS, CountedWork, TimedWork
 
 RECIPE = None  # dealing never looks inside
 
@@ -81,3 +81,14 @@ def test_cancelled_work_waits_for_its_batches_and_deals_none_again():
     assert not work.done
     work.take_back(batch)
     assert work.done
+
+
+def test_a_worker_that_joins_gets_a_lane_with_numbers_of_its_own():
+    work = TimedWork(RECIPE, ENDLESS, 50.0, lanes=1, deadline=time.monotonic() + 50)
+    first = work.hand_out(1)
+    work.advance(2)
+    joined = work.hand_out(2)
+    work.advance(2)
+    assert not work.has_batch
+    assert joined.iterations[0] > first.iterations[10**9]
+    assert 0 < joined.seconds <= first.seconds

@@ -1,5 +1,6 @@
 """The engine on real Ray: a local instance, and a cluster of several nodes on loopback."""
 
+import contextlib
 import inspect
 import json
 import os
@@ -172,6 +173,29 @@ def test_a_solve_survives_a_killed_actor_and_a_removed_node(cluster, ray):
     plan, expected = disturbed(cluster, ray, *search), tspd_json(*search, "--engine", "threads")
     for key in ("value", "truck_route", "sorties", "iterations"):
         assert plan[key] == expected[key]
+
+
+def test_rounds_survive_a_killed_and_a_stopped_actor_and_use_a_node_that_joins(cluster, ray, tmp_path):
+    tspd("generate", "--customers", 1000, "--area", 10_000, "--out", instance := tmp_path / "large.txt")
+    process = start("solve", instance, "--time-limit", 20, "--address", cluster.address, "--json")
+    node = stopped = None
+    try:
+        wait_until(lambda: searching(ray)).kill()
+        node = cluster.add_node(num_cpus=1, **NODE)
+        wait_until(lambda: searching(ray, node))
+        (stopped := wait_until(lambda: searching(ray, cluster.head_node))).suspend()
+        stdout, stderr = process.communicate(timeout=100)
+    finally:
+        process.kill()
+        if stopped:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                stopped.kill()
+        if node:
+            cluster.remove_node(node)
+    assert process.returncode == 0, stderr
+    plan = json.loads(stdout)
+    assert (plan["iterations"], plan["interrupted"]) == (1, False)
+    assert plan["value"] < 0.9 * solve(tspd_ray.read(instance), time_limit=1e-6).value
 
 
 def test_a_sweep_survives_a_killed_actor_and_a_removed_node(cluster, ray, tmp_path, undisturbed):

@@ -1,7 +1,9 @@
 """What travels between the driver and a worker: batches one way, and reports the other."""
 
 import math
+import time
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +11,8 @@ from numpy.typing import NDArray
 from tspd_ray.model.settings import SearchSettings
 from tspd_ray.model.solution import Solution
 from tspd_ray.search.pricing import Pricing
-from tspd_ray.search.signature import TruckTour
+from tspd_ray.search.rounds import Task
+from tspd_ray.search.signature import Findings, TruckTour
 
 SLICE_SECONDS = 0.2  # long against a call's cost, and short against Ctrl-C
 
@@ -18,7 +21,7 @@ SLICE_SECONDS = 0.2  # long against a call's cost, and short against Ctrl-C
 class Recipe:
     """What all batches of one run have in common."""
 
-    algorithm: str
+    method: str
     settings: SearchSettings
     pricing: Pricing
 
@@ -47,7 +50,17 @@ class TimedBatch:
         return now + self.seconds, now + self.seconds
 
 
-Batch = CountedBatch | TimedBatch
+@dataclass(frozen=True)
+class RoundBatch:
+    """One task of a cooperating search."""
+
+    recipe: Recipe
+    task: Task
+    seconds: float
+    round: int
+
+
+Batch = CountedBatch | TimedBatch | RoundBatch
 
 
 @dataclass(frozen=True)
@@ -68,3 +81,35 @@ class Report:
     tour_seconds: float = 0.0
     notes: tuple[str, ...] = ()
     error: str | None = None
+    answer: Any = None  # of a round's task that has ended
+
+
+class Reporter:
+    """Holds a search's findings, and knows which of them were reported."""
+
+    def __init__(self) -> None:
+        self.findings = Findings()
+        self._reported = self.findings.rank
+
+    def news(self, called: float, started: float) -> Report:
+        """What is new since the last time, for work that `started` in a call that began when `called`."""
+        findings, best = self.findings, None
+        if findings.make_solution is not None and findings.rank < self._reported:
+            best, self._reported = (*findings.rank, findings.make_solution()), findings.rank
+        finished, findings.finished = findings.finished, []
+        improvements, findings.improvements = findings.improvements, []
+        return Report(
+            best=best,
+            numbers=np.array([number for number, _ in finished], np.int64),
+            values=np.array([value for _, value in finished], np.float64),
+            improvements=[(at - called, value) for at, value in improvements],
+            last_started=0,
+            ended=True,
+            delay=started - called,
+            seconds=time.monotonic() - started,
+            truck_tour=findings.truck_tour,
+            bound=findings.bound,
+            proven=findings.proven,
+            tour_seconds=findings.tour_seconds,
+            notes=tuple(findings.notes),
+        )

@@ -6,13 +6,17 @@ from collections import deque
 from dataclasses import replace
 from typing import Generic, TypeVar
 
-from tspd_ray.engine.batches import CountedBatch, Recipe, Report, TimedBatch
+from tspd_ray.engine.batches import CountedBatch, Recipe, Report, RoundBatch, TimedBatch
 
-Kind = TypeVar("Kind", CountedBatch, TimedBatch)
+Kind = TypeVar("Kind", CountedBatch, TimedBatch, RoundBatch)
+Numbered = TypeVar("Numbered", CountedBatch, TimedBatch)
+
+ENDLESS = 1 << 62  # iterations, where only the time limits them
+_LANE_NUMBERS = 1 << 40  # more iterations than any lane gets through
 
 
 class Work(ABC, Generic[Kind]):
-    """A batch waits, then is out with a worker, and then ends or is taken back to wait again."""
+    """A batch waits, then is out with a worker, and then ends or is taken back."""
 
     def __init__(self, batches: list[Kind]) -> None:
         self._waiting: deque[Kind] = deque(batches)
@@ -27,43 +31,62 @@ class Work(ABC, Generic[Kind]):
     def done(self) -> bool:
         return not self._waiting and not self._out
 
+    @property
+    def claim(self) -> int:
+        """How many idle workers it will need in a moment, so that they must not start another run."""
+        return 0
+
+    def advance(self, workers: int) -> None:
+        """Called often, with the number of workers in the pool."""
+        return
+
     def hand_out(self, workers: int) -> Kind:
         """The next batch, for one of the `workers` that share this run."""
         self._out += 1
         return self._fit(self._waiting.popleft(), workers)
 
+    @abstractmethod
     def take_back(self, batch: Kind) -> None:
         """The batch was not started, or its worker was lost."""
-        self._out -= 1
-        self._wait(batch)
 
+    @abstractmethod
     def settle(self, batch: Kind, report: Report) -> Kind | None:
         """Take in a slice of the batch. Returns what its worker still holds, if it goes on."""
-        held = self._held(batch, report)
-        if report.ended:
-            self._out -= 1
-            return None
-        return replace(held, iterations=held.iterations[len(report.numbers) :])
 
     def cancel(self) -> None:
         """Hand out nothing more. The work is done when the batches that are out have come back."""
         self._cancelled = True
         self._waiting.clear()
 
-    def _wait(self, batch: Kind) -> None:
+    def _fit(self, batch: Kind, workers: int) -> Kind:
+        """A waiting batch as it goes out."""
+        return batch
+
+
+class _Iterations(Work[Numbered]):
+    """Independent iterations. What a worker leaves undone waits again."""
+
+    def take_back(self, batch: Numbered) -> None:
+        self._out -= 1
+        self._wait(batch)
+
+    def settle(self, batch: Numbered, report: Report) -> Numbered | None:
+        held = self._held(batch, report)
+        if report.ended:
+            self._out -= 1
+            return None
+        return replace(held, iterations=held.iterations[len(report.numbers) :])
+
+    def _wait(self, batch: Numbered) -> None:
         if batch.iterations and not self._cancelled:
             self._waiting.append(batch)
 
     @abstractmethod
-    def _fit(self, batch: Kind, workers: int) -> Kind:
-        """A waiting batch as it goes out."""
-
-    @abstractmethod
-    def _held(self, batch: Kind, report: Report) -> Kind:
+    def _held(self, batch: Numbered, report: Report) -> Numbered:
         """The part of a batch that stays its worker's after a slice."""
 
 
-class CountedWork(Work[CountedBatch]):
+class CountedWork(_Iterations[CountedBatch]):
     """Every iteration is finished exactly once, by whichever worker is free."""
 
     def __init__(self, recipe: Recipe, iterations: int) -> None:
@@ -81,10 +104,11 @@ class CountedWork(Work[CountedBatch]):
         return replace(batch, iterations=batch.iterations[:count])
 
 
-class TimedWork(Work[TimedBatch]):
+class TimedWork(_Iterations[TimedBatch]):
     """The iterations are dealt into `lanes` batches that each use all of the `seconds`.
 
-    With a `deadline` on `time.monotonic`, a batch that goes out late gets only the time that is left.
+    With a `deadline` on `time.monotonic`, a batch that goes out late gets only the time that is left,
+    and endless iterations get another lane for each worker that joins the pool.
     """
 
     def __init__(
@@ -92,7 +116,14 @@ class TimedWork(Work[TimedBatch]):
     ) -> None:
         lanes = min(lanes, iterations) if seconds else 1
         super().__init__([TimedBatch(recipe, range(n, iterations, lanes), seconds) for n in range(lanes)])
-        self._deadline = deadline
+        self._recipe, self._deadline, self._lanes = recipe, deadline, lanes
+        self._grows = iterations == ENDLESS and seconds > 0
+
+    def advance(self, workers: int) -> None:
+        if self._grows and self._out and self._deadline is not None and time.monotonic() < self._deadline:
+            while self._lanes < workers:
+                first, self._lanes = self._lanes * _LANE_NUMBERS, self._lanes + 1
+                self._wait(TimedBatch(self._recipe, range(first, first + _LANE_NUMBERS), 0.0))
 
     def _fit(self, batch: TimedBatch, workers: int) -> TimedBatch:
         if self._deadline is None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from tspd_ray.engine.batches import SLICE_SECONDS, Batch, Report
+from tspd_ray.engine.batches import SLICE_SECONDS, Batch, Report, RoundBatch
 from tspd_ray.engine.pool import Pool
 from tspd_ray.engine.run import Run
 from tspd_ray.model.instance import Instance
@@ -55,8 +55,11 @@ class Driver:
     def step(self) -> list[Run]:
         """Wait a moment for reports, keep every worker fed, and return the runs that have ended."""
         self._feed()
-        self._collect(resume=True)
+        if not any(run.done for run in self._active):
+            self._collect(resume=True)
         self._feed()
+        for run in self._active:  # now, while the workers are busy
+            run.catch_up()
         return self._ended()
 
     def drain(self) -> list[Run]:
@@ -64,6 +67,8 @@ class Driver:
         patience = time.monotonic() + SLICE_SECONDS + 0.1
         while self._calls and time.monotonic() < patience:
             self._collect(resume=False)
+        for run in self._active:
+            run.catch_up()
         return self._ended()
 
     def _ended(self) -> list[Run]:
@@ -75,6 +80,8 @@ class Driver:
 
     def _feed(self) -> None:
         workers = self.pool.workers()
+        for run in self._active:
+            run.advance(len(workers))
         for worker in workers:
             if worker not in self._calls and (items := self._next_items(worker, len(workers))):
                 handles = list(
@@ -96,21 +103,23 @@ class Driver:
                 next((run for run in self._active if run.work.has_batch and run not in taken), None)
                 or self._open_next()
             )
-            if run is None:
+            if run is None or not run.work.has_batch:
                 break
             items.append((run, run.work.hand_out(1 if plenty else workers)))
-            if run.request.instance.customers > _GROUPED_CUSTOMERS:
+            if run.request.instance.customers > _GROUPED_CUSTOMERS or isinstance(items[-1][1], RoundBatch):
                 break
         return items
 
     def _open_next(self) -> Run | None:
-        if not self._backlog:
+        idle = len(self.pool.workers()) - len(self._calls)
+        if not self._backlog or idle <= sum(run.work.claim for run in self._active):
             return None
         run = next(self._upcoming)
         self._backlog -= 1
         if run.matrices is None:
-            run.open(*self.matrices(run.request.instance))
+            run.open(self.pool, *self.matrices(run.request.instance))
         self._active.append(run)
+        run.advance(len(self.pool.workers()))
         return run
 
     def _collect(self, resume: bool) -> None:

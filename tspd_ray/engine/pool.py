@@ -16,6 +16,9 @@ class Pool(Protocol):
     def share(self, travel: Travel) -> Any:
         """A handle for `submit`. The matrices stay in memory as long as it does."""
 
+    def fetch(self, handle: Any) -> Travel:
+        """The matrices of a handle, with no copy."""
+
     def submit(self, worker: int, batches: Sequence[tuple[Batch, int, int]], matrices: Sequence[Any]) -> None:
         """Call `Worker.work` on an idle worker."""
 

@@ -35,6 +35,10 @@ class Request:
         timed = settings.time_limit is not None and algorithm in catalogue.ITERATED
         return cls(instance, parameters, settings, algorithm, options.get("workers") if timed else None)
 
+    @property
+    def method(self) -> str:
+        return catalogue.method_of(self.algorithm, self.instance.customers)
+
     @cached_property
     def run_id(self) -> str:
         """The run's identity. What is not set is left out, so a later option does not change old ids."""

@@ -1,28 +1,30 @@
 """One run as the driver sees it: its work, and the best of what was reported."""
 
+import time
 from typing import Any
 
 import numpy as np
 
-from tspd_ray.engine.batches import Batch, Recipe, Report
-from tspd_ray.engine.dealing import CountedWork, TimedWork, Work
+from tspd_ray.engine.batches import Batch, Recipe, Report, Reporter
+from tspd_ray.engine.dealing import ENDLESS, CountedWork, TimedWork, Work
+from tspd_ray.engine.pool import Pool
 from tspd_ray.engine.request import Request
+from tspd_ray.engine.round_work import RoundWork
 from tspd_ray.model.solution import Solution
-from tspd_ray.search.catalogue import ITERATED
-from tspd_ray.search.pricing import price
-from tspd_ray.search.signature import TruckTour
+from tspd_ray.search import catalogue
+from tspd_ray.search.pricing import assemble, price
+from tspd_ray.search.signature import Job, TruckTour
 
-_ENDLESS = 1 << 62
 _TRACE_POINTS = 200
 _LOSSES_BEYOND_WORKERS = 4
 
 
 class Run:
-    """Under a time limit, `lanes` workers search side by side, at most until a `deadline` if one is set."""
+    """Under a time limit, `lanes` workers search side by side, or all with None; until any `deadline`."""
 
     work: Work[Any]  # once it is open
 
-    def __init__(self, request: Request, lanes: int, deadline: float | None = None) -> None:
+    def __init__(self, request: Request, lanes: int | None, deadline: float | None = None) -> None:
         self.request, self._lanes, self._deadline = request, lanes, deadline
         self.matrices: tuple[Any, Any] | None = None
         self.iterations_finished = 0
@@ -36,6 +38,7 @@ class Run:
         self._finished: list[tuple[np.ndarray, np.ndarray]] = []
         self._improvements: list[tuple[float, float]] = []
         self._losses = 0
+        self._own = Reporter()
 
     @property
     def done(self) -> bool:
@@ -45,16 +48,37 @@ class Run:
     def search_seconds(self) -> float:
         return self.setup_seconds + max(0.0, self.ended - self.started)
 
-    def open(self, matrices: tuple[Any, Any], setup_seconds: float) -> None:
+    def open(self, pool: Pool, matrices: tuple[Any, Any], setup_seconds: float) -> None:
         """Make the work. The seconds that set-up took count against the time limit."""
         self.matrices, self.setup_seconds = matrices, setup_seconds
-        request, limit = self.request, self.request.settings.time_limit
-        count = (request.settings.iterations or _ENDLESS) if request.algorithm in ITERATED else 1
-        recipe = Recipe(request.algorithm, request.settings, price(request.instance, request.parameters))
-        if limit is None:
+        request, settings = self.request, self.request.settings
+        count = (settings.iterations or ENDLESS) if request.algorithm in catalogue.ITERATED else 1
+        recipe = Recipe(request.method, settings, price(request.instance, request.parameters))
+        if settings.time_limit is None:
             self.work = CountedWork(recipe, count)
+            return
+        seconds, lanes = max(0.0, settings.time_limit - setup_seconds), self._lanes or len(pool.workers())
+        if recipe.method in catalogue.COOPERATING and count == ENDLESS and self._lanes != 1 and seconds:
+            truck, drone = map(pool.fetch, matrices)
+            problem = assemble(truck, drone, recipe.pricing)
+            job = Job(problem, truck.symmetric, settings, iter(()), time.monotonic() + seconds)
+            self.work = RoundWork(
+                recipe, catalogue.leader(recipe.method, job, self._own.findings), self._lanes
+            )
         else:
-            self.work = TimedWork(recipe, count, max(0.0, limit - setup_seconds), self._lanes, self._deadline)
+            self.work = TimedWork(recipe, count, seconds, lanes, self._deadline)
+
+    def advance(self, workers: int) -> None:
+        """Let the work go on, with so many workers in the pool."""
+        try:
+            self.work.advance(min(workers, self._lanes or workers))
+        except Exception as failure:  # as on a worker, one run's failure must not end the others
+            self._fail(f"{type(failure).__name__}: {failure}")
+
+    def catch_up(self) -> None:
+        """Take in what the driver's own side of the search has found, which costs a plan's conversion."""
+        if (findings := self._own.findings).improvements or findings.finished:
+            self._take_in(self._own.news(now := time.monotonic(), now), now)
 
     def count_loss(self, workers: int) -> None:
         """A run that kills every worker it touches must not go on for ever."""
@@ -64,13 +88,19 @@ class Run:
 
     def absorb(self, batch: Batch, report: Report, sent: float) -> Batch | None:
         """Take in a report on a call that was `sent` then. Returns what the worker still has to do."""
-        self.last = report
+        if not self.done:  # else it is from a late worker, and the result may be out
+            self.last = report
+            self.worker_seconds += report.seconds
+            self._take_in(report, sent)
+        return self.work.settle(batch, report)
+
+    def _take_in(self, report: Report, sent: float) -> None:
         self.started = min(self.started, sent + report.delay)
         self.ended = max(self.ended, sent + report.delay + report.seconds)
-        self.worker_seconds += report.seconds
         if len(report.numbers):
             self._finished.append((report.numbers, report.values))
             self.iterations_finished += len(report.numbers)
+        if len(report.numbers) or report.answer is not None:
             self._losses = 0
         # Reducing by (value, iteration) gives the same plan in whatever order the reports come.
         if report.best is not None and (self.best is None or report.best[:2] < self.best[:2]):
@@ -80,7 +110,6 @@ class Run:
         self._improvements += [(sent + seconds, value) for seconds, value in report.improvements]
         if report.error is not None:
             self._fail(report.error)
-        return self.work.settle(batch, report)
 
     def finished_iterations(self) -> tuple[np.ndarray, np.ndarray]:
         """Their numbers, in order, and their values."""

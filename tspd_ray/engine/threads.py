@@ -22,6 +22,9 @@ class ThreadPool:
     def share(self, travel: Travel) -> Travel:
         return travel
 
+    def fetch(self, handle: Travel) -> Travel:
+        return handle
+
     def submit(self, worker: int, batches: Sequence[tuple[Batch, int, int]], matrices: Sequence[Any]) -> None:
         self._calls[self._executor.submit(self._workers[worker].work, batches, *matrices)] = worker
 

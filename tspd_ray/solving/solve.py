@@ -91,7 +91,7 @@ class Solving:
             self._writer = Writer(out)
 
     def search(self, observer: Observer) -> Result:
-        with started_driver(self.engine, [r.algorithm for r in self._requests()], observer) as (
+        with started_driver(self.engine, [r.method for r in self._requests()], observer) as (
             driver,
             timings,
         ):
@@ -136,11 +136,11 @@ class Solving:
         started = time.monotonic()
         limit, iterations = self.request.settings.time_limit, self.request.settings.iterations
         deadline = None if limit is None else started + limit
-        runs = [Run(request, len(driver.pool.workers())) for request in self._requests()[:-1]]
-        runs.append(run := Run(self.request, len(driver.pool.workers()), deadline))
+        runs = [Run(request, 1) for request in self._requests()[:-1]]
+        runs.append(run := Run(self.request, 1 if self._alone(driver) else None, deadline))
         matrices, _ = driver.matrices(self.request.instance)
         for current in runs:
-            current.open(matrices, time.monotonic() - started if current is run else 0.0)
+            current.open(driver.pool, matrices, time.monotonic() - started if current is run else 0.0)
             driver.start(iter([current]), 1)
             while driver.busy and not interrupted.is_set():
                 driver.step()
@@ -153,6 +153,10 @@ class Solving:
         if run.best is None:  # after an early Ctrl-C, the truck's tour is the best plan so far
             run.best, run.last = runs[0].best, runs[0].last
         return run
+
+    def _alone(self, driver: "Driver") -> bool:
+        """Whether there is one worker for good. Only a cluster can bring more."""
+        return self.engine.workers == 1 or (driver.pool.name == "threads" and len(driver.pool.workers()) == 1)
 
     def _budget_note(self) -> list[str]:
         settings = self.request.settings

@@ -58,7 +58,7 @@ def run_sweep(
         stored = set() if out is None else finished_run_ids(Folder(out))
     except TspdError as error:
         raise InputError(str(error)) from None
-    tally, missing, algorithms = _survey(sweep, stored)
+    tally, missing, methods = _survey(sweep, stored)
     if dry_run or not missing:
         return tally
     if out is None:
@@ -66,7 +66,7 @@ def run_sweep(
     writer = Writer(out)
     observer.notice(f"{tally.runs:,} runs: {tally.stored:,} already stored, {tally.missing:,} to do.")
     with (
-        started_driver(settings, sorted(algorithms), observer) as (driver, _),
+        started_driver(settings, sorted(methods), observer) as (driver, _),
         deferred_interrupt() as interrupted,
     ):
         started, processor = time.monotonic(), time.process_time()
@@ -85,14 +85,14 @@ def run_sweep(
 
 def _survey(sweep: Sweep, stored: set[str]) -> tuple[Tally, set[str], set[str]]:
     """Reads every instance and builds every request, so that any bad input shows now."""
-    tally, seen, algorithms = Tally(), set(), set()
+    tally, seen, methods = Tally(), set(), set()
     for request in sweep.requests():
         tally.repeats += request.run_id in seen
         seen.add(request.run_id)
         if request.run_id not in stored:
-            algorithms.add(request.algorithm)
+            methods.add(request.method)
     tally.runs, tally.stored = len(seen), len(seen & stored)
-    return tally, seen - stored, algorithms
+    return tally, seen - stored, methods
 
 
 def _missing_runs(sweep: Sweep, missing: set[str], driver: "Driver") -> Iterator["Run"]:
