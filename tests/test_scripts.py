@@ -9,6 +9,7 @@ from tspd_ray.studies.sweep import run_sweep
 
 sys.path.insert(0, str(ROOT / "scripts"))
 import fetch_benchmarks
+import public_data
 
 
 def commit_all(repository):
@@ -56,3 +57,20 @@ def test_the_reproductions_sweeps_are_valid_and_as_large_as_the_papers(shared, t
 
 def test_the_slurm_script_is_valid_bash():
     assert subprocess.run(["bash", "-n", ROOT / "scripts/sweep.sbatch"]).returncode == 0
+
+
+def test_a_missing_public_file_is_named_before_a_run_and_other_drone_speeds_are_left_out(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr(public_data, "PLACES", [tmp_path])
+    (tmp_path / "agatz").mkdir()
+    for name in (*range(10), "alpha_1-3", "alpha_3-3"):
+        (tmp_path / f"agatz/uniform-{name}-n50.txt").touch()
+    assert len(public_data.agatz_files(50)) == 10
+    with pytest.raises(SystemExit, match=r"tsplib/pr1002\.tsp is missing"):
+        public_data.require("tsplib")
+
+
+def test_every_source_is_pinned_and_has_what_the_benchmarks_read(shared):
+    assert all(len(source.commit) == 40 for source in fetch_benchmarks.SETS.values())
+    public_data.require(*fetch_benchmarks.SETS)

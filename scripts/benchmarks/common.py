@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from public_data import benchmarks
+from public_data import public
 
 import tspd_ray
 from tspd_ray import Instance, Result
@@ -21,7 +21,7 @@ def solve(instance: Instance, **options: Any) -> Result:
 
 
 def ha(name: str) -> Instance:
-    return tspd_ray.read(benchmarks() / "ha" / f"{name}.txt")
+    return tspd_ray.read(public(f"ha/{name}.txt"))
 
 
 def by_class(names: Iterable[str]) -> dict[str, list[str]]:

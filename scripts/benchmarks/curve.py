@@ -5,12 +5,13 @@ from statistics import fmean
 
 from benchmarks.common import ha, show, solve
 from matplotlib.figure import Figure
-from public_data import ROOT, published
+from public_data import ROOT, published, require
 
 SECONDS = (0.03, 0.1, 0.3, 1, 3)
 SERIES = (("grasp", 2), ("grasp-anneal", 1), ("grasp-anneal", 2))
 
 argparse.ArgumentParser(description=__doc__).parse_args()
+require("ha")
 known = {name: row["hga_best"] for name, row in published("large").items() if name.endswith("101")}
 figure, rows = Figure((7, 3.8), layout="constrained"), []
 axes = figure.subplots()

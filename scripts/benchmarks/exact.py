@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from statistics import fmean, geometric_mean
 
 from benchmarks.common import CORES, ha, show, solve
-from public_data import benchmarks, published
+from public_data import BUFFALO, TSPLIB_OPTIMA, public, published, require
 
 import tspd_ray
 
@@ -26,8 +26,7 @@ def exact() -> None:
     for nodes in range(11, 18):
         names = [name for name in optima if name.endswith(f"n{nodes}")]
         results = {
-            name: solve(tspd_ray.read(benchmarks() / "agatz" / f"{name}.txt"), algorithm="exact")
-            for name in names
+            name: solve(tspd_ray.read(public(f"agatz/{name}.txt")), algorithm="exact") for name in names
         }
         gaps = {name: result.value - optima[name]["optimum"] for name, result in results.items()}
         comparable = [abs(gaps[name]) < 1e-5 for name in names if optima[name]["comparable"]]
@@ -66,10 +65,19 @@ def tours() -> None:
         rows,
     )
     for objective in ("cost", "time"):
-        roads = solve(
-            tspd_ray.read(benchmarks() / "roads" / "buffalo-100"), algorithm="tsp", objective=objective
-        )
+        roads = solve(tspd_ray.read(public(BUFFALO)), algorithm="tsp", objective=objective)
         print(f"buffalo-100, {objective}: proven {roads.proven_optimal} in {roads.search_seconds:.2f} s")
+
+
+def tsplib() -> None:
+    rows = []
+    for name, optimum in TSPLIB_OPTIMA.items():
+        instance = tspd_ray.read(public(f"tsplib/{name}.tsp"))
+        tours = [solve(instance, algorithm="tsp", time_limit=10, truck_cost=1, seed=seed) for seed in (1, 2)]
+        yardstick = solve(instance, time_limit=1, truck_cost=1).truck_only_value
+        values = [*(tour.value for tour in tours), yardstick]
+        rows.append([name, *(value and 100 * (value / optimum - 1) for value in values)])
+    show("% above the optimal tour", ["instance", "tsp, 10 s", "another seed", "saving's tour, 1 s"], rows)
 
 
 def milp() -> None:
@@ -81,9 +89,12 @@ def milp() -> None:
     show("milp, 120 s on one core", ["instance", "value", "bound", "gap, %", "s"], rows)
 
 
-PARTS = {"exact": exact, "tours": tours, "milp": milp}
+PARTS = {"exact": exact, "tours": tours, "tsplib": tsplib, "milp": milp}
+NEEDS = {"exact": "ha agatz", "tours": "ha murray-raj", "tsplib": "tsplib", "milp": "ha"}
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("part", nargs="?", choices=PARTS, help="default: all")
 chosen = parser.parse_args().part
-for part in [chosen] if chosen else PARTS:
+parts = [chosen] if chosen else PARTS
+require(*(name for part in parts for name in NEEDS[part].split()))
+for part in parts:
     PARTS[part]()

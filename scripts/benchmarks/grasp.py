@@ -4,9 +4,10 @@ import argparse
 from statistics import fmean
 
 from benchmarks.common import by_class, ha, show, solve
-from public_data import published
+from public_data import published, require
 
 argparse.ArgumentParser(description=__doc__).parse_args()
+require("ha")
 paper = published("large")
 results = {name: solve(ha(name), algorithm="grasp", iterations=2000) for name in paper}
 rows = []

@@ -1,13 +1,12 @@
-"""grasp-anneal against published results, and side by side with the C++ baseline where that is present."""
+"""grasp-anneal against published results."""
 
 import argparse
 import json
 from statistics import fmean
 from typing import Any
 
-from benchmarks.baseline import baseline_value
-from benchmarks.common import by_class, generated, ha, show, solve
-from public_data import ROOT, benchmarks, published
+from benchmarks.common import by_class, ha, show, solve
+from public_data import BUFFALO, ROOT, agatz_files, public, published, require
 
 import tspd_ray
 from tspd_ray import Instance, Result
@@ -21,11 +20,6 @@ HA_SETTINGS = {
 
 def anneal(instance: Instance, seconds: float, **options: Any) -> Result:
     return solve(instance, algorithm="grasp-anneal", time_limit=seconds, **options)
-
-
-def baseline_ratio(results: list[Result], seconds: float, **options: Any) -> str | None:
-    pairs = [(r.value, baseline_value(r.instance, seconds, **options)) for r in results[: arguments.baseline]]
-    return f"{fmean(ours / theirs for ours, theirs in pairs):.4f}" if pairs and pairs[0][1] else None
 
 
 def keep_if_best(result: Result) -> None:
@@ -61,12 +55,12 @@ def ha_instances(objective: str) -> None:
         for name, result in zip(names, results, strict=True):
             differences[name] = result.value - known[name][column]
             keep_if_best(result)
-        rows.append([letter, *summary(names), baseline_ratio(results, seconds, **options)])
-    headers = ["class", "better", "equal", "worse", "mean gap, %", "ours / baseline"]
+        rows.append([letter, *summary(names)])
+    headers = ["class", "better", "equal", "worse", "mean gap, %"]
     show(
         f"Ha, {objective}, {seconds} s, against {column}",
         headers,
-        [*rows, ["all", *summary(list(known)), None]],
+        [*rows, ["all", *summary(list(known))]],
     )
     print(
         "Worse:",
@@ -77,17 +71,17 @@ def ha_instances(objective: str) -> None:
 def agatz() -> None:
     rows = []
     for nodes, seconds in ((50, 0.6), (100, 1.4), (500, 14)):
-        files = sorted((benchmarks() / "agatz").glob(f"uniform-*-n{nodes}.txt"))
+        files = agatz_files(nodes)
         results = [anneal(tspd_ray.read(file), seconds) for file in files]
         ours, icp = fmean(result.value for result in results), published("agatz")[str(nodes)]["icp"]
-        rows.append([nodes, len(files), str(seconds), ours, icp, baseline_ratio(results, seconds)])
-    show("Agatz, uniform", ["nodes", "instances", "s", "our mean", "ICP", "ours / baseline"], rows)
+        rows.append([nodes, len(files), str(seconds), ours, icp])
+    show("Agatz, uniform", ["nodes", "instances", "s", "our mean", "ICP"], rows)
 
 
 def small() -> None:
     cases = [(ha(name), {}) for name in published("small")]
     for name, _, endurance in (key.partition("/") for key in published("murray")):
-        cases.append((tspd_ray.read(benchmarks() / "murray" / name), {"endurance": int(endurance)}))
+        cases.append((tspd_ray.read(public(f"murray/{name}")), {"endurance": int(endurance)}))
     optimal = sum(
         anneal(instance, 0.5, **options).value <= solve(instance, algorithm="exact", **options).value + 1e-6
         for instance, options in cases
@@ -99,26 +93,12 @@ def small() -> None:
 
 
 def roads() -> None:
-    instance, rows = tspd_ray.read(benchmarks() / "roads" / "buffalo-100"), []
+    instance, rows = tspd_ray.read(public(BUFFALO)), []
     for objective in ("cost", "time"):
         values = [anneal(instance, 10, objective=objective, seed=seed).value for seed in range(1, 6)]
         grasp = solve(instance, algorithm="grasp", time_limit=10, objective=objective).value
         rows.append([objective, min(values), max(values), 100 * (max(values) / min(values) - 1), grasp])
     show("buffalo-100, 10 s, five seeds", ["objective", "best", "worst", "spread, %", "grasp"], rows)
-
-
-def clustered() -> None:
-    rows = []
-    for customers, clusters, seconds in ((100, 4, 2), (300, 8, 4), (1000, 20, 10)):
-        instances = [generated(customers, 10 * customers, seed, clusters) for seed in (1, 2)]
-        ratios = [
-            baseline_ratio(
-                [anneal(instance, seconds, **options) for instance in instances], seconds, **options
-            )
-            for _, options, _ in HA_SETTINGS.values()
-        ]
-        rows.append([customers, clusters, seconds, *ratios])
-    show("Clustered: ours / baseline", ["customers", "clusters", "s", "cost", "time"], rows)
 
 
 PARTS = {
@@ -127,14 +107,14 @@ PARTS = {
     "agatz": agatz,
     "small": small,
     "roads": roads,
-    "clustered": clustered,
 }
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("parts", nargs="*", metavar="|".join(PARTS), help="default: all")
-parser.add_argument("--baseline", type=int, metavar="N", help="run it on the first N of each class only")
 parser.add_argument("--keep-plans", action="store_true", help="put better plans into data/best-plans.jsonl")
 arguments = parser.parse_args()
 if unknown := set(arguments.parts) - PARTS.keys():
     parser.error(f"unknown parts: {', '.join(unknown)}")
+NEEDS = {"cost": "ha", "time": "ha", "agatz": "agatz", "small": "ha murray", "roads": "murray-raj"}
+require(*(name for part in arguments.parts or PARTS for name in NEEDS[part].split()))
 for part in arguments.parts or PARTS:
     PARTS[part]()

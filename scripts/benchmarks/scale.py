@@ -1,4 +1,4 @@
-"""Large instances, one customer for each 10 km²: a move's cost, the time limit, quality and memory."""
+"""Large instances, one customer for each 10 km²: the time limit, quality and memory."""
 
 import argparse
 import json
@@ -8,32 +8,10 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-import numpy as np
 import psutil
 from benchmarks.common import CORES, generated, show, solve
 
 from tspd_ray.formats.benchmarks.generator import generate
-from tspd_ray.search.anneal.chain import new_chain
-from tspd_ray.search.anneal.grasp_anneal import local_scale
-from tspd_ray.search.anneal.metropolis import sweep
-from tspd_ray.search.pricing import local_problem
-from tspd_ray.search.randomness import new_stream
-
-
-def move_nanoseconds(customers: int) -> list[float]:
-    """At a high and a low temperature, accepted moves included."""
-    instance = generated(customers, 10 * customers, seed=1)
-    problem, _ = local_problem(instance, instance.parameters())
-    order = np.array(solve(instance, algorithm="tsp", time_limit=1).solution.truck_route, np.uint32)
-    state = problem, new_chain(len(order)), new_stream(1, 0), local_scale(problem, order)
-    figures, rounds = [], 100_000 // customers
-    for temperature in (0.3, 0.05):
-        for _ in range(2):  # the first pass settles the tour
-            started = time.perf_counter()
-            for _ in range(rounds):
-                sweep(*state, 30, order.copy(), np.inf, order, temperature)
-        figures.append(1e9 * (time.perf_counter() - started) / (rounds * 30 * customers))
-    return figures
 
 
 def measured_solve(path: Path, engine: str, seconds: float) -> tuple[dict, float]:
@@ -55,13 +33,6 @@ def measured_solve(path: Path, engine: str, seconds: float) -> tuple[dict, float
 
 
 argparse.ArgumentParser(description=__doc__).parse_args()
-show(
-    "Nanoseconds a move",
-    ["customers", "hot", "cold"],
-    [[n, *move_nanoseconds(n)] for n in (100, 1000, 5000, 10_000)],
-    0,
-)
-
 rows = []
 for customers, limit in ((100, 0.2), (1000, 1), (5000, 2), (10_000, 0.5), (10_000, 5)):
     instance, row = generated(customers, 10 * customers, seed=1), [customers, str(limit)]

@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from public_data import ROOT, benchmarks
+from public_data import ROOT, public, require
 from reproduction.tables import all_tables
 
 REDUCED_SEEDS = [1, 2]
@@ -17,9 +17,11 @@ parser.add_argument("--reduced", action="store_true", help="two seeds instead of
 parser.add_argument("--out", default=str(ROOT / "output" / "reproduction"), help="the results folder")
 parser.add_argument("--tables-only", action="store_true", help="run nothing, and use what is stored")
 arguments, for_sweep = parser.parse_known_args()  # such as --workers and --address
+if not arguments.tables_only:
+    require("ha", "murray")
 
 for sweep in [] if arguments.tables_only else sorted((Path(__file__).parent / "sweeps").glob("*.toml")):
-    text = sweep.read_text().replace("../../../benchmarks", benchmarks().as_posix())
+    text = sweep.read_text().replace("../../../benchmarks", public("ha").parent.as_posix())
     if arguments.reduced:
         text = re.sub(r"(?m)^seeds = .*", f"seeds = {REDUCED_SEEDS}", text)
     print(sweep.name, file=sys.stderr)
