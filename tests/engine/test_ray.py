@@ -19,7 +19,7 @@ import yaml
 from helpers import MEDIUM, ROOT, SMALL, rows, solve, start, tspd, tspd_json, wait_until, write_sweep
 
 import tspd_ray
-from tspd_ray.engine.ray.runtime import import_ray, loopback_only
+from tspd_ray.engine.ray.isolation import LOOPBACK, import_ray, isolated
 from tspd_ray.search.travel import share_matrices
 
 NODE = {"node_ip_address": "127.0.0.1", "num_gpus": 0, "resources": {"TPU": 0}, "include_dashboard": False}
@@ -35,7 +35,7 @@ def cluster():
         tempfile.TemporaryDirectory(prefix="ray", dir="/tmp") as folder,
     ):
         patch.setenv("RAY_TMPDIR", folder)
-        with loopback_only() as ray:
+        with isolated(LOOPBACK) as ray:
             from ray.cluster_utils import Cluster
 
             cluster = Cluster(initialize_head=True, head_node_args=NODE | {"num_cpus": 2})
@@ -103,9 +103,12 @@ def disturbed(cluster, ray, *arguments):
     return json.loads(stdout)
 
 
-def test_the_private_hook_that_keeps_ray_local_is_still_there():
+def test_the_private_hooks_that_keep_ray_to_its_cluster_are_still_there():
     node = import_ray(local=True)._private.node.Node
     assert "self.start_api_server(" in inspect.getsource(node.start_head_processes)
+    services = import_ray(local=True)._private.services
+    assert "node_ip_address_from_perspective(" in inspect.getsource(services.get_node_ip_address)
+    assert "get_dashboard_dependency_error()" in inspect.getsource(services.start_raylet)
 
 
 def test_a_local_ray_is_quiet_and_stays_on_loopback(tmp_path):

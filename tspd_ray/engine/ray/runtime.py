@@ -1,53 +1,22 @@
-"""Starting a Ray that stays on this machine, or joining a cluster."""
+"""Connects this process to a Ray of its own, or to a cluster."""
 
 import logging
 import os
 import re
-import signal
-import socket
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Any
 from unittest import mock
 
-import psutil
+from tspd_ray.engine.ray.addresses import CHECKLIST, host_and_port, joined, reach
+from tspd_ray.engine.ray.isolation import LOOPBACK, import_ray, isolated
+from tspd_ray.engine.ray.nodes import running_node
+from tspd_ray.engine.ray.supervisor import TOKEN_ADVICE, NodeSettings, end, launch, started
+from tspd_ray.model.errors import TspdError
 
-from tspd_ray.model.errors import InputError, TspdError
-
-_CONNECT_SECONDS = 5
-_JOIN_SECONDS = 12
-_QUIET = {"logging_level": logging.ERROR, "log_to_driver": False}
-_CHECKLIST = (
-    "check that the head is running, that this is its GCS port (6379 by default) and no firewall blocks it"
-)
-
-
-def import_ray(local: bool) -> Any:
-    """Ray reads these settings when it is imported, and its processes inherit them."""
-    os.environ.update(RAY_USAGE_STATS_ENABLED="0", RAY_ENABLE_UV_RUN_RUNTIME_ENV="0")
-    if local:
-        os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"
-    import ray
-
-    return ray
-
-
-@contextmanager
-def loopback_only() -> Iterator[Any]:
-    """While a head starts in here, it binds to loopback and starts no API server.
-
-    That server queries cloud metadata hosts even with the dashboard and usage statistics off.
-    """
-    ray = import_ray(local=True)
-    # The constants too, in case the caller had imported Ray before us.
-    constants: Any = {"ENABLE_RAY_CLUSTER": False, "RAY_ENABLE_UV_RUN_RUNTIME_ENV": False}
-    with (
-        mock.patch.object(ray._private.node.Node, "start_api_server", lambda *_, **__: None),
-        mock.patch.multiple(ray._private.ray_constants, **constants),
-    ):
-        yield ray
+_JOIN_SECONDS, _LEAVE_SECONDS = 12, 3
 
 
 @contextmanager
@@ -56,23 +25,68 @@ def connected(address: str | None, cores: int) -> Iterator[Any]:
     if "ray" in sys.modules and sys.modules["ray"].is_initialized():
         yield sys.modules["ray"]
         return
-    if address == "auto" and re.fullmatch(r"[^/]+:\d+", os.environ.get("RAY_ADDRESS", "")):
-        address = os.environ["RAY_ADDRESS"]
-    host = _check_address(address) if address else "127.0.0.1"
     with ExitStack() as stack:
         stack.enter_context(mock.patch.dict(os.environ))
-        ray, on_sigterm = import_ray(local=host == "127.0.0.1"), signal.getsignal(signal.SIGTERM)
+        if address is None:
+            stack.callback(end, supervisor := launch(NodeSettings(LOOPBACK, cores, attached=True)))
+            import_ray(local=True)  # while the supervisor does the same
+            try:
+                address, ip, own = started(supervisor).address, LOOPBACK, True
+            except TspdError as error:
+                raise TspdError(f"{error}; try --engine threads") from None
+        else:
+            address, ip, own = _located(address)
+        ray = stack.enter_context(isolated(ip))
         # Ray prints the death of a worker or a node on stdout, which may be our JSON.
         stack.enter_context(mock.patch.object(ray._private.worker, "_worker_logs_enabled", False))
         with _muted_stderr():
-            if address:
-                _join(ray, address, host)
-                stack.callback(ray.shutdown)
-            else:
-                stack.enter_context(_local_ray(cores))
-        if threading.current_thread() is threading.main_thread():
-            signal.signal(signal.SIGTERM, on_sigterm or signal.SIG_DFL)  # Ray has replaced it
+            _join(ray, address, ip if own else None)
+        stack.callback(within, _LEAVE_SECONDS, ray.shutdown)
         yield ray
+
+
+def cluster_nodes(address: str) -> list[dict[str, Any]]:
+    """The living nodes, with their cores and how many of those no job holds."""
+    with connected(address, 0) as ray:
+        free = ray._private.state.available_resources_per_node()
+        return [
+            {
+                "ip": node["NodeManagerAddress"],
+                "host": node["NodeManagerHostname"],
+                "cores": int(node["Resources"].get("CPU", 0)),
+                "free": int(free.get(node["NodeID"], {}).get("CPU", 0)),
+            }
+            for node in sorted(ray.nodes(), key=lambda node: node["NodeManagerAddress"])
+            if node["Alive"]
+        ]
+
+
+def within(seconds: float, action: Callable[[], object]) -> bool:
+    """Whether the action ended in time. Ray's calls have no timeout for a head that does not answer."""
+    thread = threading.Thread(target=action, daemon=True)
+    thread.start()
+    thread.join(seconds)
+    return not thread.is_alive()
+
+
+def _located(address: str) -> tuple[str, str, bool]:
+    """The head's address, this machine's IP address, and whether its node is known to have that one."""
+    node = running_node()
+    if address == "auto":
+        named = os.environ.get("RAY_ADDRESS", "")
+        if re.fullmatch(r"[^/]+:\d+", named):
+            address = named
+        elif node is not None:
+            address = node.address
+        else:  # Ray looks for a cluster that was started in another way
+            return address, LOOPBACK, False
+    host, port = host_and_port(address, ", or auto")
+    if node and node.head and host in (LOOPBACK, "localhost") and port == host_and_port(node.address)[1]:
+        host = node.ip
+    own, head = reach(host, port)
+    if node and node.address == joined(head, port):
+        return node.address, node.ip, True
+    return joined(head, port), own, False
 
 
 @contextmanager
@@ -90,94 +104,28 @@ def _muted_stderr() -> Iterator[None]:
         os.close(sink)
 
 
-@contextmanager
-def _local_ray(cores: int) -> Iterator[None]:
-    this = psutil.Process()
-    others, ours = set(this.children()), set()
-    try:
-        with loopback_only() as ray:
-            try:
-                ray.init(
-                    address="local",
-                    num_cpus=cores,
-                    include_dashboard=False,
-                    num_gpus=0,
-                    resources={"TPU": 0},
-                    _node_ip_address="127.0.0.1",
-                    **_QUIET,
-                )
-            except Exception as error:
-                raise TspdError(
-                    f"a local Ray did not start ({_first_line(error)}); try --engine threads"
-                ) from None
-            finally:
-                ours = set(this.children()) - others
-        try:
-            yield
-        finally:
-            # Ray's own way to end its processes takes over a second, and they hold nothing worth saving.
-            with mock.patch.object(ray._private.node.Node, "kill_all_processes"):
-                ray.shutdown()
-    finally:
-        _kill_with_descendants(ours)
-
-
-def _kill_with_descendants(roots: set[psutil.Process]) -> None:
-    doomed = list(roots)
-    for root in roots:
-        with suppress(psutil.Error):
-            root.suspend()  # so that it starts no more
-            doomed += root.children(recursive=True)
-    for process in doomed:
-        with suppress(psutil.Error):
-            process.kill()
-    psutil.wait_procs(roots, timeout=2)
-
-
-def _check_address(address: str) -> str | None:
-    """Ray retries a dead address for minutes. Returns the host's IP address, if one is named."""
-    if address == "auto":
-        return None
-    host, _, port = address.rpartition(":")
-    if "://" in address or not host or not port.isdigit() or int(port) > 65535:
-        raise InputError(f"address must be HOST:PORT of the cluster's head, or auto, not {address!r}")
-    try:
-        with socket.create_connection((host.strip("[]"), int(port)), _CONNECT_SECONDS) as connection:
-            return str(connection.getpeername()[0])
-    except OSError as error:
-        raise TspdError(f"cannot reach a Ray cluster at {address} ({error}); {_CHECKLIST}") from None
-
-
-def _join(ray: Any, address: str, host: str | None) -> None:
-    local = {"_node_ip_address": host} if host == "127.0.0.1" else {}
+def _join(ray: Any, address: str, ip: str | None) -> None:
     failures: list[Exception] = []
 
     def join() -> None:
         try:
-            ray.init(address=address, **local, **_QUIET)
+            ray.init(address=address, _node_ip_address=ip, logging_level=logging.ERROR, log_to_driver=False)
         except Exception as error:
             failures.append(error)
 
-    # On a thread, since Ray has no timeout for a port that accepts connections and is not Ray.
-    thread = threading.Thread(target=join, daemon=True)
-    thread.start()
-    thread.join(_JOIN_SECONDS)
-    if thread.is_alive():
+    if not within(_JOIN_SECONDS, join):
         raise TspdError(
-            f"no answer from a Ray cluster at {address}; {_CHECKLIST}, and that the token is its own"
+            f"no answer from a Ray cluster at {address}; {CHECKLIST}, that the token is its own, "
+            "and that this machine is one of its nodes"
         )
     for error in failures:
         if isinstance(error, ray.exceptions.AuthenticationError):
             raise TspdError(
-                f"the Ray cluster at {address} refused this machine's token, or none was found; check that "
-                "RAY_AUTH_TOKEN, RAY_AUTH_TOKEN_PATH or ~/.ray/auth_token holds the cluster's token, "
-                "and that RAY_AUTH_MODE is the same as on the cluster"
+                f"the Ray cluster at {address} refused this machine's token, or none was found; "
+                f"{TOKEN_ADVICE}, and RAY_AUTH_MODE must be the same as on the cluster"
             )
+        cause = str(error).strip().partition("\n")[0] or type(error).__name__
         raise TspdError(
-            f"cannot join the Ray cluster at {address} ({_first_line(error)}); {_CHECKLIST}, "
+            f"cannot join the Ray cluster at {address} ({cause}); {CHECKLIST}, "
             "and that this machine is one of its nodes"
         )
-
-
-def _first_line(error: Exception) -> str:
-    return str(error).strip().partition("\n")[0] or type(error).__name__
