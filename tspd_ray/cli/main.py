@@ -10,6 +10,7 @@ import typer
 from tspd_ray.cli.check import check
 from tspd_ray.cli.console import tell
 from tspd_ray.cli.generate import generate
+from tspd_ray.cli.node import node
 from tspd_ray.cli.plot import plot
 from tspd_ray.cli.query import query
 from tspd_ray.cli.report import report
@@ -21,6 +22,7 @@ from tspd_ray.version import __version__
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for command in (solve, sweep, query, report, check, plot, generate):
     app.command()(command)
+app.add_typer(node, name="node")
 
 
 def _show_version(wanted: bool) -> None:
