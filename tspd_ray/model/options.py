@@ -2,6 +2,7 @@
 
 import dataclasses
 import difflib
+import functools
 import math
 import numbers
 import os
@@ -67,13 +68,18 @@ class OptionGroup:
                 object.__setattr__(self, name, spec.clean(name, value))
 
     @classmethod
-    def options(cls) -> dict[str, Option]:
-        return {field.name: field.metadata["option"] for field in dataclasses.fields(cls)}  # type: ignore[arg-type]
+    def options(cls) -> Mapping[str, Option]:
+        return _options_of(cls)  # type: ignore[arg-type]
 
     @classmethod
     def pick(cls, given: Mapping[str, Any]) -> dict[str, Any]:
         """The entries of `given` that belong to this group and are set."""
         return {name: given[name] for name in cls.options() if given.get(name) is not None}
+
+
+@functools.cache
+def _options_of(group: Any) -> Mapping[str, Option]:
+    return {field.name: field.metadata["option"] for field in dataclasses.fields(group)}
 
 
 def reject_unknown(given: Iterable[str], known: Iterable[str], what: str) -> None:

@@ -2,6 +2,7 @@
 
 import importlib
 from dataclasses import replace
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -34,6 +35,13 @@ _MODULES = {
 }
 _MOST_CUSTOMERS = {"exact": 16, "milp": 50}
 ROUNDS_FROM = 300  # customers; below, independent populations do as well
+_SECONDS_OF_AN_ITERATION = {  # a factor, and a power of the number of customers
+    "grasp": (2e-7, 2),
+    "grasp-anneal": (2e-3, 1),
+    "exact": (4e-12, 10),
+    "milp": (1e-5, 7),
+}
+_SECONDS_OF_A_TOUR = (2e-3, 1)
 _PAPER_ITERATIONS = 2000
 _MILP_SECONDS = 600.0
 
@@ -66,6 +74,11 @@ def resolve(instance: Instance, parameters: Parameters, asked: SearchSettings) -
             f"{algorithm} takes up to {_MOST_CUSTOMERS[algorithm]} customers, and {instance.name} has "
             f"{instance.customers}; use --algorithm grasp-anneal"
         )
+    return algorithm, _in_effect(algorithm, asked, instance.customers)
+
+
+@lru_cache(maxsize=1 << 12)
+def _in_effect(algorithm: str, asked: SearchSettings, customers: int) -> SearchSettings:
     settings = replace(
         asked,
         iterations=asked.iterations if asked.algorithm in ("auto", *ITERATED) else None,
@@ -76,16 +89,18 @@ def resolve(instance: Instance, parameters: Parameters, asked: SearchSettings) -
         if algorithm == "grasp":
             settings = replace(settings, iterations=_PAPER_ITERATIONS)
         elif algorithm == "grasp-anneal":
-            settings = replace(settings, time_limit=min(60.0, max(0.5, instance.customers / 20)))
+            settings = replace(settings, time_limit=min(60.0, max(0.5, customers / 20)))
         elif algorithm == "milp":
             settings = replace(settings, time_limit=_MILP_SECONDS)
-    return algorithm, settings
+    return settings
 
 
 def expected_seconds(algorithm: str, settings: SearchSettings, customers: int) -> float:
-    """A rough guess of an iterated search's length on one core, to choose an engine by."""
-    each = 2e-7 * customers**2 if algorithm == "grasp" else 2e-3 * customers
-    return min(settings.time_limit or np.inf, each * (settings.iterations or np.inf) if each else 0.0)
+    """A rough guess at a search's length on one core."""
+    factor, power = _SECONDS_OF_AN_ITERATION.get(algorithm, _SECONDS_OF_A_TOUR)
+    each = factor * customers**power
+    count = (settings.iterations or np.inf) if algorithm in ITERATED else 1
+    return float(min(settings.time_limit or np.inf, each * count if each else 0.0))
 
 
 def _exact_is_quick(instance: Instance, parameters: Parameters) -> bool:
