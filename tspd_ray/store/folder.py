@@ -5,6 +5,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 from pyarrow import ArrowException, fs
@@ -41,10 +42,16 @@ class Folder:
         except (TspdError, OSError) as error:
             raise InputError(str(error)) from None
 
-    def names(self) -> list[str]:
+    def files(self, inside: str = "") -> dict[str, Any]:
+        """The `FileInfo` of each file, by its name, in order."""
         with self._reporting("read"):
-            listing = self.filesystem.get_file_info(fs.FileSelector(self.path, allow_not_found=True))
-        return sorted(info.base_name for info in listing if info.is_file)
+            selector = fs.FileSelector(f"{self.path}/{inside}".removesuffix("/") or "/", allow_not_found=True)
+            listing = self.filesystem.get_file_info(selector)
+        return {info.base_name: info for info in sorted(listing, key=lambda info: info.path) if info.is_file}
+
+    def delete(self, name: str) -> None:
+        with self._reporting(f"delete {name} in"), suppress(FileNotFoundError):
+            self.filesystem.delete_file(f"{self.path}/{name}")
 
     def exists(self, name: str) -> bool:
         with self._reporting("read"):

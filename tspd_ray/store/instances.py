@@ -23,6 +23,10 @@ def store_instance(folder: Folder, instance: Instance) -> None:
     folder.write(name, buffer.getvalue())
 
 
+def stored_hashes(folder: Folder) -> set[str]:
+    return {name.removesuffix(".npz") for name in folder.files("_instances")}
+
+
 def load_instance(folder: Folder, content_hash: str, name: str) -> Instance:
     try:
         with np.load(io.BytesIO(folder.read(_file_name(content_hash)))) as file:

@@ -7,25 +7,24 @@ from typing import Any, TypeVar
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.dataset as ds
-import pyarrow.parquet as pq
 
 from tspd_ray.model.errors import InputError, TspdError
+from tspd_ray.search.catalogue import ITERATED
 from tspd_ray.store.folder import Folder
-from tspd_ray.store.schema import FORMAT_VERSION, RUN_FILE, SCHEMA
+from tspd_ray.store.run_files import read_rows, run_files
+from tspd_ray.store.schema import SCHEMA
 
 Answer = TypeVar("Answer")
 
-_ATTEMPTS = 4
-
 # A sweep's run counts once, though a failed attempt or a second sweep may have left another row for it.
+# Each solve counts, but not a copy of its row, as an unfinished `compact` leaves.
 _ONCE = """
-    QUALIFY origin = 'solve' OR (
-        row_number() OVER (
-            PARTITION BY run_id, origin
-            ORDER BY status = 'done' DESC, CASE WHEN status = 'done' THEN created_at END, created_at DESC
-        ) = 1
-        AND (status = 'done' OR NOT bool_or(status = 'done') OVER (PARTITION BY run_id))
-    )"""
+    QUALIFY row_number() OVER (
+        PARTITION BY run_id, origin, CASE WHEN origin = 'solve' THEN created_at END
+        ORDER BY status = 'done' DESC, CASE WHEN status = 'done' THEN created_at END, created_at DESC,
+            search_seconds DESC
+    ) = 1
+    AND (origin = 'solve' OR status = 'done' OR NOT bool_or(status = 'done') OVER (PARTITION BY run_id))"""
 _VIEWS = """
     CREATE VIEW runs AS SELECT * EXCLUDE (iteration_numbers, iteration_values) FROM stored_runs;
     CREATE VIEW iterations AS SELECT run_id, instance, algorithm, objective, seed,
@@ -46,10 +45,9 @@ def query(location: str | os.PathLike[str], sql: str, values: Sequence[Any] = ()
             connection.execute("SET enable_progress_bar = false")
             connection.register("stored_rows", files)
             try:
-                newest, repeats = connection.execute(
-                    "SELECT max(format_version), count(*) - count(DISTINCT hash(run_id)) FROM stored_rows"
-                ).fetchall()[0]
-                _check_version(folder, newest)
+                repeats = connection.execute(
+                    "SELECT count(*) - count(DISTINCT hash(run_id)) FROM stored_rows"
+                ).fetchall()[0][0]
                 connection.execute(
                     f"CREATE VIEW stored_runs AS FROM stored_rows {_ONCE * bool(repeats)}; {_VIEWS}"
                 )
@@ -60,50 +58,39 @@ def query(location: str | os.PathLike[str], sql: str, values: Sequence[Any] = ()
                     raise OSError(str(error)) from None
                 raise InputError(f"the query failed: {error}") from None
 
-    folder = Folder(location)
-    return _with_files(folder, run, required=True)
+    return _with_files(Folder(location), run, required=True)
 
 
 def finished_run_ids(folder: Folder) -> set[str]:
+    """The runs that a sweep need not do. A timed solve is one only if it had the cores that they get."""
+    fair = (
+        (pc.field("origin") == "sweep")
+        | pc.field("time_limit").is_null()
+        | ~pc.field("algorithm").isin(ITERATED)
+        | (pc.field("workers") == pc.coalesce(pc.field("requested_workers"), pa.scalar(1, pa.int32())))
+    )
+
     def scan(files: Any) -> set[str]:
-        table = files.to_table(columns=["run_id", "status", "format_version"])
-        _check_version(folder, pc.max(table["format_version"]).as_py())
-        return set(table.filter(pc.field("status") == "done")["run_id"].to_pylist())
+        return set(files.to_table(["run_id"], filter=(pc.field("status") == "done") & fair)[0].to_pylist())
 
     return _with_files(folder, scan, required=False)
 
 
 def _with_files(folder: Folder, use: Callable[[Any], Answer], required: bool) -> Answer:
-    """A writer may replace its newest file between two passes over it. Then the reading starts again."""
-    for _ in range(_ATTEMPTS):
-        names = [name for name in folder.names() if RUN_FILE.fullmatch(name)]
-        if required and not names:
-            raise InputError(f"{folder.label}: no stored runs")
-        checked = ds.ParquetFragmentScanOptions(page_checksum_verification=True)
-        parquet = ds.ParquetFileFormat(default_fragment_scan_options=checked)
-        try:
-            return use(
-                ds.dataset([f"{folder.path}/{name}" for name in names], SCHEMA, parquet, folder.filesystem)
-            )
-        except (OSError, pa.ArrowException) as error:
-            cause = str(error)
-    damaged = next((name for name in names if not _is_whole(folder, name)), None)
-    raise TspdError(
-        f"{folder.label}/{damaged} is damaged; move it away to read the rest" if damaged else cause
-    )
-
-
-def _is_whole(folder: Folder, name: str) -> bool:
+    files = run_files(folder)
+    if required and not files:
+        raise InputError(f"{folder.label}: no stored runs")
+    checked = ds.ParquetFragmentScanOptions(page_checksum_verification=True)
+    parquet = ds.ParquetFileFormat(default_fragment_scan_options=checked)
+    fragments = [
+        parquet.make_fragment(pa.py_buffer(file.content))
+        if file.content
+        else parquet.make_fragment(f"{folder.path}/{file.name}", folder.filesystem)
+        for file in files
+    ]
     try:
-        pq.read_table(pa.BufferReader(folder.read(name)), page_checksum_verification=True)
-    except (OSError, pa.ArrowException):
-        return False
-    return True
-
-
-def _check_version(folder: Folder, version: int | None) -> None:
-    if (version or 0) > FORMAT_VERSION:
-        raise InputError(
-            f"{folder.label} has results in format {version}, and this release reads up to {FORMAT_VERSION}; "
-            "upgrade tspd-ray"
-        )
+        return use(ds.FileSystemDataset(fragments, SCHEMA, parquet))
+    except (OSError, pa.ArrowException) as error:
+        for file in files:
+            read_rows(folder, file)  # names the one that is damaged
+        raise TspdError(f"cannot read {folder.label}: {error}") from None

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from tspd_ray.engine.request import Request
 from tspd_ray.model.evaluator import evaluate
@@ -82,3 +83,7 @@ def result_of_row(row: Row, instance: Instance) -> Result:
         improvements=tuple(zip(row["improvement_seconds"], row["improvement_values"], strict=True)),
         **stored,
     )
+
+
+def encoded(rows: list[Row]) -> pa.RecordBatch:
+    return pa.RecordBatch.from_pylist(rows, SCHEMA)

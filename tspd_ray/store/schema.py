@@ -1,11 +1,8 @@
 """Format version 1 of the store. A released column never changes its name, type or meaning."""
 
-import re
-
 import pyarrow as pa
 
 FORMAT_VERSION = 1
-RUN_FILE = re.compile(r"runs-.*\.parquet")
 
 _SORTIE = pa.struct([("launch", pa.int32()), ("customer", pa.int32()), ("recover", pa.int32())])
 
