@@ -1,6 +1,5 @@
 """The entry point. Every failure becomes one message and an exit code."""
 
-import io
 import os
 import sys
 from typing import Annotated
@@ -15,8 +14,9 @@ from tspd_ray.cli.plot import plot
 from tspd_ray.cli.query import query
 from tspd_ray.cli.report import report
 from tspd_ray.cli.solve import solve
+from tspd_ray.cli.streams import forgive_closed_streams
 from tspd_ray.cli.sweep import sweep
-from tspd_ray.model.errors import InputError, PlanError, TspdError
+from tspd_ray.model.errors import ClusterLostError, InputError, PlanError, TspdError
 from tspd_ray.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -41,8 +41,7 @@ def _tspd(
 
 
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the console cannot show is no failure
+    forgive_closed_streams()
     try:
         app(prog_name="tspd")
     except (SystemExit, KeyboardInterrupt) as ending:
@@ -51,6 +50,10 @@ def main() -> None:
         # All is stored by now. A normal exit would wait for a HiGHS thread that is slow to notice Ctrl-C.
         sys.stdout.flush()
         os._exit(130)
+    except ClusterLostError as error:
+        tell(f"Error: {error}")
+        sys.stdout.flush()
+        os._exit(1)  # Ray's own exit would wait for its head
     except TspdError as error:
         tell(f"{'Invalid plan' if isinstance(error, PlanError) else 'Error'}: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -15,3 +15,12 @@ class PlanError(TspdError):
 
 class MissingRoadError(PlanError):
     """A plan has the truck or the drone take a leg that does not exist."""
+
+
+class ClusterLostError(TspdError):
+    """Ray's head, or this machine's node, no longer answers."""
+
+
+def described(error: Exception) -> str:
+    """A failure as it is stored and shown."""
+    return str(error) if isinstance(error, TspdError) else f"{type(error).__name__}: {error}"
