@@ -5,7 +5,7 @@ import pytest
 from helpers import solve
 
 from tspd_ray import Instance
-from tspd_ray.engine import worker
+from tspd_ray.engine import driver
 from tspd_ray.model.settings import ALGORITHMS
 
 
@@ -14,7 +14,7 @@ def test_a_report_after_every_step_gives_the_same_plan(algorithm, monkeypatch):
     customers = 5 if algorithm in ("exact", "milp") else 30
     instance = Instance.from_coordinates(np.random.default_rng(3).uniform(0, 9, (customers + 1, 2)))
     usual = solve(instance, algorithm=algorithm, iterations=2)
-    monkeypatch.setattr(worker, "SLICE_SECONDS", 0.0)
+    monkeypatch.setattr(driver.Driver, "slice_seconds", 0.0)
     sliced = solve(instance, algorithm=algorithm, iterations=2)
     assert (sliced.solution, sliced.proven_optimal) == (usual.solution, usual.proven_optimal)
     assert sliced.iteration_values.tolist() == usual.iteration_values.tolist()

@@ -1,10 +1,12 @@
 """How a run's work is cut into batches, and what becomes of each. Needs no pool and no worker."""
 
+import sys
 import time
 from abc import ABC, abstractmethod
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from tspd_ray.engine.batches import CountedBatch, Recipe, Report, RoundBatch, TimedBatch
 
@@ -20,7 +22,7 @@ class Work(ABC, Generic[Kind]):
 
     def __init__(self, batches: list[Kind]) -> None:
         self._waiting: deque[Kind] = deque(batches)
-        self._out = 0
+        self.out = 0  # batches that workers hold
         self._cancelled = False
 
     @property
@@ -29,7 +31,7 @@ class Work(ABC, Generic[Kind]):
 
     @property
     def done(self) -> bool:
-        return not self._waiting and not self._out
+        return not self._waiting and not self.out
 
     @property
     def claim(self) -> int:
@@ -42,7 +44,7 @@ class Work(ABC, Generic[Kind]):
 
     def hand_out(self, workers: int) -> Kind:
         """The next batch, for one of the `workers` that share this run."""
-        self._out += 1
+        self.out += 1
         return self._fit(self._waiting.popleft(), workers)
 
     @abstractmethod
@@ -67,13 +69,13 @@ class _Iterations(Work[Numbered]):
     """Independent iterations. What a worker leaves undone waits again."""
 
     def take_back(self, batch: Numbered) -> None:
-        self._out -= 1
+        self.out -= 1
         self._wait(batch)
 
     def settle(self, batch: Numbered, report: Report) -> Numbered | None:
         held = self._held(batch, report)
         if report.ended:
-            self._out -= 1
+            self.out -= 1
             return None
         return replace(held, iterations=held.iterations[len(report.numbers) :])
 
@@ -89,12 +91,14 @@ class _Iterations(Work[Numbered]):
 class CountedWork(_Iterations[CountedBatch]):
     """Every iteration is finished exactly once, by whichever worker is free."""
 
-    def __init__(self, recipe: Recipe, iterations: int) -> None:
+    def __init__(self, recipe: Any, iterations: int, most: Callable[[], int] = lambda: sys.maxsize) -> None:
+        """A batch has at `most` so many iterations."""
         super().__init__([CountedBatch(recipe, range(iterations))])
+        self._most = most
 
     def _fit(self, batch: CountedBatch, workers: int) -> CountedBatch:
         first, stop = batch.iterations.start, batch.iterations.stop
-        return self._keep(batch, -(-(stop - first) // workers))
+        return self._keep(batch, min(self._most(), -(-(stop - first) // workers)))
 
     def _held(self, batch: CountedBatch, report: Report) -> CountedBatch:
         return self._keep(batch, report.last_started + 1 - batch.iterations.start)
@@ -120,7 +124,7 @@ class TimedWork(_Iterations[TimedBatch]):
         self._grows = iterations == ENDLESS and seconds > 0
 
     def advance(self, workers: int) -> None:
-        if self._grows and self._out and self._deadline is not None and time.monotonic() < self._deadline:
+        if self._grows and self.out and self._deadline is not None and time.monotonic() < self._deadline:
             while self._lanes < workers:
                 first, self._lanes = self._lanes * _LANE_NUMBERS, self._lanes + 1
                 self._wait(TimedBatch(self._recipe, range(first, first + _LANE_NUMBERS), 0.0))

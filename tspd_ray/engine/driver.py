@@ -1,48 +1,61 @@
-"""Hands batches to workers as they come free, and passes their reports to the runs."""
+"""Hands batches to workers as they come free, and passes their reports on."""
 
 import time
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from tspd_ray.engine.batches import SLICE_SECONDS, Batch, Report, RoundBatch
+from tspd_ray.engine.batches import SLICE_SECONDS
+from tspd_ray.engine.errand import Errand
 from tspd_ray.engine.pool import Pool
-from tspd_ray.engine.run import Run
+from tspd_ray.engine.waiting import Watch
 from tspd_ray.model.instance import Instance
 from tspd_ray.search.travel import share_matrices
 
 _POLL_SECONDS = 0.05
-_MOST_RUNS_A_CALL = 64
-_GROUPED_CUSTOMERS = 500  # larger instances go one to a call, to bound the matrices in flight
+_REPORTS_A_SECOND = 500  # from all workers: a larger pool gets longer slices
+_SILENT_SLICES, _LEAST_PATIENCE = 10, 2.0  # until a worker counts as hung
+_SECONDS_A_PAIR = 2e-7  # of customers: to fetch their matrices, or for one long step on them
+_FIRST_CALL_SECONDS = 5.0  # for imports
+_CREW_SECONDS = 120.0  # to wait for a pool that has become too small
 
 
 @dataclass
-class _Call:
-    items: list[tuple[Run, Batch]]
+class _Busy:
+    errand: Errand
+    batch: Any
     sent: float
-    resumed: bool = False  # it goes on with a batch, so it says nothing of how long whole runs take
+    heard: float  # on the driver's watch
 
 
 class Driver:
-    """Draws runs from an iterator only as workers need them, so the work in flight is bounded."""
+    """Draws errands from an iterator only as workers need them, so the work in flight is bounded."""
 
-    def __init__(self, pool: Pool) -> None:
-        self.pool = pool
-        self._upcoming: Iterator[Run] = iter(())
-        self._backlog = 0
-        self._active: list[Run] = []
-        self._calls: dict[int, _Call] = {}
-        self._group_size: dict[int, int] = defaultdict(lambda: 1)
+    def __init__(self, pool: Pool, notice: Callable[[str], None]) -> None:
+        self.pool, self._notice, self._watch = pool, notice, Watch()
+        self._upcoming: Iterator[Errand] = iter(())
+        self._next: list[Errand] = []
+        self._active: list[Errand] = []
+        self._busy: dict[int, _Busy] = {}
+        self._seasoned: set[int] = set()
         self._shared: tuple[str, tuple[Any, Any], float] | None = None
+        self._checked = self._large_enough = 0.0
 
     @property
     def busy(self) -> bool:
-        return bool(self._active or self._backlog)
+        return bool(self._active or self._next)
 
-    def start(self, runs: Iterator[Run], count: int) -> None:
-        """Queue `count` runs. Those on one instance should be adjacent: its matrices are built once."""
-        self._upcoming, self._backlog = runs, count
+    @property
+    def slice_seconds(self) -> float:
+        return SLICE_SECONDS * max(1.0, len(self.pool.workers()) / (SLICE_SECONDS * _REPORTS_A_SECOND))
+
+    def start(self, errands: Iterator[Errand]) -> None:
+        """Those on one instance should be adjacent: its matrices are built once."""
+        self._upcoming = errands
+        self._look_ahead()
+
+    def put_first(self, errand: Errand) -> None:
+        self._next.insert(0, errand)
 
     def matrices(self, instance: Instance) -> tuple[tuple[Any, Any], float]:
         """The handles of an instance's matrices, and the seconds that they took to build."""
@@ -52,98 +65,99 @@ class Driver:
             self._shared = instance.content_hash, handles, time.monotonic() - started
         return self._shared[1:]
 
-    def step(self) -> list[Run]:
-        """Wait a moment for reports, keep every worker fed, and return the runs that have ended."""
+    def step(self) -> list[Errand]:
+        """Wait a moment for reports, keep every worker fed, and return the errands that have ended."""
         self._feed()
-        if not any(run.done for run in self._active):
-            self._collect(resume=True)
-        self._feed()
-        for run in self._active:  # now, while the workers are busy
-            run.catch_up()
+        if not any(errand.done for errand in self._active):
+            self._collect()
+            self._replace_hung()
+            self._feed()
         return self._ended()
 
-    def drain(self) -> list[Run]:
-        """After Ctrl-C: take in the slices under way. Returns the runs that they have ended."""
-        patience = time.monotonic() + SLICE_SECONDS + 0.1
-        while self._calls and time.monotonic() < patience:
-            self._collect(resume=False)
-        for run in self._active:
-            run.catch_up()
+    def drain(self) -> list[Errand]:
+        """After Ctrl-C: take in the slices under way. Returns the errands that they have ended."""
+        patience, silent = time.monotonic() + self.slice_seconds + 0.1, set(self._busy)
+        while silent and time.monotonic() < patience:
+            silent -= self._collect()
         return self._ended()
 
-    def _ended(self) -> list[Run]:
-        ended = [run for run in self._active if run.done]
-        for run in ended:
-            self._active.remove(run)
-            run.matrices = None
+    def _ended(self) -> list[Errand]:
+        ended, active = list[Errand](), list[Errand]()
+        for errand in self._active:
+            errand.catch_up()
+            (ended if errand.done else active).append(errand)
+        self._active = active
         return ended
 
     def _feed(self) -> None:
         workers = self.pool.workers()
-        for run in self._active:
-            run.advance(len(workers))
-        for worker in workers:
-            if worker not in self._calls and (items := self._next_items(worker, len(workers))):
-                handles = list(
-                    {id(handle): handle for run, _ in items for handle in run.matrices or ()}.values()
+        idle = [worker for worker in workers if worker not in self._busy]
+        for errand in self._active:
+            self._serve(errand, idle)
+        claimed = sum(errand.work.claim for errand in self._active)
+        if not self._next or self._next[0].crew <= max(1, len(workers)):
+            self._large_enough = self._watch.seconds
+        began = time.monotonic()
+        while (
+            self._next and time.monotonic() < began + SLICE_SECONDS
+        ):  # opening may be slow, and reports wait
+            hopeless = self._watch.seconds > self._large_enough + _CREW_SECONDS and self._next[0].crew > len(
+                workers
+            )
+            if self._next[0].crew > len(idle) - claimed and not hopeless:
+                break
+            errand = self._next.pop(0)
+            errand.open(self.pool, *self.matrices(errand.instance))
+            if hopeless:
+                errand.fail(f"it needs {errand.crew} workers, and the pool has shrunk to {len(workers)}")
+            self._active.append(errand)
+            self._serve(errand, idle)
+            claimed += errand.work.claim
+            self._look_ahead()
+
+    def _look_ahead(self) -> None:
+        if not self._next and (errand := next(self._upcoming, None)) is not None:
+            self._next.append(errand)
+
+    def _serve(self, errand: Errand, idle: list[int]) -> None:
+        """The last errands share the pool between them."""
+        workers = len(self.pool.workers())
+        errand.advance(workers)
+        while idle and errand.work.has_batch:
+            batch = errand.work.hand_out(1 if self._next else max(1, workers // len(self._active)))
+            self._busy[worker := idle.pop()] = _Busy(errand, batch, time.monotonic(), self._watch.seconds)
+            self.pool.submit(worker, errand.call(batch), self.slice_seconds)
+
+    def _collect(self) -> set[int]:
+        news, now = self.pool.collect(_POLL_SECONDS), self._watch.tick()
+        for worker, report in news:
+            if (busy := self._busy.get(worker)) is None:
+                continue
+            if report is None:
+                self._lose(worker)
+                continue
+            self._seasoned.add(worker)
+            busy.batch, busy.heard = busy.errand.absorb(busy.batch, report, busy.sent), now
+            if report.ended:
+                del self._busy[worker]
+        return {worker for worker, _ in news}
+
+    def _replace_hung(self) -> None:
+        now, patience = self._watch.seconds, max(_LEAST_PATIENCE, _SILENT_SLICES * self.slice_seconds)
+        if now < self._checked + patience / _SILENT_SLICES:
+            return
+        self._checked = now
+        for worker, busy in [item for item in self._busy.items() if now - item[1].heard > patience]:
+            allowed = patience + _SECONDS_A_PAIR * busy.errand.instance.customers**2
+            allowed += _FIRST_CALL_SECONDS * (worker not in self._seasoned)
+            # Doubled after each loss, in case the work has steps that are merely long.
+            if now - busy.heard > allowed * 2 ** min(busy.errand.losses, 8):
+                name = self.pool.replace(worker)
+                self._notice(
+                    f"A worker ({name}) has not answered for {now - busy.heard:.0f} s, and is replaced."
                 )
-                index = {id(handle): position for position, handle in enumerate(handles)}
-                batches: Any = [(batch, *(index[id(h)] for h in run.matrices or ())) for run, batch in items]
-                self._calls[worker] = _Call(items, time.monotonic())
-                self.pool.submit(worker, batches, handles)
+                self._lose(worker)
 
-    def _next_items(self, worker: int, workers: int) -> list[tuple[Run, Batch]]:
-        """With many runs to come, whole runs, several if they are short. Otherwise, a share of one run."""
-        plenty = self._backlog >= workers
-        wanted = max(1, min(self._group_size[worker], self._backlog // workers))
-        items: list[tuple[Run, Batch]] = []
-        while len(items) < wanted:
-            taken = [run for run, _ in items]
-            run = (
-                next((run for run in self._active if run.work.has_batch and run not in taken), None)
-                or self._open_next()
-            )
-            if run is None or not run.work.has_batch:
-                break
-            items.append((run, run.work.hand_out(1 if plenty else workers)))
-            if run.request.instance.customers > _GROUPED_CUSTOMERS or isinstance(items[-1][1], RoundBatch):
-                break
-        return items
-
-    def _open_next(self) -> Run | None:
-        idle = len(self.pool.workers()) - len(self._calls)
-        if not self._backlog or idle <= sum(run.work.claim for run in self._active):
-            return None
-        run = next(self._upcoming)
-        self._backlog -= 1
-        if run.matrices is None:
-            run.open(self.pool, *self.matrices(run.request.instance))
-        self._active.append(run)
-        run.advance(len(self.pool.workers()))
-        return run
-
-    def _collect(self, resume: bool) -> None:
-        for worker, reports in self.pool.collect(_POLL_SECONDS):
-            call = self._calls.pop(worker)
-            if reports is None:
-                call.items[0][0].count_loss(len(self.pool.workers()))
-            unfinished = self._absorb(worker, call, reports or [])
-            if unfinished and resume:
-                self._calls[worker] = _Call([unfinished], time.monotonic(), resumed=True)
-                self.pool.submit(worker, [], [])
-
-    def _absorb(self, worker: int, call: _Call, reports: list[Report]) -> tuple[Run, Batch] | None:
-        unfinished = None
-        for (run, batch), report in zip(call.items, reports, strict=False):
-            run.workers.add(worker)
-            if rest := run.absorb(batch, report, call.sent):
-                unfinished = run, rest
-        for run, batch in call.items[len(reports) :]:
-            run.work.take_back(batch)
-        if not call.resumed and reports:
-            each = sum(report.seconds for report in reports) / len(reports)
-            # A little under a slice, so that few runs come back unstarted or cut in two.
-            self._group_size[worker] = min(
-                _MOST_RUNS_A_CALL, max(1, int(0.8 * SLICE_SECONDS / max(each, 1e-4)))
-            )
-        return unfinished
+    def _lose(self, worker: int) -> None:
+        busy = self._busy.pop(worker)
+        busy.errand.lose(busy.batch, len(self.pool.workers()))

@@ -1,5 +1,6 @@
 """The dealing of a cooperating search's rounds."""
 
+import copy
 import math
 import time
 from dataclasses import replace
@@ -32,13 +33,13 @@ class RoundWork(Work[RoundBatch]):
 
     @property
     def claim(self) -> int:
-        return max(0, (self._lanes or 0) - self._out)
+        return max(0, (self._lanes or 0) - self.out)
 
     def advance(self, workers: int) -> None:
         if self.done or ((self._expected or self._waiting) and time.monotonic() < self._closes):
             return
         self._leader.reduce(self._answers)
-        free = min(workers, self._lanes or workers) - self._out
+        free = min(workers, self._lanes or workers) - self.out
         self._round, self._answers, self._expected = self._round + 1, [], 0
         self._began, self._closes = time.monotonic(), math.inf
         self._waiting.clear()
@@ -48,7 +49,7 @@ class RoundWork(Work[RoundBatch]):
         self._waiting += [RoundBatch(self._recipe, task, dealt.seconds, self._round) for task in dealt.tasks]
 
     def take_back(self, batch: RoundBatch) -> None:
-        self._out -= 1
+        self.out -= 1
         self._expected -= batch.round == self._round
 
     def settle(self, batch: RoundBatch, report: Report) -> RoundBatch | None:
@@ -56,7 +57,7 @@ class RoundWork(Work[RoundBatch]):
             return batch
         self.take_back(batch)
         if batch.round == self._round and report.error is None:
-            self._answers.append(report.answer)
+            self._answers.append(copy.deepcopy(report.answer))  # Ray's arrays are read-only
             now = time.monotonic()
             self._closes = min(self._closes, now + _GRACE_SHARE * (now - self._began) + _GRACE_SECONDS)
         return None

@@ -1,95 +1,124 @@
 """One run as the driver sees it: its work, and the best of what was reported."""
 
 import time
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from tspd_ray.engine.batches import Batch, Recipe, Report, Reporter
 from tspd_ray.engine.dealing import ENDLESS, CountedWork, TimedWork, Work
-from tspd_ray.engine.pool import Pool
+from tspd_ray.engine.errand import Errand, too_many_losses
+from tspd_ray.engine.pool import Call, Pool
 from tspd_ray.engine.request import Request
 from tspd_ray.engine.round_work import RoundWork
+from tspd_ray.engine.worker import search
+from tspd_ray.model.errors import described
 from tspd_ray.model.solution import Solution
 from tspd_ray.search import catalogue
 from tspd_ray.search.pricing import assemble, price
 from tspd_ray.search.signature import Job, TruckTour
+from tspd_ray.search.travel import Travel
 
 _TRACE_POINTS = 200
 _LOSSES_BEYOND_WORKERS = 4
 
 
-class Run:
+class Run(Errand):
     """Under a time limit, `lanes` workers search side by side, or all with None; until any `deadline`."""
-
-    work: Work[Any]  # once it is open
 
     def __init__(self, request: Request, lanes: int | None, deadline: float | None = None) -> None:
         self.request, self._lanes, self._deadline = request, lanes, deadline
-        self.matrices: tuple[Any, Any] | None = None
+        self.instance, self.crew = request.instance, lanes or 1
         self.iterations_finished = 0
         self.best: tuple[float, int, Solution] | None = None
         self.truck_tour: TruckTour | None = None
         self.last: Report | None = None
-        self.error: str | None = None
         self.setup_seconds = self.worker_seconds = 0.0
         self.started, self.ended = np.inf, -np.inf
-        self.workers: set[int] = set()
+        self.workers = 0  # the most that worked on it at once
         self._finished: list[tuple[np.ndarray, np.ndarray]] = []
         self._improvements: list[tuple[float, float]] = []
-        self._losses = 0
+        self.spoiled = False  # a timed run has lost a worker, so its result is not what its budget buys
         self._own = Reporter()
-
-    @property
-    def done(self) -> bool:
-        return self.work.done
 
     @property
     def search_seconds(self) -> float:
         return self.setup_seconds + max(0.0, self.ended - self.started)
 
     def open(self, pool: Pool, matrices: tuple[Any, Any], setup_seconds: float) -> None:
-        """Make the work. The seconds that set-up took count against the time limit."""
-        self.matrices, self.setup_seconds = matrices, setup_seconds
-        request, settings = self.request, self.request.settings
-        count = (settings.iterations or ENDLESS) if request.algorithm in catalogue.ITERATED else 1
-        recipe = Recipe(request.method, settings, price(request.instance, request.parameters))
-        if settings.time_limit is None:
-            self.work = CountedWork(recipe, count)
-            return
-        seconds, lanes = max(0.0, settings.time_limit - setup_seconds), self._lanes or len(pool.workers())
-        if recipe.method in catalogue.COOPERATING and count == ENDLESS and self._lanes != 1 and seconds:
-            truck, drone = map(pool.fetch, matrices)
+        settings = self.request.settings
+        if self._deadline is not None and settings.time_limit is not None:  # other work may have come first
+            setup_seconds = settings.time_limit - (self._deadline - time.monotonic())
+        self._matrices, self.setup_seconds = matrices, setup_seconds
+        seconds = (settings.time_limit or 0.0) - setup_seconds
+        if (
+            self.request.method in catalogue.COOPERATING
+            and seconds > 0
+            and not settings.iterations
+            and self._lanes != 1
+        ):
+            recipe, (truck, drone) = self._recipe(), map(pool.fetch, matrices)
             problem = assemble(truck, drone, recipe.pricing)
             job = Job(problem, truck.symmetric, settings, iter(()), time.monotonic() + seconds)
             self.work = RoundWork(
                 recipe, catalogue.leader(recipe.method, job, self._own.findings), self._lanes
             )
         else:
-            self.work = TimedWork(recipe, count, seconds, lanes, self._deadline)
+            self.work = self._independent_work(self._lanes or max(1, len(pool.workers())))
+
+    def alone(
+        self, matrices: tuple[Travel, Travel], setup_seconds: float, slice_seconds: float
+    ) -> Iterator[None]:
+        """Do all of it on this thread, with no driver. Yields between slices."""
+        self.setup_seconds = setup_seconds
+        self.work = self._independent_work(lanes=1)
+        while not self.done:
+            batch, sent = self.work.hand_out(1), time.monotonic()
+            for report in search(batch, slice_seconds, *matrices):
+                batch = self.absorb(batch, report, sent)
+                if not self.done:
+                    yield
+
+    def _recipe(self) -> Recipe:
+        request = self.request
+        return Recipe(request.method, request.settings, price(request.instance, request.parameters))
+
+    def _independent_work(self, lanes: int) -> Work[Any]:
+        settings = self.request.settings
+        count = (settings.iterations or ENDLESS) if self.request.algorithm in catalogue.ITERATED else 1
+        if settings.time_limit is None:
+            return CountedWork(self._recipe(), count)
+        seconds = max(0.0, settings.time_limit - self.setup_seconds)
+        return TimedWork(self._recipe(), count, seconds, lanes, self._deadline)
 
     def advance(self, workers: int) -> None:
-        """Let the work go on, with so many workers in the pool."""
         try:
             self.work.advance(min(workers, self._lanes or workers))
         except Exception as failure:  # as on a worker, one run's failure must not end the others
-            self._fail(f"{type(failure).__name__}: {failure}")
+            self.fail(described(failure))
 
     def catch_up(self) -> None:
         """Take in what the driver's own side of the search has found, which costs a plan's conversion."""
         if (findings := self._own.findings).improvements or findings.finished:
             self._take_in(self._own.news(now := time.monotonic(), now), now)
 
-    def count_loss(self, workers: int) -> None:
-        """A run that kills every worker it touches must not go on for ever."""
-        self._losses += 1
-        if self._losses > workers + _LOSSES_BEYOND_WORKERS:
-            self._fail(f"{self._losses} workers died in a row on this run; it may need more memory")
+    def call(self, batch: Batch) -> Call:
+        return Call(search, batch, self._matrices)
+
+    def lose(self, batch: Batch, workers: int) -> None:
+        self.work.take_back(batch)
+        self.losses += 1
+        if self.losses > workers + _LOSSES_BEYOND_WORKERS:  # it must not kill workers for ever
+            self.fail(too_many_losses(self.losses))
+        elif self.request.settings.time_limit is not None and self._deadline is None:
+            self.spoiled = True
+            self.work.cancel()
 
     def absorb(self, batch: Batch, report: Report, sent: float) -> Batch | None:
-        """Take in a report on a call that was `sent` then. Returns what the worker still has to do."""
         if not self.done:  # else it is from a late worker, and the result may be out
             self.last = report
+            self.workers = max(self.workers, self.work.out)
             self.worker_seconds += report.seconds
             self._take_in(report, sent)
         return self.work.settle(batch, report)
@@ -101,7 +130,7 @@ class Run:
             self._finished.append((report.numbers, report.values))
             self.iterations_finished += len(report.numbers)
         if len(report.numbers) or report.answer is not None:
-            self._losses = 0
+            self.losses = 0
         # Reducing by (value, iteration) gives the same plan in whatever order the reports come.
         if report.best is not None and (self.best is None or report.best[:2] < self.best[:2]):
             self.best = report.best
@@ -109,7 +138,7 @@ class Run:
             self.truck_tour = report.truck_tour.or_better(self.truck_tour)
         self._improvements += [(sent + seconds, value) for seconds, value in report.improvements]
         if report.error is not None:
-            self._fail(report.error)
+            self.fail(report.error)
 
     def finished_iterations(self) -> tuple[np.ndarray, np.ndarray]:
         """Their numbers, in order, and their values."""
@@ -127,7 +156,3 @@ class Run:
                 seconds, best = self.setup_seconds + moment - self.started, value
                 points[int(_TRACE_POINTS * seconds / self.search_seconds)] = seconds, value
         return tuple(points.values())
-
-    def _fail(self, message: str) -> None:
-        self.error = self.error or message
-        self.work.cancel()

@@ -1,51 +1,30 @@
-"""The one function that both engines run: work on batches for a slice of time, and report."""
+"""What a worker does with a batch, on either engine: search, and report after each slice of time."""
 
+import copy
 import itertools
 import time
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
 
-from tspd_ray.engine.batches import SLICE_SECONDS, Batch, Report, Reporter, RoundBatch
-from tspd_ray.model.errors import TspdError
+from tspd_ray.engine.batches import Batch, Report, Reporter, RoundBatch
+from tspd_ray.engine.pool import Reports
+from tspd_ray.model.errors import described
 from tspd_ray.search import catalogue
 from tspd_ray.search.pricing import assemble
 from tspd_ray.search.signature import Job
 from tspd_ray.search.travel import Travel
-from tspd_ray.search.warm_up import warm_up
 
 
-class Worker:
-    """Lives in a thread or in a Ray actor, and holds at most one unfinished batch."""
-
-    def __init__(self) -> None:
-        self._search: _Search | None = None
-
-    def prepare(self, methods: Sequence[str]) -> None:
-        for method in methods:
-            warm_up(method)
-
-    def work(self, batches: Sequence[tuple[Batch, int, int]], *matrices: Travel) -> list[Report]:
-        """Go on with the unfinished batch, or start these in turn; each has the indices of its matrices.
-
-        Batches that the slice does not reach get no report.
-        """
-        called = time.monotonic()
-        waiting, reports = list(batches), list[Report]()
-        while (self._search or waiting) and (not reports or time.monotonic() < called + SLICE_SECONDS):
-            if self._search is None:
-                batch, truck, drone = waiting.pop(0)
-                self._search = _Search(batch, matrices[truck], matrices[drone], called + SLICE_SECONDS)
-            reports.append(self._search.advance(called))
-            if reports[-1].ended:
-                self.drop()
-        return reports
-
-    def drop(self) -> None:
-        if self._search is not None:
-            self._search.steps.close()
-        self._search = None
+def search(batch: Batch, slice_seconds: float, truck: Travel, drone: Travel) -> Reports:
+    began = time.monotonic()
+    under_way = _Search(batch, truck, drone, began + slice_seconds)
+    with closing(under_way.steps):
+        while not (report := under_way.advance(began, slice_seconds)).ended:
+            yield report
+    yield report
 
 
 class _Search:
@@ -61,17 +40,16 @@ class _Search:
             self.counter, self.cut_off = _Counter(batch.iterations, closes), deadline
         self.steps = self._steps(batch, truck, drone, deadline)
 
-    def advance(self, called: float) -> Report:
+    def advance(self, began: float, slice_seconds: float) -> Report:
         started, ended, error = time.monotonic(), True, None
         try:
             for _ in self.steps:
-                if (now := time.monotonic()) >= min(self.cut_off, called + SLICE_SECONDS):
+                if (now := time.monotonic()) >= min(self.cut_off, started + slice_seconds):
                     ended = now >= self.cut_off
                     break
-            news = self.reporter.news(called, started)
+            news = self.reporter.news(began, started)
         except Exception as failure:  # one run's failure must not end the others
-            ended, news = True, Reporter().news(called, started)
-            error = str(failure) if isinstance(failure, TspdError) else f"{type(failure).__name__}: {failure}"
+            ended, news, error = True, Reporter().news(began, started), described(failure)
         return replace(news, last_started=self.counter.last, ended=ended, error=error, answer=self.answer)
 
     def _steps(
@@ -81,7 +59,8 @@ class _Search:
         problem = assemble(truck, drone, recipe.pricing)
         job = Job(problem, truck.symmetric, recipe.settings, iter(self.counter), deadline)
         if isinstance(batch, RoundBatch):
-            self.answer = yield from batch.task(job, findings)
+            # A copy, since Ray's arrays are read-only, and numba would compile again for them.
+            self.answer = yield from copy.deepcopy(batch.task)(job, findings)
         else:
             yield from catalogue.load(recipe.method)(job, findings)
 

@@ -48,7 +48,7 @@ def checked_result(run: Run, **facts: Any) -> Result:
         algorithm=request.algorithm,
         proven_optimal=proven,
         bound=schedule.value if proven else bound,
-        workers=len(run.workers),
+        workers=run.workers,
         search_seconds=run.search_seconds,
         worker_seconds=run.worker_seconds,
         tour_seconds=report.tour_seconds,

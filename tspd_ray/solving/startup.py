@@ -23,6 +23,9 @@ class Observer:
 
     def progress(self, fraction: float | None, status: str) -> None: ...
 
+    def clear(self) -> None:
+        """The work is over, and its result is about to be shown."""
+
 
 def choose_engine(settings: EngineSettings, long: bool) -> EngineSettings:
     """A local Ray takes seconds to start, so `auto` keeps short work on threads."""
@@ -56,7 +59,7 @@ def started_driver(
                     "Waiting for Ray's workers: they are compiling, or the cluster has no free core."
                 )
         yield (
-            Driver(pool),
+            Driver(pool, observer.notice),
             {"compile_seconds": compiled - started, "startup_seconds": time.monotonic() - compiled},
         )
 

@@ -1,18 +1,24 @@
 """Rounds with counted moves, so that nothing depends on the clock."""
 
 import math
+import pickle
+import sys
 
 import naive
 import numpy as np
 import odd_instances
 import pytest
 from helpers import solve
+from numba.core.dispatcher import Dispatcher
 
+from tspd_ray.engine.threads import ThreadPool
 from tspd_ray.model.settings import SearchSettings
 from tspd_ray.search.anneal.rounds import Rounds
+from tspd_ray.search.catalogue import ROUNDS
 from tspd_ray.search.pricing import local_problem
 from tspd_ray.search.rounds import in_turns
 from tspd_ray.search.signature import Findings, Job
+from tspd_ray.search.warm_up import warm_up
 
 
 def simulate(instance, workers, moves, leader=Rounds, **options):
@@ -62,3 +68,34 @@ def test_any_time_limit_gives_a_plan(workers, seconds):
     result = solve(odd_instances.plain(2, 400), time_limit=seconds, workers=workers)
     assert result.value == pytest.approx(result.improvements[-1][1])
     assert result.iterations <= 1  # the workers share one
+
+
+def test_nothing_is_compiled_on_the_clock_though_arrays_arrive_read_only(monkeypatch):
+    def as_on_ray(value):
+        buffers = []
+        data = pickle.dumps(value, 5, buffer_callback=buffers.append)
+        return pickle.loads(data, buffers=[bytes(buffer) for buffer in buffers])
+
+    def signatures():
+        modules = [module for name, module in sys.modules.items() if name.startswith("tspd_ray.search")]
+        return {
+            kernel: len(kernel.signatures)
+            for module in modules
+            for kernel in vars(module).values()
+            if isinstance(kernel, Dispatcher)
+        }
+
+    submit, collect = ThreadPool.submit, ThreadPool.collect
+    monkeypatch.setattr(
+        ThreadPool,
+        "submit",
+        lambda pool, worker, call, seconds: submit(
+            pool, worker, call._replace(payload=as_on_ray(call.payload)), seconds
+        ),
+    )
+    monkeypatch.setattr(ThreadPool, "collect", lambda pool, timeout: as_on_ray(collect(pool, timeout)))
+    warm_up(ROUNDS)
+    before = signatures()
+    for instance in (odd_instances.plain(0, 700), odd_instances.islands(0, 320)):
+        assert solve(instance, time_limit=1, workers=2).iterations == 1
+    assert signatures() == before

@@ -3,6 +3,7 @@
 import logging
 import os
 import re
+import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -39,8 +40,11 @@ def connected(address: str | None, cores: int) -> Iterator[Any]:
         ray = stack.enter_context(isolated(ip))
         # Ray prints the death of a worker or a node on stdout, which may be our JSON.
         stack.enter_context(mock.patch.object(ray._private.worker, "_worker_logs_enabled", False))
+        on_sigterm = signal.getsignal(signal.SIGTERM)
         with _muted_stderr():
             _join(ray, address, ip if own else None)
+        if threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGTERM, on_sigterm or signal.SIG_DFL)  # Ray has replaced it
         stack.callback(within, _LEAVE_SECONDS, ray.shutdown)
         yield ray
 

@@ -27,6 +27,7 @@ from tspd_ray.search.problem import Nodes
 from tspd_ray.search.randomness import new_stream
 from tspd_ray.search.rounds import Round, in_turns
 from tspd_ray.search.signature import Findings, Job
+from tspd_ray.search.travel import read_only
 
 # Temperatures are in local leg prices. The more the drone saves, the less the truck's tour is worth keeping.
 _LEAST_HEAT, _HEAT_FOR_SAVING, _MOST_HEAT = 0.2, 4.0, 0.9
@@ -99,7 +100,7 @@ class Rounds:
             return
         if self._opening is None:
             self._opening = opening = min(answers, key=lambda opening: (opening.value, opening.iteration))
-            self._problem = self._job.problem._replace(neighbours=opening.neighbours)
+            self._problem = self._job.problem._replace(neighbours=read_only(opening.neighbours))
             self._order, self._chain, self._record = opening.order, new_chain(self._tied), math.inf
         else:
             links = links_of(self._order)
