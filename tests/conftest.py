@@ -1,3 +1,6 @@
+import tempfile
+from pathlib import Path
+
 import pytest
 from helpers import ROOT
 
@@ -19,3 +22,10 @@ def write(tmp_path):
         return path
 
     return write_file
+
+
+@pytest.fixture
+def short_folder():
+    """For Ray, whose sockets need a short path."""
+    with tempfile.TemporaryDirectory(dir="/tmp") as name:
+        yield Path(name)

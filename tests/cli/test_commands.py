@@ -1,3 +1,4 @@
+import importlib
 import json
 import os
 import pty
@@ -8,8 +9,12 @@ import subprocess
 import sys
 
 import psutil
+import pyarrow.parquet as pq
 import pytest
-from helpers import MEDIUM, SMALL, STOPS, rows, start, tspd, tspd_json, wait_until
+from helpers import MEDIUM, SMALL, STOPS, rows, solve, start, tspd, tspd_json, wait_until, write_sweep
+
+from tspd_ray import read
+from tspd_ray.store.writer import Writer
 
 
 def test_json_is_one_object_with_the_promised_keys():
@@ -104,14 +109,21 @@ def test_help_imports_nothing_heavy():
 
 
 @pytest.mark.parametrize(
-    ("engine", "algorithm"), [("threads", "auto"), ("threads", "milp"), ("ray", "grasp")]
+    ("engine", "algorithm", "number"),
+    [
+        ("threads", "auto", signal.SIGHUP),
+        ("threads", "milp", signal.SIGINT),
+        *(("ray", "grasp", number) for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)),
+    ],
 )
-def test_ctrl_c_prints_and_stores_the_best_plan_and_leaves_no_process(tmp_path, engine, algorithm):
+def test_a_signal_to_the_group_prints_and_stores_the_best_plan_and_leaves_nothing(
+    tmp_path, short_folder, engine, algorithm, number
+):
     terminal, stderr = pty.openpty()
     os.set_blocking(terminal, False)
     search = ["--algorithm", algorithm, "--engine", engine, "--time-limit", 600]
     instance = STOPS if algorithm == "milp" else MEDIUM
-    environment = os.environ | {"TERM": "xterm"}
+    environment = os.environ | {"TERM": "xterm", "TMPDIR": str(short_folder)}
     process = start("solve", instance, *search, "--out", tmp_path, "--json", stderr=stderr, env=environment)
     shown = bytearray()
 
@@ -125,13 +137,69 @@ def test_ctrl_c_prints_and_stores_the_best_plan_and_leaves_no_process(tmp_path, 
     try:
         wait_until(bar_shows_a_value)
         children = psutil.Process(process.pid).children(recursive=True)
-        os.killpg(process.pid, signal.SIGINT)
+        if number == signal.SIGHUP:
+            os.close(terminal)
+        os.killpg(process.pid, number)
         plan = json.loads(process.communicate(timeout=60)[0])
     finally:
         process.kill()
     assert (process.returncode, plan["interrupted"], bool(children)) == (130, True, engine == "ray")
     assert [(row["status"], row["value"]) for row in rows(tmp_path)] == [("interrupted", plan["value"])]
-    wait_until(lambda: not any(map(is_alive, children)), seconds=10)
+    assert not any(map(is_alive, children))
+    assert not list(short_folder.iterdir())
+
+
+def test_a_killed_solve_has_stored_one_row_and_its_ray_cleans_up(tmp_path, short_folder):
+    search = ["--algorithm", "grasp", "--engine", "ray", "--time-limit", 600, "--out", tmp_path]
+    process = start("solve", MEDIUM, *search, env=os.environ | {"TMPDIR": str(short_folder)})
+    try:
+        wait_until(lambda: list(tmp_path.glob("*.parquet")))
+        children = psutil.Process(process.pid).children(recursive=True)
+        assert list(short_folder.iterdir())
+    finally:
+        os.killpg(process.pid, signal.SIGKILL)
+    assert [row["status"] for row in rows(tmp_path)] == ["interrupted"]
+    assert "1 of 1 stored plans are valid" in tspd("check", tmp_path).stdout
+    wait_until(lambda: not any(map(is_alive, children)) and not list(short_folder.iterdir()), seconds=30)
+
+
+def test_a_solves_checkpoints_and_its_result_are_one_row(tmp_path, monkeypatch):
+    for name in ("_FIRST_CHECKPOINT", "_CHECKPOINT_SECONDS"):
+        monkeypatch.setattr(importlib.import_module("tspd_ray.solving.solve"), name, 0.0)
+    states, rewrite = [], Writer.rewrite
+
+    def noting(writer, row, final):
+        rewrite(writer, row, final)
+        states.append(pq.read_table(tmp_path)["status"].to_pylist())
+
+    monkeypatch.setattr(Writer, "rewrite", noting)
+    solve(read(MEDIUM), algorithm="grasp", time_limit=1, out=tmp_path)
+    assert states == [["interrupted"]] * max(1, len(states) - 1) + [["done"]]
+
+
+def test_a_closed_pipe_is_quiet_and_the_work_is_done(tmp_path):
+    store, picture = tmp_path / "results", tmp_path / "a.svg"
+    sweep = write_sweep(tmp_path, options="engine = 'threads'")
+    for arguments in (
+        ["--help"],
+        ["generate", "--customers", 5000],
+        ["solve", SMALL, "--out", store, "--plot", picture],
+        ["sweep", sweep, "--dry-run"],
+        *([name, store] for name in ("query", "report", "check", "compact")),
+        ["plot", store, "--itinerary", "-"],
+        ["node", "stop", "--help"],
+    ):
+        closed, stdout = os.pipe()
+        os.close(closed)
+        process = start(*arguments, stdout=stdout)
+        os.close(stdout)
+        noise = [
+            line
+            for line in process.communicate()[1].splitlines()
+            if not line.startswith(("Run ", "Compiling"))
+        ]
+        assert (process.returncode, noise) == (0, []), arguments
+    assert picture.exists()
 
 
 def is_alive(process):

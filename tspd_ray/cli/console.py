@@ -22,7 +22,13 @@ class _Console(Observer):
         self._log, self._logged = log, time.monotonic()
 
     def notice(self, message: str) -> None:
-        tell(message)
+        """A log is read later, so its lines say when."""
+        stamped = self._log and not sys.stderr.isatty()
+        tell(f"{time.strftime('%Y-%m-%d %H:%M:%S')} {message}" if stamped else message)
+
+    def clear(self) -> None:
+        if self.bar is not None:
+            self.bar.stop()
 
     def progress(self, fraction: float | None, status: str) -> None:
         if sys.stderr.isatty():
@@ -31,7 +37,7 @@ class _Console(Observer):
             self.bar.update(self.bar.task_ids[0], total=total, completed=fraction or 0, description=status)
         elif self._log and time.monotonic() > self._logged + _LOG_SECONDS:
             self._logged = time.monotonic()
-            tell(status)
+            self.notice(status)
 
 
 @contextmanager
@@ -41,8 +47,7 @@ def observing(log: bool = False) -> Iterator[Observer]:
     try:
         yield console
     finally:
-        if console.bar is not None:
-            console.bar.stop()
+        console.clear()
 
 
 def _start_bar() -> Any:

@@ -1,5 +1,6 @@
 """`tspd solve`"""
 
+import sys
 from typing import Annotated, Any
 
 import typer
@@ -47,12 +48,7 @@ def solve(
     solving = Solving(problem, options, out, model_path or None)
     for warning in problem.warnings:
         tell(f"Warning: {warning}")
-    with observing() as observer:
-        result = solving.search(observer)
-
-    try:
-        solving.store(result)
-    finally:  # the plan is shown even if it could not be stored
+    with observing() as observer, solving.searched(observer) as result:
         if as_json:
             print(plan_json(result, outputs.clock), end="")
         else:
@@ -62,6 +58,7 @@ def solve(
                 print(f"\n{outputs.itinerary_text(result)}", end="")
             else:
                 print("\nAdd --itinerary - to list the stops, or --plot route.html to see them.")
+        sys.stdout.flush()
     written = outputs.write(result) + ([] if result.interrupted else solving.write_model(result))
     kept = [f"Wrote {path}" for path in written] + ([f"Stored as run {result.run_id}"] if out else [])
     if kept and not as_json:

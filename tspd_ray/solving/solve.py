@@ -3,7 +3,8 @@
 import os
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,7 +13,7 @@ from tspd_ray.engine.interrupts import deferred_interrupt
 from tspd_ray.engine.request import Request
 from tspd_ray.formats.detect import read
 from tspd_ray.formats.read_options import ReadOptions
-from tspd_ray.model.errors import InputError
+from tspd_ray.model.errors import ClusterLostError, InputError, TspdError
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.options import reject_unknown
 from tspd_ray.model.parameters import Parameters
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from tspd_ray.engine.run import Run
 
 _LONG_SECONDS = 60.0
+_FIRST_CHECKPOINT, _CHECKPOINT_SECONDS = 3.0, 20.0  # so that a kill loses little
 _TRUCK_ONLY_SHARE = 0.3  # of the time limit, at most
 
 
@@ -56,15 +58,15 @@ def solve(instance: Instance, *, out: str | os.PathLike[str] | None = None, **op
             raise InputError(f"{next(iter(reading))} applies only to an instance that was read from a file")
         instance = read(**{**instance.source, **reading})
     solving = Solving(instance, options, out)
-    result = solving.search(Observer())
-    solving.store(result)
+    with solving.searched(Observer()) as result:
+        pass
     if result.interrupted:
         raise Interrupted(result)
     return result
 
 
 class Solving:
-    """Creating it checks all input; the search and the storing are separate steps."""
+    """Creating it checks all input."""
 
     def __init__(
         self,
@@ -90,28 +92,34 @@ class Solving:
 
             self._writer = Writer(out)
 
-    def search(self, observer: Observer) -> Result:
-        with started_driver(self.engine, [r.method for r in self._requests()], observer) as (
-            driver,
-            timings,
-        ):
-            from tspd_ray.solving.outcome import checked_result
-            from tspd_ray.solving.yardstick import with_saving
+    @contextmanager
+    def searched(self, observer: Observer) -> Iterator[Result]:
+        """The result, already stored. Show it in here: no signal ends this block, and Ray is left after it.
 
-            with deferred_interrupt() as interrupted:
-                run = self._search(driver, observer, interrupted)
-        if run.best is None and not run.done:
-            raise KeyboardInterrupt
-        result = checked_result(run, engine=driver.pool.name, interrupted=not run.done, **timings)
-        return with_saving(replace(result, notes=(*self._budget_note(), *result.notes)), run.truck_tour)
-
-    def store(self, result: Result) -> None:
-        if self._writer is not None:
-            from tspd_ray.store.rows import result_row
-
-            with deferred_interrupt():
-                self._writer.add(result_row(self.request, result, "solve"), result.instance)
-                self._writer.flush()
+        If it could not be stored, or the cluster was lost, that is raised afterwards.
+        """
+        failure: TspdError | None = None
+        with ExitStack() as signals:
+            methods = [request.method for request in self._requests()]
+            with started_driver(self.engine, methods, observer) as (driver, timings):
+                interrupted = signals.enter_context(deferred_interrupt())
+                runs, facts = self._runs(driver), {"engine": driver.pool.name, **timings}
+                try:
+                    self._search(driver, runs, observer, interrupted, facts)
+                except ClusterLostError as error:
+                    advice = "start the cluster again, or use --engine threads"
+                    failure = None if interrupted.is_set() else ClusterLostError(f"{error}; {advice}")
+                if not any(run.best or run.error for run in runs):
+                    raise failure or KeyboardInterrupt
+                result = self._result(runs, facts)
+                try:
+                    self._store(result, final=True)
+                except TspdError as error:
+                    failure = error
+                observer.clear()
+                yield result
+        if failure is not None:
+            raise failure
 
     def write_model(self, result: Result) -> list[Path]:
         """Write the MILP if that was asked. The result's value tightens its big-M values."""
@@ -130,29 +138,54 @@ class Solving:
         quick = SearchSettings(time_limit=None if limit is None else limit * _TRUCK_ONLY_SHARE)
         return [replace(self.request, algorithm=catalogue.QUICK_TOUR, settings=quick), self.request]
 
-    def _search(self, driver: "Driver", observer: Observer, interrupted: threading.Event) -> "Run":
+    def _runs(self, driver: "Driver") -> list["Run"]:
         from tspd_ray.engine.run import Run
 
-        started = time.monotonic()
-        limit, iterations = self.request.settings.time_limit, self.request.settings.iterations
-        deadline = None if limit is None else started + limit
-        runs = [Run(request, 1) for request in self._requests()[:-1]]
-        runs.append(run := Run(self.request, 1 if self._alone(driver) else None, deadline))
-        matrices, _ = driver.matrices(self.request.instance)
+        limit = self.request.settings.time_limit
+        deadline = None if limit is None else time.monotonic() + limit
+        main = Run(self.request, 1 if self._alone(driver) else None, deadline)
+        return [*(Run(request, 1) for request in self._requests()[:-1]), main]
+
+    def _search(
+        self,
+        driver: "Driver",
+        runs: list["Run"],
+        observer: Observer,
+        interrupted: threading.Event,
+        facts: Any,
+    ) -> None:
+        started, run, settings = time.monotonic(), runs[-1], self.request.settings
+        limit, iterations, checkpoint = settings.time_limit, settings.iterations, started + _FIRST_CHECKPOINT
         for current in runs:
-            current.open(driver.pool, matrices, time.monotonic() - started if current is run else 0.0)
-            driver.start(iter([current]), 1)
+            driver.start(iter([current]))
             while driver.busy and not interrupted.is_set():
                 driver.step()
                 by_time = (time.monotonic() - started) / limit if limit else 0.0
                 by_count = run.iterations_finished / iterations if iterations else 0.0
                 status = f"best {run.best[0]:,.2f}" if run.best else "searching"
                 observer.progress(max(by_time, by_count) if limit or iterations else None, status)
+                if self._writer and run.best and driver.busy and time.monotonic() > checkpoint:
+                    checkpoint = time.monotonic() + _CHECKPOINT_SECONDS
+                    with suppress(TspdError):  # no valid plan yet, or a fault that the last write will name
+                        self._store(self._result(runs, facts), final=False)
         driver.drain()
-        run.truck_tour = runs[0].truck_tour
+
+    def _result(self, runs: list["Run"], facts: Any) -> Result:
+        from tspd_ray.solving.outcome import checked_result
+        from tspd_ray.solving.yardstick import with_saving
+
+        run = runs[-1]
         if run.best is None:  # after an early Ctrl-C, the truck's tour is the best plan so far
             run.best, run.last = runs[0].best, runs[0].last
-        return run
+        result = checked_result(run, interrupted=not run.done, **facts)
+        return with_saving(replace(result, notes=(*self._budget_note(), *result.notes)), runs[0].truck_tour)
+
+    def _store(self, result: Result, final: bool) -> None:
+        if self._writer is not None:
+            from tspd_ray.store.rows import result_row
+
+            self._writer.keep_instance(result.instance)
+            self._writer.rewrite(result_row(self.request, result, "solve"), final)
 
     def _alone(self, driver: "Driver") -> bool:
         """Whether there is one worker for good. Only a cluster can bring more."""
