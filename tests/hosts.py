@@ -1,6 +1,7 @@
 """Machines of our own for tests: network namespaces on a bridge, with no route out."""
 
 import os
+import re
 import secrets
 import shutil
 import signal
@@ -38,6 +39,7 @@ class Host:
             folder / f"h{number}",
             folder / f"t{number}",
         )
+        self.set_up = [f"hostname {self.name}"]
         self.home.mkdir()
         self.temporary.mkdir()
         cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
@@ -68,8 +70,13 @@ class Host:
         for device in ("lo", "eth0"):
             ip("-n", self.namespace, "link", "set", device, "up")
 
+    def give_own(self, name, text):
+        """What its processes find in /etc under this name. The machine's own file is not touched."""
+        (self.temporary / name).write_text(text)
+        self.set_up.append(f"mount --bind {self.temporary / name} /etc/{name}")
+
     def spawn(self, *words, environment=None, **settings):
-        named = ["unshare", "--uts", "sh", "-c", f'hostname {self.name} && exec "$@"', "-"]
+        named = ["unshare", "--uts", "--mount", "sh", "-c", " && ".join([*self.set_up, 'exec "$@"']), "-"]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, "cwd": self.home}
         return subprocess.Popen(
             ["ip", "netns", "exec", self.namespace, *named, *map(str, words)],
@@ -119,3 +126,9 @@ def network(count):
                 host.power_off()
                 ip("netns", "delete", host.namespace)
             ip("netns", "delete", switch)
+
+
+def addresses(trace):
+    """The IP addresses in the output of strace, but for the machine's own loopback."""
+    found = re.findall(r'(?:inet_addr\(|inet_pton\(AF_INET6, )"(?:::ffff:)?([^"]+)"', trace)
+    return set(found) - {"127.0.0.1", "::1"}

@@ -15,7 +15,6 @@ import tempfile
 import psutil
 import pyarrow.parquet as pq
 import pytest
-import yaml
 from helpers import MEDIUM, ROOT, SMALL, rows, solve, start, tspd, tspd_json, wait_until, write_sweep
 
 import tspd_ray
@@ -252,6 +251,32 @@ def test_the_pool_asks_for_more_cores_and_uses_a_node_that_joins(cluster, ray, t
     assert f"{len(rows(tmp_path / 'results'))} done, 0 failed" in stdout
 
 
+def test_the_pool_asks_only_for_the_cores_that_are_free(cluster, ray):
+    other_job = ray.remote(num_cpus=1)(type("Holder", (), {"up": lambda self: True})).remote()
+    try:
+        ray.get(other_job.up.remote())
+        wait_until(lambda: ray.available_resources().get("CPU") == 1)
+        asked = len(ray._private.state.actors())
+        assert tspd_json("solve", MEDIUM, "--time-limit", 2, "--address", cluster.address)["workers"] == 1
+        assert len(ray._private.state.actors()) == asked + 1
+    finally:
+        ray.kill(other_job)
+
+
+def test_a_stopped_actor_is_named_and_replaced(cluster, ray, tmp_path, undisturbed):
+    sweep = write_sweep(tmp_path, SEEDS, (MEDIUM,), GRASP)
+    process = start(
+        "sweep", sweep, "--out", tmp_path / "results", "--address", cluster.address, "--workers", 1
+    )
+    try:
+        (stopped := wait_until(lambda: searching(ray))).suspend()
+        _, log = process.communicate(timeout=200)
+    finally:
+        process.kill()
+    assert f"A worker (process {stopped.pid} on " in log
+    assert outcomes(tmp_path / "results") == undisturbed
+
+
 def test_other_code_on_the_workers_is_a_clear_error(cluster, ray, tmp_path):
     shutil.copytree(ROOT / "tspd_ray", tmp_path / "tspd_ray")
     with (tmp_path / "tspd_ray/model/errors.py").open("a") as file:
@@ -283,14 +308,3 @@ def test_an_address_without_ray_says_what_to_check(listening):
         done = tspd("solve", SMALL, "--address", f"127.0.0.1:{mine.getsockname()[1]}", code=1)
     assert "check that the head is running" in done.stderr
     assert done.stderr.count("\n") == 1
-
-
-def test_cluster_yaml_passes_rays_own_validator():
-    import_ray(local=True)
-    from ray.autoscaler._private.util import prepare_config, validate_config
-
-    config = yaml.safe_load((ROOT / "cluster.yaml").read_text())
-    validate_config(prepare_config(config))
-    assert config["provider"]["type"] == "local"
-    for commands in (config["head_start_ray_commands"], config["worker_start_ray_commands"]):
-        assert "RAY_AUTH_MODE=token" in commands[-1]

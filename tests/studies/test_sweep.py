@@ -1,11 +1,17 @@
 import re
+import shutil
+import sys
+import threading
 
 import pyarrow.parquet as pq
 import pytest
-from helpers import MEDIUM, SMALL, rows, solve, start, write_sweep
+from helpers import MEDIUM, SMALL, rows, solve, start, tspd, write_sweep
 
 import tspd_ray
 from tspd_ray import InputError
+from tspd_ray.engine.threads import ThreadPool
+from tspd_ray.engine.worker import search as worker_search
+from tspd_ray.formats.benchmarks.generator import generate
 from tspd_ray.search.grasp import grasp
 from tspd_ray.solving.startup import Observer
 from tspd_ray.studies.sweep import run_sweep
@@ -79,10 +85,13 @@ def test_a_sweep_with_a_failed_run_exits_1(write, tmp_path):
     assert "avoids the missing roads" in stderr
 
 
-@pytest.mark.parametrize("budget", ["iterations = 4000", "time_limit = 0.3"])
-def test_one_run_uses_all_workers(tmp_path, budget):
+@pytest.mark.parametrize(
+    ("budget", "workers"),
+    [("iterations = 4000", 3), ("time_limit = 0.3", 1), ("time_limit = 0.3\nworkers = 2", 2)],
+)
+def test_only_a_counted_run_takes_the_workers_that_are_idle(tmp_path, budget, workers):
     run(write_sweep(tmp_path, (1,), (MEDIUM,), f"algorithm = 'grasp'\n{budget}"), workers=3)
-    assert rows(tmp_path / "results")[0]["workers"] == 3
+    assert rows(tmp_path / "results")[0]["workers"] == workers
 
 
 @pytest.mark.parametrize(
@@ -128,3 +137,110 @@ def test_two_sweeps_and_queries_share_a_folder(tmp_path):
     assert counts
     assert counts == sorted(counts)
     assert sorted(row["seed"] for row in rows(store)) == list(range(90))
+
+
+TIMED = "algorithm = 'grasp'\ntime_limit = 0.05"
+
+
+@pytest.mark.parametrize(("cores", "stored"), [(1, 1), (2, 0)])
+def test_a_timed_solve_is_the_sweeps_run_only_if_it_had_one_core(tmp_path, monkeypatch, cores, stored):
+    monkeypatch.setattr("tspd_ray.engine.cores.local_cores", lambda: cores)
+    alone = solve(tspd_ray.read(SMALL), algorithm="grasp", time_limit=0.05, seed=1, out=tmp_path / "results")
+    tally = run(write_sweep(tmp_path, (1,), options=TIMED))
+    assert (alone.workers, tally.stored, tally.done) == (cores, stored, 1 - stored)
+    assert {row["run_id"] for row in rows(tmp_path / "results")} == {alone.run_id}
+
+
+@pytest.mark.parametrize("customers", [10, 320])
+def test_a_runs_workers_start_together_and_do_nothing_else(tmp_path, monkeypatch, customers):
+    log, submit = [], ThreadPool.submit
+
+    def noting(pool, worker, call, seconds):
+        log.append(call.payload.recipe.settings.seed if call.function is worker_search else None)
+        submit(pool, worker, call, seconds)
+
+    monkeypatch.setattr(ThreadPool, "submit", noting)
+    (instance := tmp_path / "a.txt").write_text(generate(customers, 1000, 1))
+    sweep = write_sweep(
+        tmp_path, (1, 2, 3), [instance], "algorithm = 'grasp-anneal'\ntime_limit = 0.2", "workers = [1, 2]"
+    )
+    assert run(sweep, workers=3).done == 6
+    assert all(row["workers"] == row["requested_workers"] for row in rows(tmp_path / "results"))
+    shared = [seed for seed in log if seed]
+    assert shared == sorted(shared)  # with three workers, two such runs never overlap
+    assert all(log[log.index(seed) + 1] == seed for seed in (1, 2, 3))
+
+
+def test_more_workers_than_the_pool_has_is_refused(tmp_path):
+    with pytest.raises(InputError, match="workers = 3, and the pool has only 2"):
+        run(write_sweep(tmp_path, options=TIMED, grid="workers = [1, 3]"))
+
+
+def test_an_instance_that_is_edited_or_deleted_is_named_and_the_others_finish(write, tmp_path):
+    files = [write(generate(5, 100, seed), f"{name}.txt") for seed, name in enumerate("abcd")]
+
+    class Meddler(Observer):
+        def notice(self, message):
+            if "to do" in message:
+                files[1].write_text(generate(5, 100, 9))
+                files[2].unlink()
+
+    tally = run_sweep(
+        write_sweep(tmp_path, (1, 2), files, GRASP), tmp_path / "results", {"engine": "threads"}, Meddler()
+    )
+    assert (tally.done, tally.failed) == (4, 4)
+    assert ["b.txt was changed" in tally.errors[0], "c.txt was changed or deleted" in tally.errors[1]] == [
+        True
+    ] * 2
+    assert {row["instance"] for row in rows(tmp_path / "results")} == {"a", "d"}
+
+
+def test_a_sweep_restores_missing_instance_files(tmp_path):
+    run(sweep := write_sweep(tmp_path, options=GRASP))
+    shutil.rmtree(tmp_path / "results/_instances")
+    assert run(sweep).stored == 2
+    assert "2 of 2 stored plans are valid" in tspd("check", tmp_path / "results").stdout
+
+
+@pytest.mark.parametrize("options", [GRASP, TIMED, f"{TIMED}\nworkers = 2"])
+def test_a_worker_that_hangs_is_named_and_replaced_and_its_run_is_done_whole(tmp_path, monkeypatch, options):
+    search, hung, notices = grasp.search, threading.Event(), []
+
+    def hanging(job, findings):
+        if job.settings.seed == 2 and not notices and not hung.is_set():
+            hung.set()
+            threading.Event().wait()
+        return search(job, findings)
+
+    observer = Observer()
+    observer.notice = lambda message: notices.extend([message] * ("replaced" in message))
+    monkeypatch.setattr(grasp, "search", hanging)
+    monkeypatch.setattr("tspd_ray.engine.driver._FIRST_CALL_SECONDS", 0)
+    sweep = write_sweep(tmp_path, range(1, 7), options=options)
+    tally = run_sweep(sweep, tmp_path / "results", {"engine": "threads", "workers": 2}, observer)
+    assert (tally.done, tally.failed) == (6, 0)
+    assert re.match(r"A worker \(thread \d\) has not answered", notices[0])
+    assert len({row["workers"] for row in rows(tmp_path / "results") if row["time_limit"]}) <= 1
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnhandledThreadExceptionWarning")
+def test_a_run_that_kills_its_workers_fails_alone(tmp_path, monkeypatch):
+    search = grasp.search
+    monkeypatch.setattr(
+        grasp, "search", lambda job, found: sys.exit() if job.settings.seed == 7 else search(job, found)
+    )
+    tally = run(write_sweep(tmp_path, range(1, 30), options=GRASP))
+    assert (tally.done, tally.failed) == (28, 1)
+    assert "seed 7: 5 workers died" in tally.errors[0]
+    assert sorted(row["seed"] for row in rows(tmp_path / "results")) == list(range(1, 30))
+
+
+def test_a_dry_run_guesses_core_hours_and_a_log_has_timestamps(tmp_path):
+    sweep = write_sweep(
+        tmp_path, range(60), options="algorithm = 'grasp'\ntime_limit = 600", grid="workers = [1, 3]"
+    )
+    assert "120 to do, roughly 40 core-hours" in tspd("sweep", sweep, "--dry-run").stdout
+    log = tspd(
+        "sweep", write_sweep(tmp_path, options=GRASP), "--out", tmp_path / "results", "--engine", "threads"
+    ).stderr
+    assert re.match(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d 2 runs", log)

@@ -17,7 +17,9 @@ def sweep(
     out: Annotated[
         str | None, typer.Option(help="The results folder, or an s3:// URI.", metavar="DIR")
     ] = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Check everything and count the runs.")] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Check everything, count the runs, and guess their time.")
+    ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the counts as one JSON object.")] = False,
     **options: Any,
 ) -> None:
@@ -29,7 +31,8 @@ def sweep(
     if as_json:
         print(json.dumps(vars(tally)))
     else:
-        outcome = f"{tally.missing} to do" if dry_run else f"{tally.done} done, {tally.failed} failed"
+        guess = f", roughly {float(f'{tally.core_hours:.2g}'):,g} core-hours" * (tally.missing > 0)
+        outcome = f"{tally.missing} to do{guess}" if dry_run else f"{tally.done} done, {tally.failed} failed"
         repeats = f" ({tally.repeats} more combinations are the same runs)" * (tally.repeats > 0)
         print(f"{tally.runs} runs{repeats}: {tally.stored} already stored, {outcome}")
     for error in tally.errors:

@@ -1,47 +1,28 @@
 """Runs what a sweep's folder does not hold yet, on one pool of workers."""
 
 import os
+import threading
 import time
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from tspd_ray.engine.cores import local_cores
 from tspd_ray.engine.interrupts import deferred_interrupt
-from tspd_ray.model.errors import InputError, TspdError
+from tspd_ray.model.errors import ClusterLostError, InputError, TspdError
 from tspd_ray.model.settings import EngineSettings
 from tspd_ray.solving.startup import Observer, choose_engine, started_driver
 from tspd_ray.store.folder import Folder
+from tspd_ray.store.instances import store_instance, stored_hashes
 from tspd_ray.store.reader import finished_run_ids
-from tspd_ray.store.rows import request_row, result_row
 from tspd_ray.store.writer import Writer
-from tspd_ray.studies.sweep_file import Sweep, read_sweep
+from tspd_ray.studies.ledger import Ledger, Tally
+from tspd_ray.studies.survey import Survey, survey
+from tspd_ray.studies.sweep_file import read_sweep
 
 if TYPE_CHECKING:
     from tspd_ray.engine.driver import Driver
-    from tspd_ray.engine.run import Run
-
-_ERRORS_KEPT = 5
-
-
-@dataclass
-class Tally:
-    """How a sweep stands. Combinations with the same identity count as one run."""
-
-    runs: int = 0
-    stored: int = 0  # before this start
-    repeats: int = 0
-    done: int = 0
-    failed: int = 0
-    interrupted: bool = False
-    seconds: float = 0.0  # since the workers were up
-    worker_seconds: float = 0.0  # spent searching
-    driver_seconds: float = 0.0  # of the driver's processor time
-    errors: list[str] = field(default_factory=list)  # the first few
-
-    @property
-    def missing(self) -> int:
-        return self.runs - self.stored
 
 
 def run_sweep(
@@ -58,73 +39,68 @@ def run_sweep(
         stored = set() if out is None else finished_run_ids(Folder(out))
     except TspdError as error:
         raise InputError(str(error)) from None
-    tally, missing, methods = _survey(sweep, stored)
-    if dry_run or not missing:
+    found = survey(sweep, stored)
+    tally = Tally(found.runs, found.stored, found.repeats, found.core_seconds / 3600)
+    if dry_run:
         return tally
     if out is None:
         raise InputError("a sweep needs --out, the folder for its results")
-    writer = Writer(out)
+    if found.stored:
+        _restore_instances(Folder(out), found, observer)
+    if not tally.missing:
+        return tally
+    if settings.workers or settings.engine == "threads":
+        _check_crew(found, settings.workers or local_cores())
+    ledger = Ledger(tally, Writer(out))
     observer.notice(f"{tally.runs:,} runs: {tally.stored:,} already stored, {tally.missing:,} to do.")
-    with (
-        started_driver(settings, sorted(methods), observer) as (driver, _),
-        deferred_interrupt() as interrupted,
-    ):
-        started, processor = time.monotonic(), time.process_time()
-        driver.start(_missing_runs(sweep, missing, driver), len(missing))
-        try:
-            while driver.busy and not interrupted.is_set():
-                _record(driver.step(), driver, writer, tally)
-                tally.seconds = time.monotonic() - started
-                observer.progress((tally.done + tally.failed) / tally.missing, _status(tally))
-            _record(driver.drain(), driver, writer, tally)
-        finally:
-            writer.flush()
-        tally.interrupted, tally.driver_seconds = driver.busy, time.process_time() - processor
+    with ExitStack() as signals, started_driver(settings, sorted(found.methods), observer) as (driver, _):
+        _check_crew(found, driver.pool.capacity())
+        _work(driver, found, ledger, observer, signals.enter_context(deferred_interrupt()))
     return tally
 
 
-def _survey(sweep: Sweep, stored: set[str]) -> tuple[Tally, set[str], set[str]]:
-    """Reads every instance and builds every request, so that any bad input shows now."""
-    tally, seen, methods = Tally(), set(), set()
-    for request in sweep.requests():
-        tally.repeats += request.run_id in seen
-        seen.add(request.run_id)
-        if request.run_id not in stored:
-            methods.add(request.method)
-    tally.runs, tally.stored = len(seen), len(seen & stored)
-    return tally, seen - stored, methods
+def _restore_instances(folder: Folder, found: Survey, observer: Observer) -> None:
+    """Those of finished runs, which a copy or a clean-up has left behind. The others come with their runs."""
+    present = stored_hashes(folder)
+    for source in found.sources:
+        if source.content_hash not in present and source.has_stored:
+            store_instance(folder, source.read())
+            observer.notice(f"Restored the folder's copy of {source.path.name}.")
 
 
-def _missing_runs(sweep: Sweep, missing: set[str], driver: "Driver") -> Iterator["Run"]:
-    from tspd_ray.engine.run import Run
-
-    count = len(missing)
-    for request in sweep.requests():
-        if request.run_id in missing:
-            missing.remove(request.run_id)
-            # A timed run has one core, unless it asks for more or there are fewer runs than cores.
-            yield Run(request, lanes=request.workers or max(1, len(driver.pool.workers()) // count))
-    raise TspdError("an instance file changed during the sweep; run the command again to do what is missing")
+def _check_crew(found: Survey, pool: int) -> None:
+    if found.largest_crew > max(1, pool):
+        raise InputError(
+            f"the sweep has runs with workers = {found.largest_crew}, and the pool has only {pool}; "
+            "lower it, or use a larger pool"
+        )
 
 
-def _record(ended: list["Run"], driver: "Driver", writer: Writer, tally: Tally) -> None:
-    from tspd_ray.solving.outcome import checked_result
+def _work(
+    driver: "Driver", found: Survey, ledger: Ledger, observer: Observer, interrupted: threading.Event
+) -> None:
+    from tspd_ray.studies.errands import Errands
 
-    for run in ended:
-        request = run.request
-        tally.worker_seconds += run.worker_seconds
-        try:
-            row = result_row(request, checked_result(run, engine=driver.pool.name), "sweep")
-            tally.done += 1
-        except TspdError as error:
-            row = request_row(request, "sweep", str(error))
-            tally.failed += 1
-            if len(tally.errors) < _ERRORS_KEPT:
-                tally.errors.append(
-                    f"{request.instance.name}, {request.algorithm}, seed {request.settings.seed}: {error}"
-                )
-        writer.add(row, request.instance)
-    writer.flush_if_due()
+    tally, started, processor = ledger.tally, time.monotonic(), time.process_time()
+    errands = Errands(driver, ledger, observer)
+    try:
+        driver.start(errands.of(found))
+        while driver.busy and not interrupted.is_set():
+            errands.close(driver.step())
+            ledger.writer.flush_if_due()
+            tally.seconds = time.monotonic() - started
+            observer.progress((tally.done + tally.failed) / tally.missing, _status(tally))
+        ledger.writer.flush()  # before waiting for anyone, as a kill may follow the signal
+        errands.close(driver.drain())
+    except ClusterLostError as error:
+        if not interrupted.is_set():
+            raise ClusterLostError(
+                f"{error}. {tally.stored + tally.done:,} of {tally.runs:,} runs are stored. "
+                "Start the cluster again if it is yours, and run the same command to do the rest"
+            ) from None
+    finally:
+        ledger.writer.flush()
+    tally.interrupted, tally.driver_seconds = driver.busy, time.process_time() - processor
 
 
 def _status(tally: Tally) -> str:

@@ -1,15 +1,13 @@
-"""Reads a sweep file, and lists its runs."""
+"""Reads a sweep file."""
 
 import glob
 import itertools
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from tspd_ray.engine.request import Request
-from tspd_ray.formats.detect import read
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.formats.text import read_text
 from tspd_ray.model.errors import InputError
@@ -28,17 +26,13 @@ _POOL_OPTIONS = ("engine", "address")
 @dataclass(frozen=True)
 class Sweep:
     instances: list[Path]
-    axes: dict[str, list[Any]]  # every option that is set, with one value or more; the seed comes last
+    axes: dict[str, list[Any]]  # every option that is set, with one value or more
     pool: dict[str, Any]
 
-    def requests(self) -> Iterator[Request]:
-        """The product, one instance after the other. Only one instance is in memory at a time."""
-        reading = {name: values for name, values in self.axes.items() if name in ReadOptions.options()}
-        solving = {name: values for name, values in self.axes.items() if name not in reading}
-        for path, read_options in itertools.product(self.instances, _product(reading)):
-            instance = read(path, **read_options)
-            for options in _product(solving):
-                yield Request.build(instance, options)
+    def combinations(self, names: Collection[str]) -> list[dict[str, Any]]:
+        """The product of these options' axes, where they are set."""
+        axes = {name: values for name, values in self.axes.items() if name in names}
+        return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
 
 
 def read_sweep(path: Path) -> Sweep:
@@ -47,10 +41,6 @@ def read_sweep(path: Path) -> Sweep:
         return _parse(tomllib.loads(text.content), path.parent)
     except (tomllib.TOMLDecodeError, InputError) as error:
         raise InputError(f"{path}: {error}") from None
-
-
-def _product(axes: dict[str, list[Any]]) -> Iterator[dict[str, Any]]:
-    return (dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values()))
 
 
 def _parse(document: dict[str, Any], folder: Path) -> Sweep:

@@ -1,0 +1,64 @@
+"""Turns a sweep's missing runs into the driver's errands, and the ended ones into rows."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from tspd_ray.engine.driver import Driver
+from tspd_ray.engine.errand import Errand, too_many_losses
+from tspd_ray.engine.run import Run
+from tspd_ray.model.errors import InputError
+from tspd_ray.search.catalogue import ITERATED
+from tspd_ray.solving.startup import Observer
+from tspd_ray.studies.bundles import MOST_LOSSES, Bundles, Pace
+from tspd_ray.studies.ledger import Ledger, entry_of, row_of
+from tspd_ray.studies.survey import Series, Survey
+
+
+class Errands:
+    def __init__(self, driver: Driver, ledger: Ledger, observer: Observer) -> None:
+        self._driver, self._ledger, self._observer = driver, ledger, observer
+        self._restarts = Counter[str]()
+
+    def of(self, found: Survey) -> Iterator[Errand]:
+        pace, later = Pace(), found.runs - found.stored
+        for source in (source for source in found.sources if source.missing):
+            count = sum(len(series.seeds) for series in source.missing)
+            try:
+                instance = source.read()
+            except InputError as error:
+                self._observer.notice(f"{error}; the other instances go on.")
+                self._ledger.write_off(count, str(error))
+                later -= count
+                continue
+            self._ledger.writer.keep_instance(instance)
+            bundled, single = [], []
+            for series in source.missing:
+                later -= len(series.seeds)
+                border = self._bundled(series, later)
+                bundled += [series._replace(seeds=series.seeds[:border])] * (border > 0)
+                single += [series._replace(seeds=series.seeds[border:])] * (border < len(series.seeds))
+            if bundled:
+                yield Bundles(instance, bundled, self._ledger, pace)
+            for series in single:
+                yield from (Run(request, request.workers or 1) for request in series.requests(instance))
+
+    def close(self, ended: list[Errand]) -> None:
+        rows = []
+        for run in (errand for errand in ended if isinstance(errand, Run)):
+            if run.spoiled and run.error is None:
+                self._restarts[run.request.run_id] += 1
+                if self._restarts[run.request.run_id] < MOST_LOSSES:
+                    self._driver.put_first(Run(run.request, run.crew))
+                    continue
+                run.fail(too_many_losses(MOST_LOSSES))
+            rows.append(row_of(run, self._driver.pool.name))
+        if rows:
+            self._ledger.enter(entry_of(rows))
+
+    def _bundled(self, series: Series, later: int) -> int:
+        """How many of its runs one worker does alone. The sweep's last counted runs may share idle ones."""
+        if (series.workers or 1) > 1:
+            return 0
+        if series.algorithm not in ITERATED or series.settings.time_limit or series.settings.iterations == 1:
+            return len(series.seeds)
+        return max(0, len(series.seeds) - max(0, len(self._driver.pool.workers()) - later))
