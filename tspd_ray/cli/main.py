@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from tspd_ray.cli.check import check
+from tspd_ray.cli.compact import compact
 from tspd_ray.cli.console import tell
 from tspd_ray.cli.generate import generate
 from tspd_ray.cli.node import node
@@ -20,7 +21,7 @@ from tspd_ray.model.errors import ClusterLostError, InputError, PlanError, TspdE
 from tspd_ray.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (solve, sweep, query, report, check, plot, generate):
+for command in (solve, sweep, query, report, check, plot, compact, generate):
     app.command()(command)
 app.add_typer(node, name="node")
 

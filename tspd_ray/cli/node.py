@@ -53,7 +53,7 @@ def start(
         local_cores() if cores is None else cores,
         (port or _HEAD_PORT) if head else 0,
         join,
-        launcher_config and str(launcher_config),
+        str(launcher_config) if launcher_config else None,
         attached=block,
     )
     started, supervisor = start_node(settings)
@@ -90,7 +90,7 @@ def status(as_json: Annotated[bool, typer.Option("--json", help="Print one JSON 
         )
         return
     print(f"This machine is {running}. Ray's logs are in {running.folder}.")
-    print(f"The cluster has {len(nodes)} nodes and {sum(each['cores'] for each in nodes)} cores:")
+    print(f"Nodes in the cluster: {len(nodes)}. Cores: {sum(each['cores'] for each in nodes)}.")
     for each in nodes:
         print(f"  {each['ip']:15} {each['cores']:4} cores, {each['free']:4} free  {each['host']}")
 
