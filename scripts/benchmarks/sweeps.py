@@ -1,4 +1,4 @@
-"""Sweeps of many short runs on a local Ray, and a query over a million runs."""
+"""Sweeps on a local Ray and on 2,000 workers that only wait; a million runs; and compacting."""
 
 import argparse
 import json
@@ -9,18 +9,27 @@ import tempfile
 import time
 import uuid
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 from benchmarks.common import CORES, show, solve
+from benchmarks.waiting_pool import WaitingPool
 from public_data import ROOT
 
 import tspd_ray
+from tspd_ray.engine.batches import Report
+from tspd_ray.engine.pool import Call
+from tspd_ray.model.settings import EngineSettings
+from tspd_ray.solving import startup
+from tspd_ray.store.compaction import compact
+from tspd_ray.studies.sweep import run_sweep
 
 INSTANCE = ROOT / "data" / "uniform-50.txt"
 QUERY = "SELECT instance, algorithm, min(value), avg(value), stddev(value), count(*) FROM runs GROUP BY ALL"
 FILE_ROWS = 4000
+LARGE_POOL = 2000
 
 
 def sweep(folder: Path, runs: int, iterations: int) -> tuple[dict, float]:
@@ -58,33 +67,83 @@ def million_runs(store: Path, target: Path) -> None:
         )
 
 
-argparse.ArgumentParser(description=__doc__).parse_args()
-probe = solve(tspd_ray.read(INSTANCE), algorithm="grasp", iterations=2000, workers=1)
-iterations = round(0.02 * probe.iterations / probe.worker_seconds)
-with tempfile.TemporaryDirectory() as name:
-    folder, rows = Path(name), []
-    for runs in (1000, 10_000):
-        tally, megabytes = sweep(folder, runs, iterations)
-        busy, searched, driver = (
-            tally["worker_seconds"] / CORES / tally["seconds"],
-            tally["worker_seconds"],
-            tally["driver_seconds"],
-        )
-        rows.append(
-            [runs, 1000 * searched / runs, 100 * busy, megabytes, 1000 * driver / runs, searched / driver]
-        )
-    show(
-        "Sweeps",
-        ["runs", "ms a run", "busy, %", "driver MB", "driver ms a batch", "cores it can feed"],
-        rows,
-        1,
-    )
-
-    million_runs(folder / "10000", folder / "million")
+def query_seconds(store: Path) -> float:
     started = time.perf_counter()
-    subprocess.run(
-        [sys.executable, "-m", "tspd_ray", "query", folder / "million", QUERY],
-        check=True,
-        capture_output=True,
-    )
-    print(f"tspd query over a million runs: {time.perf_counter() - started:.2f} s for the whole command")
+    subprocess.run([sys.executable, "-m", "tspd_ray", "query", store, QUERY], check=True, capture_output=True)
+    return time.perf_counter() - started
+
+
+def local_sweeps(folder: Path) -> None:
+    probe = solve(tspd_ray.read(INSTANCE), algorithm="grasp", iterations=2000, workers=1)
+    iterations, rows = round(0.02 * probe.iterations / probe.worker_seconds), []
+    for runs in (1000, 5000):
+        tally, megabytes = sweep(folder, runs, iterations)
+        searched, driver = tally["worker_seconds"], tally["driver_seconds"]
+        busy = searched / CORES / tally["seconds"]
+        rows.append([runs, 1000 * searched / runs, 100 * busy, megabytes, 1000 * driver / runs])
+    show("Sweeps on a local Ray", ["runs", "ms a run", "searching, %", "driver MB", "driver ms a run"], rows)
+
+
+def ray_call_seconds() -> float:
+    """The processor time that a call and its report cost the driver's process, all threads together."""
+
+    def answer_at_once(*_: object):
+        yield Report(None, np.zeros(0, np.int64), np.zeros(0), [], 0, True, 0.0, 0.0, answer=bytes(20_000))
+
+    with startup.started_driver(EngineSettings("ray", CORES), [], startup.Observer()) as (driver, _):
+        pool, calls = driver.pool, 0
+        call = Call(answer_at_once, list(range(100)), tuple(pool.share(np.zeros(1 << 14)) for _ in range(3)))
+        for worker in pool.workers():
+            pool.submit(worker, call, 0.2)
+        started = time.process_time()
+        while calls < 5000:
+            for worker, _ in pool.collect(1):
+                pool.submit(worker, call, 0.2)
+                calls += 1
+        return (time.process_time() - started) / calls
+
+
+def large_pool(folder: Path) -> None:
+    call_seconds, real, rows = ray_call_seconds(), pq.read_table(folder / "1000"), []
+    print(f"A call on real Ray costs the driver {1000 * call_seconds:.2f} ms.")
+    for run_seconds, configurations, seeds in (
+        (10, 100, 60),
+        (1, 100, 400),
+        (0.1, 1000, 400),
+        (0.023, 10_000, 100),
+    ):
+        (file := folder / "large.toml").write_text(
+            f"instances = ['{INSTANCE}']\nseeds = {list(range(seeds))}\n[options]\nalgorithm = 'grasp'\n"
+            f"time_limit = {run_seconds}\n[grid]\ndrone_speed = {list(range(20, 20 + configurations))}"
+        )
+        pool, started = WaitingPool(LARGE_POOL, run_seconds, call_seconds, real), time.monotonic()
+        with mock.patch.object(startup, "_start_pool", return_value=pool):
+            tally = run_sweep(file, folder / f"large-{run_seconds}", {}, startup.Observer())
+        assert tally.done == configurations * seeds
+        first_call, load = pool.spans[0][0] - started, tally.driver_seconds / tally.seconds
+        rows.append([str(run_seconds), tally.done, first_call, 100 * pool.busy_share(), load])
+    headers = ["s a run", "runs", "s to the first run", "workers busy, %", "driver's cores"]
+    show(f"{LARGE_POOL:,} workers that only wait", headers, rows)
+
+
+def compacting(folder: Path) -> None:
+    (store := folder / "small").mkdir()
+    real = pq.read_table(folder / "5000")
+    for number in range(2000):
+        pq.write_table(real.slice(number, 1), store / f"runs-{number}-0000.parquet", compression="zstd")
+    before, started = query_seconds(store), time.perf_counter()
+    done, seconds = compact(store), time.perf_counter() - started
+    rows = [
+        [done.files_before, done.bytes_before / 1e6, before],
+        [done.files_after, done.bytes_after / 1e6, query_seconds(store)],
+    ]
+    show(f"Before and after compact, which took {seconds:.1f} s", ["files", "MB", "query, s"], rows)
+
+
+argparse.ArgumentParser(description=__doc__).parse_args()
+with tempfile.TemporaryDirectory() as name:
+    local_sweeps(folder := Path(name))
+    large_pool(folder)
+    compacting(folder)
+    million_runs(folder / "5000", folder / "million")
+    print(f"tspd query over a million runs: {query_seconds(folder / 'million'):.2f} s for the whole command")
