@@ -1,5 +1,5 @@
 # For Ray's cluster launcher, on machines that you already have. docs/cluster.md has the steps.
-# Set the addresses and the user, then run `ray up cluster.yaml` from this folder.
+# Set the addresses, the user and the key, then run `ray up cluster.yaml` from this folder.
 cluster_name: tspd-ray
 
 provider:
@@ -9,28 +9,31 @@ provider:
 
 auth:
   ssh_user: tspd
+  # It has no passphrase, and is copied to the head, which sets the other machines up with it.
+  ssh_private_key: ~/.ssh/tspd-cluster
 
-min_workers: 2
-max_workers: 2
-
-# Every node gets this checkout's code, and the token from `ray get-auth-token --generate`.
+# Only what is needed: `rsync_exclude` would apply at every depth, and to downloads too.
+# The launcher copies the token itself.
 file_mounts:
-  ~/tspd-ray: .
-  ~/.ray/auth_token: ~/.ray/auth_token
-rsync_exclude: ["**/.git", "**/.venv", "**/results", "**/output"]
+  ~/tspd-ray/tspd_ray: tspd_ray
+  ~/tspd-ray/data: data
+  ~/tspd-ray/scripts: scripts
+  ~/tspd-ray/pyproject.toml: pyproject.toml
+  ~/tspd-ray/README.md: README.md
 
+# Whole paths, since a login shell may skip any one of the profile files.
 setup_commands:
-  - chmod 600 ~/.ray/auth_token
-  - python3 -m venv ~/tspd-env
-  - ~/tspd-env/bin/pip install --quiet --editable "$HOME/tspd-ray[cluster]"
-  - grep -q tspd-env ~/.profile || echo 'export PATH=~/tspd-env/bin:$PATH RAY_AUTH_MODE=token' >> ~/.profile
+  - ~/tspd-ray/scripts/run --version
 
+# The third word of SSH_CONNECTION is the address at which the machine was reached.
 head_start_ray_commands:
-  - ~/tspd-env/bin/ray stop
+  # The launcher looks for these words, and would warn that nothing starts.
+  - echo tspd node start does the work of ray start --autoscaling-config
+  - ~/tspd-ray/scripts/run node stop
   - >-
-    RAY_AUTH_MODE=token ~/tspd-env/bin/ray start --head --port=6379 --disable-usage-stats
-    --autoscaling-config=~/ray_bootstrap_config.yaml
+    ~/tspd-ray/scripts/run node start --head --ip "$(echo $SSH_CONNECTION | cut -d' ' -f3)"
+    --launcher-config ~/ray_bootstrap_config.yaml
 
 worker_start_ray_commands:
-  - ~/tspd-env/bin/ray stop
-  - RAY_AUTH_MODE=token ~/tspd-env/bin/ray start --address=$RAY_HEAD_IP:6379 --disable-usage-stats
+  - ~/tspd-ray/scripts/run node stop
+  - ~/tspd-ray/scripts/run node start --join "$RAY_HEAD_IP:6379" --ip "$(echo $SSH_CONNECTION | cut -d' ' -f3)"

@@ -129,6 +129,6 @@ def network(count):
 
 
 def addresses(trace):
-    """The IP addresses in the output of strace, but for the machine's own loopback."""
+    """The IP addresses in the output of strace, but for those that mean the machine itself."""
     found = re.findall(r'(?:inet_addr\(|inet_pton\(AF_INET6, )"(?:::ffff:)?([^"]+)"', trace)
-    return set(found) - {"127.0.0.1", "::1"}
+    return set(found) - {"127.0.0.1", "::1", "0.0.0.0", "::"}

@@ -1,9 +1,13 @@
 import subprocess
 import sys
+import tomllib
 
 import pytest
+import yaml
 from helpers import ROOT
+from packaging.specifiers import SpecifierSet
 
+from tspd_ray.engine.ray.isolation import import_ray
 from tspd_ray.solving.startup import Observer
 from tspd_ray.studies.sweep import run_sweep
 
@@ -55,10 +59,6 @@ def test_the_reproductions_sweeps_are_valid_and_as_large_as_the_papers(shared, t
     assert (runs["constructions"], runs["min-cost-grasp"], runs["murray"], len(runs)) == (1080, 1800, 1440, 8)
 
 
-def test_the_slurm_script_is_valid_bash():
-    assert subprocess.run(["bash", "-n", ROOT / "scripts/sweep.sbatch"]).returncode == 0
-
-
 def test_a_missing_public_file_is_named_before_a_run_and_other_drone_speeds_are_left_out(
     tmp_path, monkeypatch
 ):
@@ -74,3 +74,33 @@ def test_a_missing_public_file_is_named_before_a_run_and_other_drone_speeds_are_
 def test_every_source_is_pinned_and_has_what_the_benchmarks_read(shared):
     assert all(len(source.commit) == 40 for source in fetch_benchmarks.SETS.values())
     public_data.require(*fetch_benchmarks.SETS)
+
+
+def test_the_slurm_script_is_valid_bash():
+    assert subprocess.run(["bash", "-n", ROOT / "scripts/sweep.sbatch"]).returncode == 0
+
+
+def test_cluster_yaml_is_valid_and_mounts_what_an_install_needs():
+    import_ray(local=True)
+    from ray.autoscaler._private.util import prepare_config, validate_config
+
+    config = yaml.safe_load((ROOT / "cluster.yaml").read_text())
+    validate_config(prepare_config(config))
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert {"tspd_ray", "scripts", "pyproject.toml", project["readme"]} <= set(config["file_mounts"].values())
+    assert all((ROOT / name).exists() for name in config["file_mounts"].values())
+
+
+def test_the_scripts_pass_over_a_python_that_is_too_new(tmp_path):
+    def found(**versions):
+        for name, version in versions.items():
+            code = f"import sys; sys.version_info = {version}; exec(sys.argv[2])"
+            (tmp_path / name).write_text(f'#!/bin/sh\nexec {sys.executable} -c "{code}" "$@"')
+            (tmp_path / name).chmod(0o755)
+        script = f"source {ROOT}/scripts/environment.sh; PATH={tmp_path} PYTHON= find_python"
+        return subprocess.run(["bash", "-c", script], capture_output=True, text=True).stdout.strip()
+
+    wanted = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["requires-python"]
+    for minor in range(9, 17):
+        fits = SpecifierSet(wanted).contains(f"3.{minor}")
+        assert found(python3=(3, minor, 0), python=(3, 12, 0)) == ("python3" if fits else "python")

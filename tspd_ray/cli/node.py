@@ -69,10 +69,8 @@ def start(
             while not interrupted.wait(0.2) and supervisor.poll() is None:
                 pass
             stop_node()
-        if not interrupted.is_set():
-            raise TspdError(
-                "the node has ended: it was stopped, lost its head, or one of Ray's processes died"
-            )
+        if not interrupted.is_set() and supervisor.returncode == 0:  # `stop` would have killed it
+            raise TspdError("the node has ended: it lost its head, or one of Ray's processes died")
 
 
 @node.command()
