@@ -103,10 +103,24 @@ def _holds_runs(folder: Folder, parquet: Any) -> bool:
     columns = set(parquet.schema_arrow.names)
     if not columns >= _IN_EVERY_FORMAT:
         return False
-    version = pc.max(parquet.read(["format_version"], use_threads=False)[0]).as_py()
+    version = _format_version(parquet)
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(
             f"{folder.label} has results in format {version}, and this release knows up to {FORMAT_VERSION}; "
             "upgrade tspd-ray"
         )
     return columns >= set(SCHEMA.names)
+
+
+def _format_version(parquet: Any) -> Any:
+    """From the footer, where our own files have it."""
+    footer = parquet.metadata
+    if footer.num_row_groups == 1:
+        column = footer.row_group(0).column(footer.num_columns - 1)
+        if (
+            column.path_in_schema == "format_version"
+            and column.is_stats_set
+            and column.statistics.has_min_max
+        ):
+            return column.statistics.max
+    return pc.max(parquet.read(["format_version"], use_threads=False)[0]).as_py()
