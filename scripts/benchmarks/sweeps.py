@@ -7,7 +7,6 @@ import subprocess
 import sys
 import tempfile
 import time
-import uuid
 from pathlib import Path
 from unittest import mock
 
@@ -15,11 +14,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 from benchmarks.common import CORES, show, solve
-from benchmarks.waiting_pool import WaitingPool
+from benchmarks.waiting_pool import WaitingPool, answer_at_once
 from public_data import ROOT
 
 import tspd_ray
-from tspd_ray.engine.batches import Report
 from tspd_ray.engine.pool import Call
 from tspd_ray.model.settings import EngineSettings
 from tspd_ray.solving import startup
@@ -61,7 +59,7 @@ def million_runs(store: Path, target: Path) -> None:
             rows = rows.set_column(rows.schema.get_field_index(name), rows.field(name), pa.array(values))
         pq.write_table(
             rows,
-            target / f"runs-{uuid.uuid4().hex}-{part}.parquet",
+            target / f"runs-million-{part}.parquet",
             compression="zstd",
             write_page_checksum=True,
         )
@@ -76,7 +74,7 @@ def query_seconds(store: Path) -> float:
 def local_sweeps(folder: Path) -> None:
     probe = solve(tspd_ray.read(INSTANCE), algorithm="grasp", iterations=2000, workers=1)
     iterations, rows = round(0.02 * probe.iterations / probe.worker_seconds), []
-    for runs in (1000, 5000):
+    for runs in (1000, 4000):
         tally, megabytes = sweep(folder, runs, iterations)
         searched, driver = tally["worker_seconds"], tally["driver_seconds"]
         busy = searched / CORES / tally["seconds"]
@@ -87,16 +85,13 @@ def local_sweeps(folder: Path) -> None:
 def ray_call_seconds() -> float:
     """The processor time that a call and its report cost the driver's process, all threads together."""
 
-    def answer_at_once(*_: object):
-        yield Report(None, np.zeros(0, np.int64), np.zeros(0), [], 0, True, 0.0, 0.0, answer=bytes(20_000))
-
     with startup.started_driver(EngineSettings("ray", CORES), [], startup.Observer()) as (driver, _):
         pool, calls = driver.pool, 0
         call = Call(answer_at_once, list(range(100)), tuple(pool.share(np.zeros(1 << 14)) for _ in range(3)))
         for worker in pool.workers():
             pool.submit(worker, call, 0.2)
         started = time.process_time()
-        while calls < 5000:
+        while calls < 2000:
             for worker, _ in pool.collect(1):
                 pool.submit(worker, call, 0.2)
                 calls += 1
@@ -106,12 +101,7 @@ def ray_call_seconds() -> float:
 def large_pool(folder: Path) -> None:
     call_seconds, real, rows = ray_call_seconds(), pq.read_table(folder / "1000"), []
     print(f"A call on real Ray costs the driver {1000 * call_seconds:.2f} ms.")
-    for run_seconds, configurations, seeds in (
-        (10, 100, 60),
-        (1, 100, 400),
-        (0.1, 1000, 400),
-        (0.023, 10_000, 100),
-    ):
+    for run_seconds, configurations, seeds in ((10, 100, 60), (1, 100, 600), (0.023, 10_000, 100)):
         (file := folder / "large.toml").write_text(
             f"instances = ['{INSTANCE}']\nseeds = {list(range(seeds))}\n[options]\nalgorithm = 'grasp'\n"
             f"time_limit = {run_seconds}\n[grid]\ndrone_speed = {list(range(20, 20 + configurations))}"
@@ -128,7 +118,7 @@ def large_pool(folder: Path) -> None:
 
 def compacting(folder: Path) -> None:
     (store := folder / "small").mkdir()
-    real = pq.read_table(folder / "5000")
+    real = pq.read_table(folder / "4000")
     for number in range(2000):
         pq.write_table(real.slice(number, 1), store / f"runs-{number}-0000.parquet", compression="zstd")
     before, started = query_seconds(store), time.perf_counter()
@@ -145,5 +135,5 @@ with tempfile.TemporaryDirectory() as name:
     local_sweeps(folder := Path(name))
     large_pool(folder)
     compacting(folder)
-    million_runs(folder / "5000", folder / "million")
+    million_runs(folder / "4000", folder / "million")
     print(f"tspd query over a million runs: {query_seconds(folder / 'million'):.2f} s for the whole command")

@@ -23,7 +23,7 @@ class WaitingPool:
     def __init__(self, size: int, run_seconds: float, call_seconds: float, rows: pa.Table) -> None:
         self._workers, self._run_seconds, self._call_seconds = range(size), run_seconds, call_seconds
         self._due: list[tuple[float, int, bytes]] = []
-        self._entry = cache(lambda count: Entry(_some(rows, count), count * run_seconds, []))
+        self._entry = cache(lambda count: (Entry(_some(rows, count), count * run_seconds, []), run_seconds))
         self.spans: list[tuple[float, float]] = []  # in which a worker was at work
 
     def submit(self, worker: int, call: Call, slice_seconds: float) -> None:
@@ -79,3 +79,7 @@ class WaitingPool:
 def _some(rows: pa.Table, count: int) -> bytes:
     chosen = np.random.default_rng(count).integers(len(rows), size=count)
     return rows.take(chosen).combine_chunks().to_batches()[0].serialize().to_pybytes()
+
+
+def answer_at_once(*_: object):
+    yield Report(None, np.zeros(0, np.int64), np.zeros(0), [], 0, True, 0.0, 0.0, answer=bytes(20_000))

@@ -22,6 +22,12 @@ def test_counted_work_goes_out_in_shares_of_what_is_left():
     assert [work.hand_out(3).iterations for _ in range(3)] == [range(4), range(4, 6), range(6, 8)]
 
 
+def test_a_scrap_that_came_back_is_not_cut_into_shares_again():
+    work = CountedWork(RECIPE, 1000)
+    work.settle(work.hand_out(10), report(range(90), last_started=89, ended=True))
+    assert [work.hand_out(10).iterations for _ in range(2)] == [range(100, 191), range(90, 100)]
+
+
 def test_a_worker_keeps_only_the_iteration_that_it_has_begun():
     work = CountedWork(RECIPE, 10)
     held = work.settle(work.hand_out(1), report([0, 1], last_started=2))

@@ -91,14 +91,21 @@ class _Iterations(Work[Numbered]):
 class CountedWork(_Iterations[CountedBatch]):
     """Every iteration is finished exactly once, by whichever worker is free."""
 
-    def __init__(self, recipe: Any, iterations: int, most: Callable[[], int] = lambda: sys.maxsize) -> None:
-        """A batch has at `most` so many iterations."""
+    def __init__(
+        self, recipe: Any, iterations: int, most: Callable[[int], int] = lambda _: sys.maxsize
+    ) -> None:
+        """A batch that starts at a number has at `most` so many iterations."""
         super().__init__([CountedBatch(recipe, range(iterations))])
-        self._most = most
+        self._most, self._left = most, iterations
 
     def _fit(self, batch: CountedBatch, workers: int) -> CountedBatch:
-        first, stop = batch.iterations.start, batch.iterations.stop
-        return self._keep(batch, min(self._most(), -(-(stop - first) // workers)))
+        """A share of all that waits, as this batch may be a scrap that came back."""
+        share, self._left = -(-self._left // workers), self._left - _count(batch)
+        return self._keep(batch, min(self._most(batch.iterations.start), share))
+
+    def _wait(self, batch: CountedBatch) -> None:
+        self._left += _count(batch)
+        super()._wait(batch)
 
     def _held(self, batch: CountedBatch, report: Report) -> CountedBatch:
         return self._keep(batch, report.last_started + 1 - batch.iterations.start)
@@ -136,3 +143,8 @@ class TimedWork(_Iterations[TimedBatch]):
 
     def _held(self, batch: TimedBatch, report: Report) -> TimedBatch:
         return replace(batch, seconds=max(0.0, batch.seconds - report.seconds))
+
+
+def _count(batch: CountedBatch) -> int:
+    """`len` fails beyond 63 bits."""
+    return max(0, batch.iterations.stop - batch.iterations.start)

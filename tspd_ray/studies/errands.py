@@ -20,7 +20,7 @@ class Errands:
         self._restarts = Counter[str]()
 
     def of(self, found: Survey) -> Iterator[Errand]:
-        pace, later = Pace(), found.runs - found.stored
+        pace, later = Pace(lambda: self._driver.slice_seconds), found.runs - found.stored
         for source in (source for source in found.sources if source.missing):
             count = sum(len(series.seeds) for series in source.missing)
             try:
