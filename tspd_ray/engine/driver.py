@@ -13,7 +13,7 @@ from tspd_ray.model.instance import Instance
 from tspd_ray.search.travel import share_matrices
 
 _POLL_SECONDS = 0.05
-_REPORTS_A_SECOND = 500  # from all workers: a larger pool gets longer slices
+_REPORTS_A_SECOND = 200  # from all workers: a larger pool gets longer slices
 _SILENT_SLICES, _LEAST_PATIENCE = 10, 2.0  # until a worker counts as hung
 _SECONDS_A_PAIR = 2e-7  # of customers: to fetch their matrices, or for one long step on them
 _FIRST_CALL_SECONDS = 5.0  # for imports
