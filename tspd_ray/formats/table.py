@@ -11,7 +11,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from tspd_ray.formats.text import Text, read_bytes
+from tspd_ray.formats.content import load
+from tspd_ray.formats.text import Text
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.options import reject_unknown
 
@@ -92,7 +93,7 @@ def _alike(lines: list[str], delimiter: str) -> bool:
 def worksheets(path: Path, wanted: str | None) -> list[Table]:
     import openpyxl
 
-    data = read_bytes(path)
+    data = load(path).data
     try:
         with warnings.catch_warnings(action="ignore"):
             values = openpyxl.load_workbook(io.BytesIO(data), data_only=True)

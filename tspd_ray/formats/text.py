@@ -3,9 +3,12 @@
 import codecs
 import math
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from tspd_ray.formats.content import Content, load
 from tspd_ray.model.errors import InputError
 
 _MARKS = (
@@ -31,8 +34,11 @@ class Text:
 
     def lines(self) -> list[tuple[int, str]]:
         """The lines that are not blank, stripped, each with its number."""
-        numbered = enumerate(map(str.strip, self.content.split("\n")), start=1)
-        return [(number, line) for number, line in numbered if line]
+        return list(self.each_line())
+
+    def each_line(self) -> Iterator[tuple[int, str]]:
+        lines = (match[0].strip() for match in re.finditer(r"[^\n]*\n|[^\n]+", self.content))
+        return ((number, line) for number, line in enumerate(lines, start=1) if line)
 
     def error(self, line: int | None, cause: str) -> InputError:
         return InputError(f"{self.path}, line {line}: {cause}" if line else f"{self.path}: {cause}")
@@ -65,17 +71,13 @@ def parse_number(word: str) -> float:
     return value
 
 
-def read_bytes(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        cause = "no such file" if isinstance(error, FileNotFoundError) else error.strerror
-        raise InputError(f"{path}: {cause}") from None
-
-
 def read_text(path: Path, encoding: str | None = None) -> Text:
+    return decode(load(path), encoding)
+
+
+def decode(file: Content, encoding: str | None) -> Text:
     """Decode by the byte-order mark, else as `encoding`, else as Unicode or a Windows code page."""
-    data = read_bytes(path)
+    path, data = file.path, file.data
     chosen = next((name for mark, name in _MARKS if data.startswith(mark)), encoding) or _guess(data)
     try:
         content = data.decode(chosen)
@@ -103,6 +105,9 @@ def _guess(data: bytes) -> str:
     if head[0::2].count(0) > len(head) // 4:
         return "utf-16-be"
     if data.isascii():
+        return "utf-8"
+    with suppress(UnicodeDecodeError):
+        data.decode("utf-8")
         return "utf-8"
     # Mostly valid UTF-8 is UTF-8 with a damaged byte, which the caller reports with its line.
     foreign = re.findall(r"[^\x00-\x7f]", data.decode("utf-8", "replace"))
