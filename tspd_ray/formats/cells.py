@@ -1,30 +1,33 @@
-"""What headers and cells mean, as people type them."""
+"""Numbers and units, as people type them."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
 
+from tspd_ray.formats.table import Number
 from tspd_ray.formats.text import parse_number
 
 MINUTES = {"s": 1 / 60, "min": 1.0, "h": 60.0}
 KILOMETRES = {"m": 1e-3, "km": 1.0, "mi": 1.609344}
 QUANTITIES = {"time": MINUTES, "distance": KILOMETRES}
+KILOGRAMS = {"g": 1e-3, "kg": 1.0, "t": 1e3, "lb": 0.45359237, "oz": 0.028349523125}
 _UNIT_WORDS = {
-    "s": "s sec secs second seconds",
-    "min": "min mins minute minutes",
-    "h": "h hr hrs hour hours",
-    "m": "m meter meters metre metres",
-    "km": "km kilometer kilometers kilometre kilometres",
+    "s": "s sec secs second seconds sek sekunden secondes seg segundos secondi seconden",
+    "min": "min mins minute minutes mn minuten minuto minutos minuti minuut",
+    "h": "h hr hrs hour hours std stunde stunden heure heures hora horas ora ore uur",
+    "m": "m meter meters metre metres metros metri",
+    "km": "km kilometer kilometers kilometre kilometres kilometros chilometri",
     "mi": "mi mile miles",
-    "kg": "kg kgs kilograms",
-    "g": "g grams",
-    "lb": "lb lbs pounds",
-    "deg": "deg degrees dd wgs84",
+    "kg": "kg kgs kilogram kilograms kilo kilos kilogramm",
+    "g": "g gr gram grams gramm grammes gramos grammi gramas",
+    "t": "tonne tonnes",
+    "lb": "lb lbs pound pounds",
+    "oz": "oz ounce ounces",
+    "deg": "deg degrees dd wgs84 grad degres grados gradi graus graden",
 }
 UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
 
-_YES = {"yes", "y", "true", "t", "1", "x", "✓", "✔", "ja", "wahr", "oui", "vrai", "si", "sí", "verdadero"}
-_NO = {"no", "n", "false", "f", "0", "nein", "falsch", "non", "faux", "falso"}
 _GROUPING = re.compile(r"(?<=\d)[ '’](?=\d{3}(\D|$))")
 _EITHER = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 or 1.234: a fraction, or thousands
 
@@ -34,25 +37,15 @@ def fold(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
+def unaccented(text: str) -> str:
+    """Folded, and without accents, for words of our own tables."""
+    return "".join(
+        letter for letter in unicodedata.normalize("NFD", fold(text)) if not unicodedata.combining(letter)
+    )
+
+
 def quantity_of(unit: str | None) -> str | None:
     return next((quantity for quantity, factors in QUANTITIES.items() if unit in factors), None)
-
-
-def parse_header(header: str) -> tuple[str, str | None]:
-    """A header's words run together, and its unit: `Service time (s)` gives ("servicetime", "s")."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", header)
-    words = re.findall(r"[^\W_]+", fold(spaced))
-    unit = UNITS[words.pop()] if len(words) > 1 and words[-1] in UNITS else None
-    if unit is None and (aside := re.search(r"\s*[(\[].*[)\]]\s*$", header)) and aside.start():
-        return parse_header(header[: aside.start()])[0], fold(aside[0]).strip("()[]")
-    return "".join(words).removesuffix("in" if unit and words[-1] == "in" else ""), unit
-
-
-def parse_flag(cell: str) -> bool:
-    word = re.sub(r"[.,]0+$", "", fold(cell))
-    if word not in _YES | _NO:
-        raise ValueError(f"expected yes or no, found {cell!r}" if cell else "empty; write yes or no")
-    return word in _YES
 
 
 class Numbers:
@@ -66,7 +59,11 @@ class Numbers:
     def learn(self, cells: Iterable[str], small: bool = False) -> None:
         """Note the decimal marks in these cells. `small` numbers, such as degrees, have no thousands."""
         for cell in cells:
-            if (small or not _EITHER.fullmatch(cell)) and (mark := _decimal_mark(cell)):
+            if (
+                not isinstance(cell, Number)
+                and (small or not _EITHER.fullmatch(cell))
+                and (mark := _decimal_mark(cell))
+            ):
                 self.seen.add(mark)
 
     def amount(self, cell: str) -> float:
@@ -77,6 +74,8 @@ class Numbers:
     def parse(self, cell: str, small: bool = False) -> float:
         if not cell:
             raise ValueError("empty; a number is needed")
+        if isinstance(cell, Number) and math.isfinite(cell.value):
+            return cell.value
         plain = _GROUPING.sub("", unicodedata.normalize("NFKC", cell).removeprefix("'"))
         mark = _decimal_mark(plain)
         if _EITHER.fullmatch(plain) and not small:

@@ -1,12 +1,13 @@
-"""Rows of cells from a CSV, TSV or xlsx file."""
+"""Rows of cells, which every kind of table becomes; and those of a CSV or TSV file."""
 
 import csv
 import datetime
 import io
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,12 +21,49 @@ _DELIMITERS = ("\t", ";", ",", "|")
 _SEP_LINE = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 
 
+class Number(str):
+    """A cell that its file holds as a number. Its text serves only as a name."""
+
+    @property
+    def value(self) -> float:
+        return float(self)
+
+
+class SparseCells(Sequence[str]):
+    """A row whose few filled cells lie far apart."""
+
+    def __init__(self, filled: dict[int, str]) -> None:
+        self.filled, self._width = filled, max(filled) + 1
+
+    def __len__(self) -> int:
+        return self._width
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(columns := range(self._width)[index], range):
+            return [self.filled.get(column, "") for column in columns]
+        return self.filled.get(columns, "")
+
+
 class Row(NamedTuple):
     number: int  # as an editor or a spreadsheet shows it
-    cells: list[str]
+    cells: Sequence[str]
+    hidden: bool = False
+
+    @classmethod
+    def of(cls, number: int, filled: dict[int, str], hidden: bool = False) -> "Row":
+        sparse = SparseCells(filled)
+        return cls(number, sparse if len(sparse) > 64 + 4 * len(filled) else sparse[:], hidden)
 
     def cell(self, index: int) -> str:
         return self.cells[index] if index < len(self.cells) else ""
+
+    def filled(self) -> dict[int, str]:
+        if isinstance(self.cells, SparseCells):
+            return self.cells.filled
+        return {index: cell for index, cell in enumerate(self.cells) if cell}
+
+
+Merge = tuple[int, int, int]  # a column, and the first and last row that one cell of it spans
 
 
 @dataclass(frozen=True)
@@ -37,23 +75,26 @@ class Table:
     delimiter: str | None = None
     sheet: str | None = None
     warnings: tuple[str, ...] = ()
+    merges: Callable[[], list[Merge]] = list
+    noun: str = "row"  # what the file calls one
 
     def error(self, row: int | None, column: str | None, cause: str) -> InputError:
         place = [str(self.path)]
         place += [f"sheet {self.sheet!r}"] * (self.sheet is not None)
-        place += [f"row {row}"] * (row is not None) + [f"column {column!r}"] * (column is not None)
+        place += [f"{self.noun} {row}"] * bool(row) + [f"column {column!r}"] * (column is not None)
         return InputError(f"{', '.join(place)}: {cause}")
 
 
-def is_workbook(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            start = file.read(4)
-    except OSError:
-        return False
-    if start == b"\xd0\xcf\x11\xe0":
-        raise InputError(f"{path}: an old or password-protected Excel file; save it as xlsx or CSV")
-    return start == b"PK\x03\x04"
+def typed_cell(value: Any) -> str:
+    """A value of a file that knows its types. A duration becomes the text that its parser reads exactly."""
+    if value is None or value != value:
+        return ""
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
+    if isinstance(value, int | float | Decimal) and not isinstance(value, bool):
+        return Number(value)
+    return str(value).strip()
 
 
 def text_tables(text: Text) -> list[Table]:
@@ -88,6 +129,17 @@ def _text_rows(path: Path, content: str, delimiter: str) -> Iterator[Row]:
 
 def _alike(lines: list[str], delimiter: str) -> bool:
     return len({line.count(delimiter) for line in lines}) == 1
+
+
+def is_workbook(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            start = file.read(4)
+    except OSError:
+        return False
+    if start == b"\xd0\xcf\x11\xe0":
+        raise InputError(f"{path}: an old or password-protected Excel file; save it as xlsx or CSV")
+    return start == b"PK\x03\x04"
 
 
 def worksheets(path: Path, wanted: str | None) -> list[Table]:

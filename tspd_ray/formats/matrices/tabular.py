@@ -7,7 +7,8 @@ from itertools import dropwhile, islice
 
 import numpy as np
 
-from tspd_ray.formats.cells import QUANTITIES, UNITS, Numbers, parse_header, quantity_of
+from tspd_ray.formats.cells import QUANTITIES, UNITS, Numbers, quantity_of
+from tspd_ray.formats.headers import parse_header
 from tspd_ray.formats.matrices.labels import Label, in_node_order, nodes_of, places_of_nodes
 from tspd_ray.formats.stops.reader import Stops
 from tspd_ray.formats.table import Row, Table

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from itertools import islice
 
-from tspd_ray.formats.cells import fold, parse_header
+from tspd_ray.formats.cells import fold
+from tspd_ray.formats.headers import parse_header
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.formats.table import Row, Table
 from tspd_ray.model.errors import InputError

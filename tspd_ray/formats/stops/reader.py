@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from tspd_ray.formats.cells import KILOMETRES, MINUTES, Numbers, fold, parse_flag, parse_header
+from tspd_ray.formats.cells import KILOMETRES, MINUTES, Numbers, fold
+from tspd_ray.formats.headers import parse_header
+from tspd_ray.formats.quantities import parse_flag
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.formats.stops.columns import Layout, find_layout
 from tspd_ray.formats.table import Row, Table
