@@ -1,0 +1,1 @@
+"""Files that hold a table without being one in text: workbooks, maps and Parquet."""
