@@ -37,3 +37,12 @@ def metric_distance(metric: str, start: tuple[float, float], end: tuple[float, f
     if metric == "rounded-euclidean":
         return math.floor(straight + 0.5)
     return math.ceil(straight) if metric == "ceiled-euclidean" else straight
+
+
+def straight_km(points: Floats, start: int, geographic: bool) -> Floats:
+    """From one of the points to all of them, as the crow flies."""
+    if not geographic:
+        return np.hypot(*(points - points[start]).T)
+    (across, up), latitudes = np.radians(points - points[start]).T, np.radians(points[:, 1])
+    haversine = np.sin(up / 2) ** 2 + np.cos(latitudes) * np.cos(latitudes[start]) * np.sin(across / 2) ** 2
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1)))
