@@ -37,7 +37,9 @@ def signatures():
     public = {name: getattr(tspd_ray, name) for name in tspd_ray.__all__}
     methods = "from_coordinates from_lat_lon from_matrices parameters"
     public |= {f"Instance.{name}": getattr(Instance, name) for name in methods.split()}
-    built_by_users = [name for name in public if not name.endswith(("Error", "Instance", "Result"))]
+    built_by_users = [
+        name for name in public if not name.endswith(("Error", "Warning", "Instance", "Result"))
+    ]
     return {
         name: {
             parameter.name: [

@@ -7,6 +7,7 @@ from tspd_ray.version import __version__ as __version__
 
 __all__ = [
     "InputError",
+    "InputWarning",
     "Instance",
     "Interrupted",
     "PlanError",
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from tspd_ray.formats.detect import read
     from tspd_ray.model.errors import InputError, PlanError, TspdError
     from tspd_ray.model.evaluator import evaluate
+    from tspd_ray.model.findings import InputWarning
     from tspd_ray.model.instance import Instance
     from tspd_ray.model.result import Result
     from tspd_ray.model.solution import Solution, Sortie
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "model.errors": ("InputError", "PlanError", "TspdError"),
+    "model.findings": ("InputWarning",),
     "model.instance": ("Instance",),
     "model.solution": ("Solution", "Sortie"),
     "model.result": ("Result",),

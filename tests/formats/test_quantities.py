@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+import tspd_ray
+from tspd_ray import InputError
 from tspd_ray.formats.cells import Numbers
 from tspd_ray.formats.headers import WORDS
 from tspd_ray.formats.quantities import parse_degrees, parse_duration, parse_weight, split_point
@@ -68,3 +70,60 @@ def test_two_coordinates_in_one_cell(cell):
 def test_no_header_has_two_roles():
     words = [word for role in WORDS.values() for word in set(role)]
     assert len(words) == len(set(words))
+
+
+@pytest.mark.parametrize(
+    ("header", "yes", "no"),
+    [
+        ("Kunde;Breitengrad;Längengrad;Gewicht in kg;Servicezeit (Min);Drohne", "ja", "nein"),
+        ("Nom;Latitude;Longitude;Poids (kg);Temps de service;Par drone", "oui", "non"),
+        ("Nombre;Latitud;Longitud;Peso;Tiempo de servicio;Dron", "sí", "no"),
+        ("Nome;Latitudine;Longitudine;Peso (kg);Tempo di servizio;Drone", "sì", "no"),
+        ("Cliente;Latitude;Longitude;Peso;Tempo de serviço;Drone", "sim", "não"),
+        ("Naam;Breedtegraad;Lengtegraad;Gewicht;Servicetijd;Drone", "ja", "nee"),
+        ("stop_name;stop_lat;stop_lon;parcelWeight;dwell_time;truck only", "0", "1"),
+        ("name;lat;lon;weight;service;Drone (yes/no)", "x", ""),
+    ],
+)
+def test_every_language_gives_the_same_stops(write, header, yes, no):
+    body = f"Hub;48,85;2,35;;;\nA;48,86;2,37;1,2;2;{yes}\nB;48,84;2,33;14,5;10;{no}\n"
+    instance = tspd_ray.read(write(f"{header}\n{body}"))
+    assert (instance.names, instance.coordinates[2].tolist()) == (("Hub", "A", "B"), [2.33, 48.84])
+    assert (instance.weights.tolist(), instance.service_times.tolist()) == ([0, 1.2, 14.5], [0, 2, 10])
+    assert instance.eligible.tolist() == [False, True, False]
+    assert not instance.warnings
+
+
+def test_a_negated_header_is_refused_until_its_meaning_is_given(write):
+    path = write("x,y,Drohne (verboten)\n0,0,\n1,1,ja\n2,0,nein\n")
+    with pytest.raises(InputError, match="--truck-only-column"):
+        tspd_ray.read(path)
+    assert tspd_ray.read(path, truck_only_column="Drohne (verboten)").eligible.tolist() == [
+        False,
+        False,
+        True,
+    ]
+
+
+def test_a_gap_in_the_weights_matters_only_with_a_payload(write):
+    instance = tspd_ray.read(write("x,y,weight\n0,0,\n1,1,\n2,0,3\n"))
+    assert instance.weights is None
+    with pytest.raises(InputError, match=r"--payload needs every weight.*row 3"):
+        tspd_ray.solve(instance, payload=2)
+
+
+@pytest.mark.parametrize("role", ["depot", "drone", "weight", "service", "name"])
+def test_any_optional_column_can_be_switched_off(write, role):
+    off = tspd_ray.read(write(f"x,y,{role}\n0,0,-7\n1,1,-7\n"), **{f"{role}_column": "none"})
+    assert off.content_hash == tspd_ray.read(write("x,y\n0,0\n1,1\n")).content_hash
+    assert not off.warnings
+
+
+def test_words_name_the_stops_before_running_numbers_do(write):
+    assert tspd_ray.read(write("Stop,Customer,x,y\n1,Hub,0,0\n2,Mill,1,1\n")).names == ("Hub", "Mill")
+    assert tspd_ray.read(write("name,address,x,y\n11,Hub,0,0\n12,Mill,1,1\n")).names == ("11", "12")
+
+
+def test_a_parcels_size_is_not_its_place(write):
+    instance = tspd_ray.read(write("X;Y;Länge;Breite\n0;0;0;0\n3;4;40;30\n"))
+    assert (instance.geographic, instance.coordinates[1].tolist()) == (False, [3, 4])

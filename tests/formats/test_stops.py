@@ -1,11 +1,10 @@
 """Tables of stops as people save them."""
 
-import io
 import math
 
-import openpyxl
 import pytest
 from helpers import solve
+from workbooks import workbook
 
 import tspd_ray
 from tspd_ray import InputError
@@ -18,17 +17,6 @@ CLEAN = (
     "Farm,52.125,5.09,yes,2.25,1\n"
 )
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(buffer := io.BytesIO())
-    return buffer.getvalue()
 
 
 def typed_rows(text):
@@ -119,7 +107,7 @@ def test_an_ambiguous_number_is_settled_by_a_flag(write, decimal, x):
         ),
         (CLEAN.replace("Farm", "Farm, north"), "row 5: 7 cells under 6 headers"),
         (CLEAN.replace("Café", '"Café'), "row 3: a quotation mark is not closed"),
-        (CLEAN + "Total,,,,7.75,\n", "row 6, column 'lat': empty"),
+        (CLEAN + "Total,,,,7.75,\n", "row 6, column 'name': 'Total' looks like a summary or a total"),
         (CLEAN.replace("weight", "latitude"), "both 'lat' and 'latitude' could be the lat"),
         (CLEAN.replace("lon", "east"), "row 1: found no header with the columns lat and lon"),
         (CLEAN.replace("service", "service (days)"), "the unit 'days' is not one of"),

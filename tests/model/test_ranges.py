@@ -55,4 +55,9 @@ def solve_at_the_extremes():
 def test_every_search_ends_at_the_extremes():
     # In a process of its own, since a kernel that spins cannot be stopped from inside.
     code = f"import runpy; runpy.run_path({__file__!r})['solve_at_the_extremes']()"
-    subprocess.run([sys.executable, "-W", "error", "-c", code], cwd=ROOT / "tests", check=True, timeout=200)
+    subprocess.run(
+        [sys.executable, "-W", "error::RuntimeWarning", "-c", code],
+        cwd=ROOT / "tests",
+        check=True,
+        timeout=200,
+    )

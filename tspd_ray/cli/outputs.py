@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from tspd_ray.formats.read_options import MATRIX_OPTIONS
 from tspd_ray.model.errors import InputError, TspdError
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.result import Result
@@ -45,7 +46,7 @@ class Outputs:
     def __init__(
         self, instance: Instance, plots: Sequence[str], itineraries: Sequence[str], start_time: str | None
     ) -> None:
-        inputs = [instance.source[key] for key in ("path", "truck_matrix") if key in instance.source]
+        inputs = [instance.source[key] for key in ("path", *MATRIX_OPTIONS) if key in instance.source]
         self.clock = Clock.starting(start_time)
         self.prints_itinerary = "-" in itineraries
         self.plots = [checked_path(name, (".png", ".svg", ".html"), inputs) for name in plots]

@@ -17,7 +17,7 @@ _SHORT_ITINERARY = 30  # customers
 @with_flags(SearchSettings, EngineSettings, Parameters, ReadOptions)
 def solve(
     instance: Annotated[
-        str, typer.Argument(help="A table of stops (CSV, TSV, xlsx), or a benchmark instance.")
+        str, typer.Argument(help="A file of stops or a benchmark instance; - is standard input.")
     ],
     out: Annotated[
         str | None, typer.Option(help="Store the run in this folder or s3:// URI.", metavar="DIR")
@@ -36,17 +36,17 @@ def solve(
 ) -> None:
     """Plan the tour of one truck and one drone."""
     from tspd_ray.cli.outputs import Outputs, checked_path
-    from tspd_ray.formats.detect import read
+    from tspd_ray.formats.detect import read_quietly
     from tspd_ray.solving.solve import Solving
     from tspd_ray.views.documents import plan_json
     from tspd_ray.views.summary import facts, headline
     from tspd_ray.views.tables import printable
 
-    problem = read(instance, **ReadOptions.pick(options))
+    problem = read_quietly(instance, **ReadOptions.pick(options))
     outputs = Outputs(problem, plot or [], itinerary or [], start_time)
     model_path = write_model and checked_path(write_model, (".lp", ".mps"))
     solving = Solving(problem, options, out, model_path or None)
-    for warning in problem.warnings:
+    for warning in solving.request.instance.warnings:
         tell(f"Warning: {warning}")
     with observing() as observer, solving.searched(observer) as result:
         if as_json:

@@ -35,6 +35,7 @@ class Request:
         cls, instance: Instance, parameters: Parameters, asked: SearchSettings, workers: int | None
     ) -> "Request":
         algorithm, settings = catalogue.resolve(instance, parameters, asked)
+        instance.check_payload(parameters)
         check_ranges(instance, parameters)
         check_reachable(instance, parameters, by_drone=algorithm not in ("tsp", "tsp-ls"))
         timed = settings.time_limit is not None and algorithm in catalogue.ITERATED

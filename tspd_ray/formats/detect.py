@@ -2,6 +2,8 @@
 
 import os
 import re
+import warnings
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,29 +14,46 @@ from tspd_ray.formats.benchmarks.keywords import parse_keywords
 from tspd_ray.formats.benchmarks.murray_chu import is_murray_chu, read_murray_chu
 from tspd_ray.formats.benchmarks.murray_raj import is_murray_raj, read_murray_raj
 from tspd_ray.formats.benchmarks.tsplib import read_tsplib
+from tspd_ray.formats.containers.opening import opened
+from tspd_ray.formats.content import Content, load
 from tspd_ray.formats.matrices.truck_matrix import with_truck_matrix
-from tspd_ray.formats.read_options import ReadOptions
-from tspd_ray.formats.stops.reader import Stops, read_stops
-from tspd_ray.formats.table import is_workbook, text_tables, worksheets
-from tspd_ray.formats.text import read_text
+from tspd_ray.formats.read_options import MATRIX_OPTIONS, ReadOptions
+from tspd_ray.formats.stops.columns import NoHeaderError
+from tspd_ray.formats.stops.reader import read_stops
+from tspd_ray.formats.stops.stops import Stops
+from tspd_ray.formats.table import Table, text_tables
+from tspd_ray.formats.text import Text
 from tspd_ray.model.errors import InputError
+from tspd_ray.model.findings import CHECKS, Finding, InputWarning, accepted_checks, as_warnings
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.options import reject_unknown
+from tspd_ray.model.plausibility import instance_findings
 
 _KEYWORD = re.compile(
     r"^\s*((CUSTOMER_SIZE|DIMENSION|EDGE_WEIGHT_TYPE)\s*:|TYPE\s*:\s*A?TSP|NODE_COORD_SECTION)",
     re.MULTILINE | re.IGNORECASE,
 )
+_FOR_ANY_FILE = {*MATRIX_OPTIONS, "matrix_units", "drone_matrix_units", "encoding", "decimal", "accept"}
 
 
 def read(path: str | os.PathLike[str], **options: Any) -> Instance:
-    """Read a table of stops (CSV, TSV, xlsx), or a Ha, Murray, Agatz, roads or TSPLIB instance.
+    """Read a file of stops or a benchmark instance; `-` is standard input.
 
     The options are the reading flags of `tspd solve` with underscores, such as `truck_matrix` and
-    `lat_column`. Raises `InputError` with the file, the line and the cause.
+    `lat_column`. Raises `InputError` with the file, the line and the cause. What can be read but looks
+    wrong is an `InputWarning`.
     """
+    instance = read_quietly(path, **options)
+    for warning in instance.warnings:
+        warnings.warn(warning, InputWarning, stacklevel=2)
+    return instance
+
+
+def read_quietly(path: str | os.PathLike[str], **options: Any) -> Instance:
+    """For callers that show the instance's warnings themselves."""
     reject_unknown(options, ReadOptions.options(), "reading option")
     chosen, path = ReadOptions(**ReadOptions.pick(options)), Path(path)
+    reject_unknown(accepted_checks(chosen.accept), CHECKS, "warning in --accept:")
     try:
         stops = _read_stops(path, chosen)
     except InputError as error:
@@ -44,29 +63,50 @@ def read(path: str | os.PathLike[str], **options: Any) -> Instance:
         instance = with_truck_matrix(stops, Path(chosen.truck_matrix), chosen)
     elif chosen.matrix_units is not None:
         raise InputError("matrix_units needs a truck_matrix")
+    given = ReadOptions.pick(vars(chosen))
+    checked = (
+        instance_findings(instance, stops.origin) if stops.origin.real_world or chosen.truck_matrix else ()
+    )
+    findings = (*stops.findings, *_idle_options(given, stops), *checked)
+    source = {
+        key: str(Path(value).resolve()) if key in MATRIX_OPTIONS else value for key, value in given.items()
+    }
     return replace(
-        instance, source={"path": str(path.resolve()), **_absolute(ReadOptions.pick(vars(chosen)))}
+        instance,
+        warnings=(*instance.warnings, *as_warnings(findings, chosen.accept)),
+        source={"path": str(path.resolve()) if path.is_file() or path.is_dir() else "-", **source},
     )
 
 
-def _absolute(options: dict[str, Any]) -> dict[str, Any]:
-    return {
-        key: str(Path(value).resolve()) if key == "truck_matrix" else value for key, value in options.items()
-    }
+def _idle_options(given: dict[str, Any], stops: Stops) -> Iterator[Finding]:
+    for name in sorted(given.keys() - _FOR_ANY_FILE - stops.used_options):
+        yield Finding(
+            "flags", f"--{name.replace('_', '-')} has nothing to act on in this file", "Leave it out"
+        )
 
 
 def _read_stops(path: Path, options: ReadOptions) -> Stops:
     if path.is_dir():
         return Stops(_read_folder(path))
-    if is_workbook(path):
-        return read_stops(worksheets(path, options.sheet), options)
-    text = read_text(path, options.encoding)
+    held = opened(content := load(path), options.sheet, options.encoding)
+    stops = (_read_benchmark(held) if isinstance(held, Text) else None) or _read_table(content, held, options)
+    return replace(stops, instance=replace(stops.instance, name=content.stem))
+
+
+def _read_benchmark(text: Text) -> Stops | None:
     if _KEYWORD.search(text.content[:5000]):
         file = parse_keywords(text)
         return Stops(read_ha(file) if is_ha(file) else read_tsplib(file))
-    if is_agatz(text):
-        return Stops(read_agatz(text))
-    return read_stops(text_tables(text), options)
+    return Stops(read_agatz(text)) if is_agatz(text) else None
+
+
+def _read_table(content: Content, held: list[Table] | Text, options: ReadOptions) -> Stops:
+    try:
+        if not isinstance(held, Text):
+            return read_stops(held, options)
+        return read_stops(text_tables(held), options)
+    except NoHeaderError as error:
+        raise InputError(str(error)) from None
 
 
 def _read_folder(folder: Path) -> Instance:

@@ -2,9 +2,7 @@
 
 import csv
 import datetime
-import io
 import re
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -12,10 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from tspd_ray.formats.content import load
 from tspd_ray.formats.text import Text
 from tspd_ray.model.errors import InputError
-from tspd_ray.model.options import reject_unknown
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _SEP_LINE = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
@@ -129,45 +125,3 @@ def _text_rows(path: Path, content: str, delimiter: str) -> Iterator[Row]:
 
 def _alike(lines: list[str], delimiter: str) -> bool:
     return len({line.count(delimiter) for line in lines}) == 1
-
-
-def is_workbook(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            start = file.read(4)
-    except OSError:
-        return False
-    if start == b"\xd0\xcf\x11\xe0":
-        raise InputError(f"{path}: an old or password-protected Excel file; save it as xlsx or CSV")
-    return start == b"PK\x03\x04"
-
-
-def worksheets(path: Path, wanted: str | None) -> list[Table]:
-    import openpyxl
-
-    data = load(path).data
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            values = openpyxl.load_workbook(io.BytesIO(data), data_only=True)
-            formulas = openpyxl.load_workbook(io.BytesIO(data))
-    except Exception as error:  # the zip, XML and workbook layers each have their own
-        raise InputError(f"{path}: not a readable xlsx workbook ({error})") from None
-    if wanted is not None:
-        reject_unknown([wanted], values.sheetnames, f"sheet in {path}:")
-    sheets = [s for s in values.worksheets if (s.title == wanted if wanted else s.sheet_state == "visible")]
-    return [Table(path, partial(_sheet_rows, s, formulas[s.title]), sheet=s.title) for s in sheets]
-
-
-def _sheet_rows(values: Any, formulas: Any) -> Iterator[Row]:
-    pairs = zip(values.iter_rows(values_only=True), formulas.iter_rows(values_only=True), strict=True)
-    for number, (computed, typed) in enumerate(pairs, start=1):
-        # A formula that was never calculated stays visible, so that it is not taken for an empty cell.
-        cells = [_cell_text(a if a is not None else b) for a, b in zip(computed, typed, strict=True)]
-        if any(cells):
-            yield Row(number, cells)
-
-
-def _cell_text(value: Any) -> str:
-    if isinstance(value, datetime.time):
-        return value.isoformat()
-    return "" if value is None else str(value).strip()

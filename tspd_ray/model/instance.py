@@ -50,6 +50,7 @@ class Instance:
     assumptions: tuple[str, ...] = ()  # what the reader took for granted
     warnings: tuple[str, ...] = ()
     source: Mapping[str, str] = field(default_factory=dict)  # the path and options that it was read with
+    weights_fault: str | None = None  # why its file's weights were not read; it matters only with a payload
 
     def __post_init__(self) -> None:
         nodes = len(self.names)
@@ -139,6 +140,10 @@ class Instance:
         """The parameters in force: `overrides`, else this instance's defaults, else the model's."""
         reject_unknown(overrides, Parameters.options(), "parameter")
         return Parameters(**{**self.defaults, **Parameters.pick(overrides)})
+
+    def check_payload(self, parameters: Parameters) -> None:
+        if parameters.payload is not None and self.weights_fault:
+            raise InputError(f"--payload needs every weight: {self.weights_fault}")
 
     def drone_may_serve(self, parameters: Parameters) -> NDArray[np.bool_]:
         """For each node, whether it is eligible and its parcel is light enough."""

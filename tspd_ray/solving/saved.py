@@ -8,7 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from tspd_ray.formats.detect import read
+from tspd_ray.formats.detect import read_quietly
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.formats.text import read_text
 from tspd_ray.model.errors import InputError, PlanError
@@ -51,10 +51,13 @@ def load_plan(path: Path, instance_path: Path | None, options: Mapping[str, Any]
     if instance_path is None and not ("path" in source and Path(source["path"]).exists()):
         raise text.error(None, "its instance was not found; name the instance's file after the plan")
 
-    instance = read(instance_path or source["path"], **ReadOptions.pick(source) | ReadOptions.pick(options))
+    instance = read_quietly(
+        instance_path or source["path"], **ReadOptions.pick(source) | ReadOptions.pick(options)
+    )
     saved = {key: math.inf if value == "inf" else value for key, value in Parameters.pick(saved).items()}
     original = instance.parameters(**saved)
     parameters = replace(original, **Parameters.pick(options))
+    instance.check_payload(parameters)
     result = Result(instance, parameters, solution, evaluate(instance, parameters, solution))
     if parameters != original:
         return result  # what the file says of its value and its search was under other rules

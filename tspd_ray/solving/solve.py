@@ -3,6 +3,7 @@
 import os
 import threading
 import time
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
@@ -11,9 +12,10 @@ from typing import TYPE_CHECKING, Any
 
 from tspd_ray.engine.interrupts import deferred_interrupt
 from tspd_ray.engine.request import Request
-from tspd_ray.formats.detect import read
+from tspd_ray.formats.detect import read_quietly
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.errors import ClusterLostError, InputError, TspdError
+from tspd_ray.model.findings import InputWarning
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.options import reject_unknown
 from tspd_ray.model.parameters import Parameters
@@ -53,11 +55,14 @@ def solve(instance: Instance, *, out: str | os.PathLike[str] | None = None, **op
         raise InputError(f"solve takes an Instance, such as tspd_ray.read(path) returns, not {instance!r}")
     groups = (Parameters, SearchSettings, EngineSettings, ReadOptions)
     reject_unknown(options, [name for group in groups for name in group.options()], "option")
-    if reading := ReadOptions.pick(options):
-        if not instance.source:
+    known, reading = instance.warnings, ReadOptions.pick(options)
+    if reading and (instance.source or reading.keys() != {"accept"}):
+        if instance.source.get("path", "-") == "-":
             raise InputError(f"{next(iter(reading))} applies only to an instance that was read from a file")
-        instance = read(**{**instance.source, **reading})
+        instance = read_quietly(**{**instance.source, **reading})
     solving = Solving(instance, options, out)
+    for warning in (warning for warning in solving.request.instance.warnings if warning not in known):
+        warnings.warn(warning, InputWarning, stacklevel=2)
     with solving.searched(Observer()) as result:
         pass
     if result.interrupted:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from tspd_ray.engine.identity import Identity
 from tspd_ray.engine.request import Request
-from tspd_ray.formats.detect import read
+from tspd_ray.formats.detect import read_quietly
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance import Instance
@@ -45,7 +45,7 @@ class Source(NamedTuple):
 
     def read(self) -> Instance:
         try:
-            instance = read(self.path, **self.reading)
+            instance = read_quietly(self.path, **self.reading)
         except InputError as error:
             raise InputError(f"{self.path} was changed or deleted during the sweep ({error})") from None
         if instance.content_hash != self.content_hash:
@@ -73,7 +73,7 @@ def survey(sweep: Sweep, stored: set[str]) -> Survey:
     models: dict[str, list[Parameters]] = {}  # by the defaults that instances bring
     combinations, hashes = 0, set[str]()
     for path, reading in itertools.product(sweep.instances, sweep.combinations(ReadOptions.options())):
-        instance = read(path, **reading)
+        instance = read_quietly(path, **reading)
         if (defaults := json.dumps(dict(instance.defaults))) not in models:
             models[defaults] = [
                 instance.parameters(**given) for given in sweep.combinations(Parameters.options())

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from tspd_ray.formats.read_options import ReadOptions
+from tspd_ray.formats.read_options import MATRIX_OPTIONS, ReadOptions
 from tspd_ray.formats.text import read_text
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.options import reject_unknown
@@ -60,8 +60,8 @@ def _parse(document: dict[str, Any], folder: Path) -> Sweep:
         raise InputError("give either seeds or a seed option, not both")
     axes["seed"] = _list(document, "seeds") if "seeds" in document else axes.pop("seed", [0])
     axes = {name: [_OPTIONS[name].clean(name, value) for value in values] for name, values in axes.items()}
-    if "truck_matrix" in axes:
-        axes["truck_matrix"] = [str(folder / matrix) for matrix in axes["truck_matrix"]]
+    for name in axes.keys() & MATRIX_OPTIONS:
+        axes[name] = [str(folder / matrix) for matrix in axes[name]]
     pool = {name: axes.pop(name)[0] for name in _POOL_OPTIONS if name in axes}
     return Sweep(_instances(document, folder), axes, pool)
 

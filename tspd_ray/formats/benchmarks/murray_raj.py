@@ -6,7 +6,7 @@ from pathlib import Path
 from tspd_ray.formats.benchmarks.number_rows import number_table, word_rows
 from tspd_ray.formats.matrices.truck_matrix import with_truck_matrix
 from tspd_ray.formats.read_options import ReadOptions
-from tspd_ray.formats.stops.reader import Stops
+from tspd_ray.formats.stops.stops import Stops
 from tspd_ray.formats.text import read_text
 from tspd_ray.model.instance import Instance
 

@@ -1,11 +1,11 @@
-"""Which stop a truck matrix means by a label or a position."""
+"""Which stop a matrix means by a label or a position."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from tspd_ray.formats.cells import fold
-from tspd_ray.formats.stops.reader import Stops
+from tspd_ray.formats.stops.stops import Stops
 from tspd_ray.formats.table import Table
 from tspd_ray.model.network import Floats
 
@@ -18,14 +18,14 @@ class Label(NamedTuple):
 
 def in_node_order(matrix: Floats, stops: Stops) -> Floats:
     """For a matrix in the order of the stops' rows, where the depot need not be the first."""
-    return matrix[np.ix_(stops.rows, stops.rows)] if stops.rows and stops.rows[0] else matrix
+    return matrix[np.ix_(stops.ranks, stops.ranks)] if stops.ranks and stops.ranks[0] else matrix
 
 
 def nodes_of(labels: list[Label], stops: Stops, table: Table) -> list[int]:
-    """Labels are names, ids, or ranks among the stops from 0 or 1: whichever fits most of them."""
+    """Labels are names, another column such as ids, or ranks from 0 or 1: whichever fits most of them."""
     names = stops.instance.names
-    ranks = stops.rows or range(len(names))
-    schemes = [stops.ids, *(tuple(str(rank + first) for rank in ranks) for first in (0, 1))]
+    ranks = stops.ranks or range(len(names))
+    schemes = [*stops.labels, *(tuple(str(rank + first) for rank in ranks) for first in (0, 1))]
     if names != tuple(map(str, range(len(names)))):  # such names are ours, and the user has not seen them
         schemes.insert(0, names)
     folded = {text: fold(text) for text in {label.text for label in labels}}
@@ -47,7 +47,7 @@ def places_of_nodes(labels: list[Label], stops: Stops, table: Table) -> np.ndarr
     names = stops.instance.names
     if len(labels) != len(names):
         raise table.error(labels[0].row, None, f"{len(labels)} labels, but there are {len(names)} stops")
-    ranks = np.array(stops.rows or range(len(names)))
+    ranks = np.array(stops.ranks or range(len(names)))
     if all(fold(labels[rank].text) == fold(name) for rank, name in zip(ranks, names, strict=True)):
         return ranks  # unambiguous even where names repeat
     nodes, seen = nodes_of(labels, stops, table), set()

@@ -6,7 +6,7 @@ import numpy as np
 
 from tspd_ray.formats.matrices.labels import in_node_order
 from tspd_ray.formats.matrices.tabular import Matrices
-from tspd_ray.formats.stops.reader import Stops
+from tspd_ray.formats.stops.stops import Stops
 from tspd_ray.formats.text import Text
 
 

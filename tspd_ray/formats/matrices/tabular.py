@@ -10,7 +10,7 @@ import numpy as np
 from tspd_ray.formats.cells import QUANTITIES, UNITS, Numbers, quantity_of
 from tspd_ray.formats.headers import parse_header
 from tspd_ray.formats.matrices.labels import Label, in_node_order, nodes_of, places_of_nodes
-from tspd_ray.formats.stops.reader import Stops
+from tspd_ray.formats.stops.stops import Stops
 from tspd_ray.formats.table import Row, Table
 from tspd_ray.model.network import Floats
 

@@ -6,15 +6,17 @@ from pathlib import Path
 import numpy as np
 
 from tspd_ray.formats.cells import QUANTITIES, UNITS, fold, quantity_of
+from tspd_ray.formats.containers.opening import opened
+from tspd_ray.formats.content import load
 from tspd_ray.formats.matrices.osrm import read_osrm
 from tspd_ray.formats.matrices.tabular import Matrices, read_matrix_table
 from tspd_ray.formats.read_options import ReadOptions
-from tspd_ray.formats.stops.reader import Stops
-from tspd_ray.formats.table import is_workbook, text_tables, worksheets
-from tspd_ray.formats.text import read_text
+from tspd_ray.formats.stops.stops import Stops
+from tspd_ray.formats.table import text_tables
+from tspd_ray.formats.text import Text
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance import Instance
-from tspd_ray.model.network import Network, metric_distance
+from tspd_ray.model.network import Network
 
 _USUAL_UNIT = {"time": "min", "distance": "km"}
 
@@ -49,14 +51,13 @@ def with_truck_matrix(stops: Stops, path: Path, options: ReadOptions) -> Instanc
         instance,
         truck=roads,
         assumptions=(*instance.assumptions, *assumptions),
-        warnings=(*instance.warnings, *warnings, *_implausible(instance, roads, path)),
+        warnings=(*instance.warnings, *warnings),
     )
 
 
 def _read(path: Path, stops: Stops, options: ReadOptions, quantities: list[str]) -> Matrices:
-    if is_workbook(path):
-        return read_matrix_table(worksheets(path, None), stops, options.decimal, quantities)
-    text = read_text(path, options.encoding)
+    if not isinstance(text := opened(load(path), None, options.encoding), Text):
+        return read_matrix_table(text, stops, options.decimal, quantities)
     if text.content.lstrip().startswith("{"):
         return read_osrm(text, stops)
     return read_matrix_table(text_tables(text), stops, options.decimal, quantities)
@@ -70,19 +71,3 @@ def _given_units(text: str | None) -> dict[str, str]:
             raise InputError(f"matrix_units takes one of s, min, h and one of m, km, mi, not {text!r}")
         given[quantity] = UNITS[fold(word)]
     return given
-
-
-def _implausible(instance: Instance, roads: Network, path: Path) -> list[str]:
-    """A wrong unit is off by a factor of 60 or 1,000, which the straight lines give away."""
-    if instance.coordinates is None or instance.drone.metric is None or not instance.customers:
-        return []
-    points = instance.coordinates.tolist()
-    straight = np.array([metric_distance(instance.drone.metric, points[0], point) for point in points])
-    for matrix, low, high, unit in ((roads.time, 0.2, 30, "minutes"), (roads.distance, 0.5, 30, "km")):
-        if matrix is not None and (usable := (straight > 0) & np.isfinite(matrix[0])).any():
-            ratio = float(np.median(matrix[0, usable] / straight[usable]))
-            if not low <= ratio <= high:
-                return [
-                    f"By {path.name}, a straight km from the depot takes {ratio:.3g} {unit}; check its units."
-                ]
-    return []

@@ -1,0 +1,115 @@
+"""The same stops in every kind of file, and what a workbook can hide."""
+
+import datetime
+import gzip
+import tracemalloc
+
+import pytest
+from helpers import tspd_json
+from workbooks import archive, with_replaced, workbook
+
+import tspd_ray
+from tspd_ray import InputError
+from tspd_ray.formats import content
+
+STOPS = [("Hub", 45.5, -73.6), ("Café", 45.52, -73.58), ("Mill", 45.49, -73.55)]
+TABLE = [("name", "lat", "lon"), *STOPS]
+
+
+def each(pattern):
+    return "".join(pattern.format(name=name, lat=lat, lon=lon) for name, lat, lon in STOPS)
+
+
+CSV = "name,lat,lon\n" + each("{name},{lat},{lon}\n")
+SOURCES = {
+    "gzip": gzip.compress(CSV.encode()),
+    "zip": archive({"stops.csv": CSV}),
+    "one column": "name,Coordinates\n" + each('{name},"{lat}, {lon}"\n'),
+    "one column, longitude first": "name,lon/lat\n" + each("{name},{lon} {lat}\n"),
+    "wkt": "shape,name\n" + each("POINT ({lon} {lat}),{name}\n"),
+    "xlsx": workbook(stops=TABLE),
+}
+
+
+@pytest.mark.parametrize("kind", SOURCES)
+def test_every_source_gives_the_same_stops_whatever_its_name(write, kind):
+    instance = tspd_ray.read(write(SOURCES[kind], "stops.dat"))
+    assert (instance.content_hash, instance.warnings) == (tspd_ray.read(write(CSV)).content_hash, ())
+
+
+@pytest.mark.parametrize("path", ["-", "/dev/stdin"])
+def test_a_pipe_is_read_once(write, path):
+    result = tspd_json("solve", path, "--algorithm", "exact", input=CSV)
+    assert result["instance_hash"] == tspd_ray.read(write(CSV)).content_hash
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        (b"%PDF-1.7 and so on", "a PDF document"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "an old or password-protected Excel file"),
+        (archive({"word/document.xml": "", "other": ""}), "a Word document"),
+        (gzip.compress(CSV.encode())[:30], "a damaged gzip file"),
+        ("Kunde;Straße;PLZ\nHub;Hauptstraße 1;10115\n", "need coordinates first"),
+        ("name;lat;lon\nHub;45.512.345;7.312.345\n", "its decimal mark was lost"),
+        (CSV + "Gesamtsumme,136.51,-220.73\n", "'Gesamtsumme' looks like a summary or a total"),
+        (CSV + "Printed on Monday\n", "looks like a note"),
+        (CSV.partition("\n")[2], "found no header"),
+    ],
+    ids=lambda value: value[:25] if isinstance(value, str) else "bytes",
+)
+def test_what_cannot_be_read_is_named(write, source, message):
+    with pytest.raises(InputError) as error:
+        tspd_ray.read(write(source))
+    assert message in str(error.value)
+
+
+@pytest.mark.parametrize("kind", ["gzip", "zip", "xlsx"])
+def test_nothing_unpacks_past_the_limit(write, monkeypatch, kind):
+    monkeypatch.setattr(content, "MOST_UNPACKED", 50)
+    with pytest.raises(InputError, match="unpacks to more than the limit"):
+        tspd_ray.read(write(SOURCES[kind]))
+
+
+def test_a_number_cell_is_never_parsed_as_text(write):
+    path = write(workbook(stops=[["x", "y"], [0, 0], [1.234, "1,234"]]))
+    assert tspd_ray.read(path, decimal="comma").coordinates[1].tolist() == [1.234, 1.234]
+
+
+def test_time_cells_and_merged_cells(write):
+    services = [None, datetime.time(0, 2, 30), None, datetime.timedelta(minutes=7)]
+    rows = [["x", "y", "service (s)"], *([x, 0, service] for x, service in enumerate(services))]
+    path = write(workbook(lambda book: book["stops"].merge_cells("C3:C4"), stops=rows))
+    assert tspd_ray.read(path).service_times.tolist() == [0, 2.5, 2.5, 7]
+
+
+def test_a_formula_counts_as_its_cached_value(write):
+    book = workbook(stops=[["x", "y"], [0, 0], [1, "=1+1"], ["=A9", None]])
+    book = with_replaced(book, "<f>1+1</f><v />", "<f>1+1</f><v>2</v>")
+    book = with_replaced(book, '"A4"><f>', '"A4" t="str"><f>')
+    assert tspd_ray.read(write(book)).coordinates.tolist() == [[0, 0], [1, 2]]
+
+
+HIDING = {
+    "xlsx": workbook(lambda book: setattr(book["stops"].row_dimensions[3], "hidden", True), stops=TABLE),
+}
+
+
+@pytest.mark.parametrize("kind", HIDING)
+def test_hidden_rows_are_served_with_a_warning_or_skipped_on_request(write, kind):
+    served, skipped = (tspd_ray.read(write(HIDING[kind]), skip_rows=skip) for skip in (None, "hidden"))
+    assert (served.customers, skipped.names, skipped.warnings) == (2, ("Hub", "Mill"), ())
+    assert "hides row 3" in served.warnings[0]
+
+
+def test_memory_follows_the_filled_cells(write):
+    def far_cells(book):
+        book["notes"]["XFD1048576"], book["stops"]["XFD2"] = "last", "far"
+
+    path = write(workbook(far_cells, notes=[["first"]], stops=TABLE))
+    tracemalloc.start()
+    try:
+        assert tspd_ray.read(path).customers == 2
+        assert tracemalloc.get_traced_memory()[1] < 10e6  # the rectangle has 17 billion cells
+    finally:
+        tracemalloc.stop()

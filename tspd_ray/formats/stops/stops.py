@@ -1,0 +1,20 @@
+"""What every reader of an instance returns."""
+
+from dataclasses import dataclass
+
+from tspd_ray.model.findings import Finding
+from tspd_ray.model.instance import Instance
+from tspd_ray.model.plausibility import Provenance
+
+
+@dataclass(frozen=True)
+class Stops:
+    """An instance, how a matrix may refer to its nodes, and what its reader noticed."""
+
+    instance: Instance
+    ranks: tuple[int, ...] = ()  # each node's place among the file's stops, where the depot is not the first
+    labels: tuple[tuple[str, ...], ...] = ()  # other columns that name each node
+    origin: Provenance = Provenance(real_world=False)  # noqa: RUF009
+    findings: tuple[Finding, ...] = ()
+    located: bool = True  # else the instance's coordinates only stand in until it has both matrices
+    used_options: frozenset[str] = frozenset()
