@@ -2,7 +2,7 @@ import json
 
 import numpy as np
 import pytest
-from helpers import solve
+from helpers import solve, tspd, tspd_json
 
 import tspd_ray
 from tspd_ray import InputError, Instance
@@ -30,7 +30,11 @@ def read(write):
         ("time (min),B,home,a\na,7.5,5,\nb,,8,9\nhome,6,,4\n", None),
         ("home,a,b\n0,4,6\n5,0,7.5\n8,9,0\n", "min"),
         (",1,2,3\n1,0,4,6\n2,5,0,7.5\n3,8,9,0\n", "min"),
+        ("0;4,0;6,0\n5,0;0;7,5\n8,0;9,0;0\n", "min"),
+        ("NaN,4,6\n5,-,7.5\n8,9,9999\n", "min"),
         ("from,to,time,distance\n" + LEGS, "s,m"),
+        ("origin_id,destination_id,seconds,meters\n" + LEGS, None),
+        ("Von;Nach;Fahrzeit (s);Entfernung (m)\n" + LEGS.replace(",", ";").replace(".", ","), None),
         ("From,To,Duration [sec],distance_m\n" + LEGS, None),
         (json.dumps({"code": "Ok", "durations": (60 * np.array(MINUTES)).tolist()}), None),
     ],
@@ -64,7 +68,7 @@ def test_an_unstated_or_implausible_unit_is_a_warning(read):
         (",home,a,c\nhome,0,1,2\na,1,0,2\nc,2,1,0\n", "row 4: the label 'c' matches no stop"),
         (",home,a,a\nhome,0,1,2\na,1,0,2\nb,2,1,0\n", "row 1: the label 'a' appears twice"),
         ("0,1,2\n1,0,-2\n2,1,0\n", "row 2, column '3': must be 0 or more"),
-        ("0,1,2\n1,0,NaN\n2,1,0\n", "row 2, column '3': expected a number"),
+        ("0,1,2\n1,0,far\n2,1,0\n", "row 2, column '3': expected a number"),
         ("from,to,time\nhome,a,1\na,z,2\n", "row 3, column 'to': the label 'z' matches no stop"),
         ("from,to,time\nhome,a,1\nhome,a,2\n", "row 2 gives this leg another value"),
         ('{"code": "NoTable", "message": "no route"}', "OSRM reported NoTable"),
@@ -79,7 +83,7 @@ def test_a_matrix_that_does_not_fit_is_refused(read, matrix, message):
     assert message in str(error.value)
 
 
-@pytest.mark.parametrize("missing", ["null", "", "inf"])
+@pytest.mark.parametrize("missing", ["null", "", "inf", "NA"])
 def test_a_missing_road_is_avoided(read, missing):
     instance = read(f"0,{missing},90\n1,0,1\n1,90,0\n")
     assert solve(instance, endurance=0).solution.truck_route == (0, 2, 1, 0)
@@ -124,3 +128,19 @@ def test_a_plan_that_needs_an_enormous_entry_is_not_called_optimal():
 def test_solve_takes_the_matrix_option_too(write):
     options = {"truck_matrix": write("0,1,9\n9,0,1\n1,9,0\n", "roads.csv"), "matrix_units": "km"}
     assert solve(tspd_ray.read(write(STOPS)), algorithm="tsp", **options).value == 3 * 25
+
+
+@pytest.mark.parametrize("matrix", ["0,4,5\n0,0,6\n0,0,0\n", "0,,\n4,0,\n5,6,0\n"])
+def test_one_triangle_is_mirrored_with_a_warning(read, matrix):
+    instance = read(matrix, matrix_units="km")
+    assert instance.truck.distance.tolist() == [[0, 4, 5], [4, 0, 6], [5, 6, 0]]
+    assert "triangle" in instance.warnings[0]
+
+
+def test_stops_without_coordinates_are_solved_checked_and_drawn(write, tmp_path):
+    stops = write("name,address,drone\nhome,1 High St,\na,2 Low St,yes\nb,3 Mid St,no\n")
+    roads, air = write("0,4,6\n5,0,7\n8,9,0\n", "roads.csv"), write("0,1,2\n1,0,3\n2,3,0\n", "air.csv")
+    options = ["--truck-matrix", roads, "--drone-matrix", air, "--matrix-units", "km", "--algorithm", "exact"]
+    result = tspd_json("solve", stops, *options, "--plot", tmp_path / "plan.html")
+    assert (result["truck_route"], [sortie["customer"] for sortie in result["sorties"]]) == ([0, 2, 0], [1])
+    tspd("check", write(json.dumps(result), "plan.json"))

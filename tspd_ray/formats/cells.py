@@ -3,10 +3,14 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+import numpy as np
 
 from tspd_ray.formats.table import Number
 from tspd_ray.formats.text import parse_number
+from tspd_ray.model.network import Floats
 
 MINUTES = {"s": 1 / 60, "min": 1.0, "h": 60.0}
 KILOMETRES = {"m": 1e-3, "km": 1.0, "mi": 1.609344}
@@ -65,6 +69,22 @@ class Numbers:
                 and (mark := _decimal_mark(cell))
             ):
                 self.seen.add(mark)
+
+    def plain_amounts(self, cells: Sequence[str]) -> Floats | None:
+        """The quick way, for millions of cells. None unless all are bare numbers with the file's mark."""
+        marks = {self.given} if self.given else self.seen or {self.usual}
+        if (
+            len(marks) != 1
+            or (mark := next(iter(marks))) is None
+            or (mark != "." and Number in map(type, cells))
+        ):
+            return None
+        if re.search(f"[^0-9\n{mark}]", joined := "\n".join(cells)):
+            return None
+        with suppress(ValueError):
+            values = np.array(cells if mark == "." else joined.replace(mark, ".").split("\n"), float)
+            return values if len(values) == len(cells) else None
+        return None
 
     def amount(self, cell: str) -> float:
         if (amount := self.parse(cell)) < 0:

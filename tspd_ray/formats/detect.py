@@ -16,7 +16,7 @@ from tspd_ray.formats.benchmarks.murray_raj import is_murray_raj, read_murray_ra
 from tspd_ray.formats.benchmarks.tsplib import read_tsplib
 from tspd_ray.formats.containers.opening import opened
 from tspd_ray.formats.content import Content, load
-from tspd_ray.formats.matrices.truck_matrix import with_truck_matrix
+from tspd_ray.formats.matrices.networks import with_matrix
 from tspd_ray.formats.read_options import MATRIX_OPTIONS, ReadOptions
 from tspd_ray.formats.stops.columns import NoHeaderError
 from tspd_ray.formats.stops.reader import read_stops
@@ -58,11 +58,14 @@ def read_quietly(path: str | os.PathLike[str], **options: Any) -> Instance:
         stops = _read_stops(path, chosen)
     except InputError as error:
         raise error if str(path) in str(error) else InputError(f"{path}: {error}") from None
-    instance = stops.instance
-    if chosen.truck_matrix is not None:
-        instance = with_truck_matrix(stops, Path(chosen.truck_matrix), chosen)
-    elif chosen.matrix_units is not None:
+    if chosen.matrix_units is not None and stops.located and not (chosen.truck_matrix or chosen.drone_matrix):
         raise InputError("matrix_units needs a truck_matrix")
+    if chosen.drone_matrix_units is not None and chosen.drone_matrix is None:
+        raise InputError("drone_matrix_units needs a drone_matrix")
+    for vehicle in ("truck", "drone"):
+        if (file := getattr(chosen, f"{vehicle}_matrix")) is not None:
+            stops = with_matrix(stops, vehicle, load(Path(file)), chosen)
+    instance = stops.instance if stops.located else replace(stops.instance, coordinates=None)
     given = ReadOptions.pick(vars(chosen))
     checked = (
         instance_findings(instance, stops.origin) if stops.origin.real_world or chosen.truck_matrix else ()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from tspd_ray.model.findings import CHECKS
 from tspd_ray.model.options import OptionGroup, option
 
-MATRIX_OPTIONS = ("truck_matrix",)  # they name files
+MATRIX_OPTIONS = ("truck_matrix", "drone_matrix")  # they name files
 
 
 @dataclass(frozen=True)
@@ -15,9 +15,13 @@ class ReadOptions(OptionGroup):
         None,
         "The truck's roads: a square table, a from/to/time/distance list, or a routing service's reply.",
     )
+    drone_matrix: str | None = option(
+        str, None, "The drone's legs, in the same forms. With it, no coordinates are needed."
+    )
     matrix_units: str | None = option(
         str, None, "Units of the matrix: one of s, min, h, m, km, mi; for a list, a pair such as s,m."
     )
+    drone_matrix_units: str | None = option(str, None, "Those of the drone's matrix, if they differ.")
     coordinate_unit: str | None = option(
         str, None, "Unit of x and y (default km).", choices=("m", "km", "mi")
     )

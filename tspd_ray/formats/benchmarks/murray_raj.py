@@ -4,7 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from tspd_ray.formats.benchmarks.number_rows import number_table, word_rows
-from tspd_ray.formats.matrices.truck_matrix import with_truck_matrix
+from tspd_ray.formats.content import load
+from tspd_ray.formats.matrices.networks import with_matrix
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.formats.stops.stops import Stops
 from tspd_ray.formats.text import read_text
@@ -33,4 +34,4 @@ def read_murray_raj(folder: Path) -> Instance:
     # This set lists every leg, so a shorter file was cut off.
     if (legs := len(lines := word_rows(text := read_text(travel)))) != len(rows) ** 2:
         raise text.error(lines[-1][0], f"ends after {legs} legs, but {len(rows)} nodes have {len(rows) ** 2}")
-    return with_truck_matrix(Stops(instance), travel, ReadOptions(matrix_units="s,m"))
+    return with_matrix(Stops(instance), "truck", load(travel), ReadOptions(matrix_units="s,m")).instance

@@ -86,6 +86,9 @@ def _headers(table: Table, options: ReadOptions) -> list[tuple[Table, Row, dict[
     for index, row in enumerate(rows):
         if columns := _place_columns(row, rows[index + 1 :], options):
             return [(table, row, columns)]
+    if options.truck_matrix and options.drone_matrix:
+        titled = [row for row in rows if any(_matches(row, role, options) for role in OPTIONAL)]
+        return [(table, row, {}) for row in titled[:1]]
     return []
 
 

@@ -1,0 +1,160 @@
+"""The JSON replies of routing services, each turned into rows in which null means no road."""
+
+import json
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tspd_ray.formats.cells import UNITS
+from tspd_ray.formats.matrices.labels import in_node_order
+from tspd_ray.formats.matrices.matrix import Matrices, Matrix
+from tspd_ray.formats.stops.stops import Stops
+from tspd_ray.formats.text import Text
+from tspd_ray.model.errors import InputError
+from tspd_ray.model.findings import Finding, listed
+from tspd_ray.model.network import straight_km
+
+_SERVICES = "OSRM, openrouteservice and GraphHopper"
+_ROUNDING = {"s": 1.0, "m": 10.0, "km": 0.01, "mi": 0.01}  # how far below 0 an entry is only noise
+_SNAPPED_KM, _SAME_PLACE_KM = 1.0, 0.03
+
+
+class Reply(NamedTuple):
+    """Times are in seconds."""
+
+    times: Any
+    distances: Any
+    distance_unit: str | None  # None where it is metres unless the request said otherwise
+    places: tuple[Any, ...] = ()  # lists of (longitude, latitude), as the service placed the stops
+    estimated: int = 0  # legs that are straight-line guesses
+
+    def size(self) -> int:
+        return len(self.times or self.distances or ())
+
+
+def parse_json(text: Text) -> Any:
+    try:
+        return json.loads(text.content)
+    except json.JSONDecodeError as error:
+        raise text.error(error.lineno, f"not valid JSON: {error.msg}") from None
+    except (RecursionError, ValueError):
+        raise text.error(None, "not valid JSON: it is nested too deeply, or a number is too long") from None
+
+
+def parse_reply(text: Text) -> Reply:
+    document = parse_json(text)
+    try:
+        if cause := _failure(document):
+            raise text.error(None, cause)
+        for fits, read in _READERS:
+            if fits(document) and (reply := read(document)).size():
+                return reply
+    except InputError:
+        raise
+    except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
+        raise text.error(
+            None, f"the reply is incomplete or damaged ({type(error).__name__}: {error})"
+        ) from None
+    raise text.error(None, f"this JSON has no times and no distances as {_SERVICES} give them")
+
+
+def read_reply(text: Text, stops: Stops) -> Matrices:
+    reply, nodes, matrices = parse_reply(text), len(stops.instance.names), Matrices()
+    for quantity, rows, unit in (
+        ("time", reply.times, "s"),
+        ("distance", reply.distances, reply.distance_unit),
+    ):
+        if rows is None:
+            continue
+        if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
+            raise text.error(None, f"its {quantity}s must be a list of rows")
+        if sizes := {len(rows), *map(len, rows)} - {nodes}:
+            raise text.error(
+                None, f"its {quantity}s have {min(sizes)} rows or columns, but there are {nodes} stops"
+            )
+        least = -_ROUNDING.get(unit or "m", 0)
+        for start, row in enumerate(rows):
+            for end, value in enumerate(row):
+                if (
+                    value is not None
+                    and start != end
+                    and not (type(value) in (int, float) and least <= value < 1e308)
+                ):
+                    raise text.error(
+                        None, f"{quantity}s[{start}][{end}] must be null, 0 or more, not {value!r}"
+                    )
+            row[start] = 0
+        matrix = np.array(rows, float)
+        if negative := int((matrix < 0).sum()):
+            what = f"{text.path.name} has {quantity}s a little below 0 ({negative:,}), which are read as 0"
+            matrices.findings.append(Finding("roads", what, "Check those legs"))
+        matrix = np.where(np.isnan(matrix), np.inf, matrix.clip(0))
+        matrices.by_quantity[quantity] = Matrix(in_node_order(matrix, stops), unit or "m", unit is None)
+    if reply.estimated:
+        what = f"{reply.estimated:,} legs in {text.path.name} have no road, and are straight-line guesses"
+        matrices.findings.append(Finding("roads", what, "Ask again without fallback_speed"))
+    matrices.findings += list(_misplaced(text, reply, stops))[:1]
+    return matrices
+
+
+def _failure(document: Any) -> str | None:
+    if isinstance(document, list):
+        document = (
+            document[0] if document and isinstance(document[0], dict) and "error" in document[0] else {}
+        )
+    if not isinstance(document, dict):
+        return None
+    if document.get("code", "Ok") != "Ok":
+        return f"OSRM reported {document['code']}: {document.get('message', 'no table')}"
+    failed = document.get("status", "OK") not in ("OK", "finished") and "sources_to_targets" not in document
+    if failed or "error" in document or (document.keys() <= {"message", "hints"} and "message" in document):
+        said = [document.get(key) for key in ("status", "error", "error_message", "message")]
+        return f"the service reported: {'; '.join(str(part) for part in said if part)[:200]}"
+    return None
+
+
+def _plain_rows(document: dict[str, Any]) -> Reply:
+    """OSRM and openrouteservice have `durations`, and GraphHopper `times`."""
+    document = document.get("solution", document)  # GraphHopper's batch requests
+    unit = document.get("metadata", {}).get("query", {}).get("units") or document.get("units")
+    fixed = "m" if document.keys() & {"code", "times"} else None
+    ends = [document.get(key) or () for key in ("sources", "destinations")]
+    return Reply(
+        document.get("durations", document.get("times")),
+        document.get("distances"),
+        UNITS.get(unit, unit) if unit else fixed,
+        tuple([point and point.get("location") for point in points] for points in ends if points),
+        len(document.get("fallback_speed_cells") or ()),
+    )
+
+
+_READERS: list[tuple[Callable[[Any], bool], Callable[[Any], Reply]]] = [
+    (lambda found: isinstance(found, dict), _plain_rows),
+]
+
+
+def _misplaced(text: Text, reply: Reply, stops: Stops) -> Iterator[Finding]:
+    instance = stops.instance
+    if not instance.geographic or instance.coordinates is None:
+        return
+    nodes = len(instance.names)
+    for places in (places for places in reply.places if len(places) == nodes):
+        elsewhere, swapped = [], False
+        for node, rank in enumerate(stops.ranks or range(nodes)):
+            if (
+                isinstance(place := places[rank], list | tuple)
+                and [type(part) in (int, float) for part in place] == [True] * 2
+            ):
+                km = straight_km(np.vstack([instance.coordinates, place]), nodes, True)[:-1]
+                at_another = km.min() < _SAME_PLACE_KM and km[node] > 10 * _SAME_PLACE_KM
+                if at_another or km[node] > _SNAPPED_KM:
+                    elsewhere.append((km[node], node))
+                    swapped |= bool(at_another)
+        if elsewhere:
+            which = listed("stop", [f"{node} ({instance.names[node]})" for _, node in elsewhere])
+            what = f"{text.path.name} places {which} up to {max(elsewhere)[0]:,.1f} km from their rows"
+            order = "Its stops are in another order; ask again in the order of the rows"
+            yield Finding(
+                "roads", what, order if swapped else "Check the coordinates, and their order in the request"
+            )
