@@ -1,11 +1,13 @@
 """What can be read, but looks wrong."""
 
+import warnings
+
 import numpy as np
 import pytest
-from helpers import ROOT
+from helpers import ROOT, solve, tspd, write_sweep
 
 import tspd_ray
-from tspd_ray import InputError, InputWarning
+from tspd_ray import InputError, InputWarning, Instance
 
 TOWN = "name,lat,lon\nHub,40.41,-3.70\nA,40.43,-3.68\nB,40.39,-3.72\nC,40.42,-3.74\n"
 
@@ -58,6 +60,23 @@ def test_a_reading_flag_with_nothing_to_act_on(write, options):
 def test_an_unknown_check_cannot_be_accepted(write):
     with pytest.raises(InputError, match="sise"):
         tspd_ray.read(write(TOWN), accept="sise")
+
+
+def test_a_payload_without_weights_is_flagged_by_solve_and_sweep(write, tmp_path):
+    path, doubt = write(TOWN), "--payload has no weights"
+    with pytest.warns(InputWarning, match=doubt):
+        solve(tspd_ray.read(path), algorithm="exact", payload=2)
+    assert tspd("solve", path, "--algorithm", "exact", "--payload", 2).stderr.count(doubt) == 1
+    sweep = write_sweep(tmp_path, instances=[path], options="payload = 2")
+    assert tspd("sweep", sweep, "--out", tmp_path / "out", "--dry-run").stderr.count(doubt) == 1
+
+
+def test_arrays_are_doubted_as_files_are():
+    points = [(-3.70, 40.41), (-3.68, 40.43), (-3.72, 40.39)]
+    with pytest.warns(InputWarning, match="look like degrees"):
+        solve(Instance.from_coordinates(points), algorithm="exact")
+    with warnings.catch_warnings(action="error", category=InputWarning):
+        assert solve(Instance.from_coordinates(points), algorithm="exact", accept="size").proven_optimal
 
 
 def test_ordinary_rounds_get_no_warning(write):

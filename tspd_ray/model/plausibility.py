@@ -1,11 +1,12 @@
 """Asks of a finished instance, whatever its source, what a dispatcher would."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from tspd_ray.model.findings import Finding, listed
+from tspd_ray.model.findings import Finding, as_warnings, listed
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.network import Floats, straight_km
 
@@ -36,6 +37,26 @@ def instance_findings(instance: Instance, origin: Provenance) -> Iterator[Findin
         yield from _long_services(instance, origin)
     if placed and instance.truck is not instance.drone and instance.customers:
         yield from _wrong_unit(instance) or _short_roads(instance)
+
+
+def doubts_about(instance: Instance, options: Mapping[str, Any]) -> list[str]:
+    """The warnings that are due before a search: about its options, and about an instance from arrays."""
+    own = () if instance.source else instance_findings(instance, Provenance())
+    accepted = options.get("accept") or instance.source.get("accept")
+    found = as_warnings((*own, *_option_findings(instance, options)), accepted)
+    return [warning for warning in found if warning not in instance.warnings]
+
+
+def _option_findings(instance: Instance, options: Mapping[str, Any]) -> Iterator[Finding]:
+    if (payload := options.get("payload")) is not None:
+        if instance.weights is None:
+            what = "--payload has no weights to act on, so a parcel of any weight may fly"
+            yield Finding("flags", what, "Name their column with --weight-column")
+        elif instance.eligible.any() and (lightest := instance.weights[instance.eligible].min()) > payload:
+            what = f"--payload {payload:g} grounds the drone, as the lightest parcel weighs {lightest:g}"
+            yield Finding("flags", what, "Give it in the unit of the weights")
+    if options.get("detour") is not None and instance.truck.metric is None:
+        yield Finding("flags", "--detour has no effect, as the truck has a matrix", "Leave it out")
 
 
 def _which(instance: Instance, origin: Provenance, nodes: Sequence[int]) -> str:

@@ -19,6 +19,7 @@ from tspd_ray.model.findings import InputWarning
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.options import reject_unknown
 from tspd_ray.model.parameters import Parameters
+from tspd_ray.model.plausibility import doubts_about
 from tspd_ray.model.result import Result
 from tspd_ray.model.settings import EngineSettings, SearchSettings
 from tspd_ray.search import catalogue
@@ -81,7 +82,10 @@ class Solving:
         model_path: Path | None = None,
     ) -> None:
         engine = EngineSettings(**EngineSettings.pick(options))
-        self.request = request = Request.build(instance, options)
+        request = Request.build(instance, options)
+        if doubts := doubts_about(instance, options):
+            request = replace(request, instance=replace(instance, warnings=(*instance.warnings, *doubts)))
+        self.request = request
         self.chose_budget = options.get("time_limit") is None and options.get("iterations") is None
         iterated = request.algorithm in catalogue.ITERATED
         seconds = catalogue.expected_seconds(request.algorithm, request.settings, instance.customers)

@@ -14,6 +14,7 @@ from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.parameters import Parameters
+from tspd_ray.model.plausibility import doubts_about
 from tspd_ray.model.settings import SearchSettings
 from tspd_ray.search.catalogue import expected_seconds
 from tspd_ray.studies.sweep_file import Sweep
@@ -62,6 +63,7 @@ class Survey:
     repeats: int = 0
     core_seconds: float = 0.0  # a guess, for the missing runs
     largest_crew: int = 1
+    warnings: list[str] = field(default_factory=list)
 
 
 def survey(sweep: Sweep, stored: set[str]) -> Survey:
@@ -85,6 +87,14 @@ def survey(sweep: Sweep, stored: set[str]) -> Survey:
                 Request.checked(instance, model, *search) for model in models[defaults] for search in searches
             )
             before, missing = found.stored, list(_missing(found, requests, seeds, stored))
+            doubts = [
+                doubt
+                for given in sweep.combinations(("payload", "detour"))
+                for doubt in doubts_about(instance, given)
+            ]
+            found.warnings += [
+                f"{instance.name}: {text}" for text in dict.fromkeys((*instance.warnings, *doubts))
+            ]
             found.sources.append(Source(path, reading, instance.content_hash, missing, found.stored > before))
     found.repeats = combinations - found.runs
     return found

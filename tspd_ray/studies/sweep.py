@@ -40,6 +40,8 @@ def run_sweep(
     except TspdError as error:
         raise InputError(str(error)) from None
     found = survey(sweep, stored)
+    for warning in found.warnings:
+        observer.notice(f"Warning: {warning}")
     tally = Tally(found.runs, found.stored, found.repeats, found.core_seconds / 3600)
     if dry_run:
         return tally
