@@ -6,7 +6,7 @@ import tracemalloc
 
 import pytest
 from helpers import tspd_json
-from workbooks import archive, with_replaced, workbook
+from workbooks import archive, ods, ods_row, with_replaced, workbook
 
 import tspd_ray
 from tspd_ray import InputError
@@ -28,6 +28,7 @@ SOURCES = {
     "one column, longitude first": "name,lon/lat\n" + each("{name},{lon} {lat}\n"),
     "wkt": "shape,name\n" + each("POINT ({lon} {lat}),{name}\n"),
     "xlsx": workbook(stops=TABLE),
+    "ods": ods(*(ods_row(*row) for row in TABLE)),
 }
 
 
@@ -64,7 +65,7 @@ def test_what_cannot_be_read_is_named(write, source, message):
     assert message in str(error.value)
 
 
-@pytest.mark.parametrize("kind", ["gzip", "zip", "xlsx"])
+@pytest.mark.parametrize("kind", ["gzip", "zip", "xlsx", "ods"])
 def test_nothing_unpacks_past_the_limit(write, monkeypatch, kind):
     monkeypatch.setattr(content, "MOST_UNPACKED", 50)
     with pytest.raises(InputError, match="unpacks to more than the limit"):
@@ -92,6 +93,7 @@ def test_a_formula_counts_as_its_cached_value(write):
 
 HIDING = {
     "xlsx": workbook(lambda book: setattr(book["stops"].row_dimensions[3], "hidden", True), stops=TABLE),
+    "ods": ods(*(ods_row(*row, attributes='table:visibility="filter"' * (row == STOPS[1])) for row in TABLE)),
 }
 
 

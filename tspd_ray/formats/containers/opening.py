@@ -1,6 +1,6 @@
 """What a file holds, by its content: tables, or text for the other readers to look at."""
 
-from tspd_ray.formats.containers import xlsx
+from tspd_ray.formats.containers import ods, xlsx
 from tspd_ray.formats.content import Content
 from tspd_ray.formats.table import Table
 from tspd_ray.formats.text import Text, decode
@@ -27,6 +27,8 @@ def _sheets(content: Content, wanted: str | None) -> list[Table]:
             sheets = xlsx.Workbook(content).sheets()
         except KeyError as error:
             raise InputError(f"{content.path}: not a readable xlsx workbook (it lacks {error})") from None
+    elif ods.is_ods(content):
+        sheets = ods.sheets(content)
     else:
         known = (what for name, what in _OTHER_ARCHIVES.items() if name in content.members)
         archive = f"a zip archive of {len(content.members)} files; unpack it, and give one of them"
