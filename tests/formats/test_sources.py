@@ -2,6 +2,7 @@
 
 import datetime
 import gzip
+import json
 import tracemalloc
 
 import pytest
@@ -21,12 +22,37 @@ def each(pattern):
 
 
 CSV = "name,lat,lon\n" + each("{name},{lat},{lon}\n")
+GEOJSON = {
+    "type": "FeatureCollection",
+    "features": [
+        {
+            "type": "Feature",
+            "properties": {"name": name},
+            "geometry": {"type": "Point", "coordinates": [lon, lat]},
+        }
+        for name, lat, lon in STOPS
+    ],
+}
+MARKS = each(
+    "<Placemark><name>{name}</name><Point><coordinates> {lon},{lat},0 </coordinates></Point></Placemark>"
+)
+KML = f'<?xml version="1.0"?><kml xmlns="http://www.opengis.net/kml/2.2"><Folder>{MARKS}</Folder></kml>'
 SOURCES = {
     "gzip": gzip.compress(CSV.encode()),
     "zip": archive({"stops.csv": CSV}),
     "one column": "name,Coordinates\n" + each('{name},"{lat}, {lon}"\n'),
     "one column, longitude first": "name,lon/lat\n" + each("{name},{lon} {lat}\n"),
     "wkt": "shape,name\n" + each("POINT ({lon} {lat}),{name}\n"),
+    "geojson": json.dumps(GEOJSON),
+    "objects": json.dumps([dict(zip(TABLE[0], stop, strict=True)) for stop in STOPS]),
+    "gpx": "<gpx>" + each('<wpt lat="{lat}" lon="{lon}"><name>{name}</name></wpt>') + "</gpx>",
+    "gpx route": "<gpx><rte>"
+    + each('<rtept lat="{lat}" lon="{lon}"><name>{name}</name></rtept>')
+    + "</rte></gpx>",
+    "kml": KML,
+    "kml in utf-16": KML.encode("utf-16"),
+    "kml in gbk": KML.replace("?>", ' encoding="GBK"?>').encode("gbk"),
+    "kmz": archive({"doc.kml": KML, "icon.png": "picture"}),
     "xlsx": workbook(stops=TABLE),
     "ods": ods(*(ods_row(*row) for row in TABLE)),
 }
@@ -49,8 +75,16 @@ def test_a_pipe_is_read_once(write, path):
     [
         (b"%PDF-1.7 and so on", "a PDF document"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "an old or password-protected Excel file"),
+        ("<!DOCTYPE html><html></html>", "a web page"),
         (archive({"word/document.xml": "", "other": ""}), "a Word document"),
         (gzip.compress(CSV.encode())[:30], "a damaged gzip file"),
+        (KML[:-20], "not valid XML"),
+        (
+            '<!DOCTYPE gpx [<!ENTITY a "Hub">]><gpx><wpt lat="1" lon="1"><name>&a;</name></wpt></gpx>',
+            "entity",
+        ),
+        ('<gpx><trk><trkseg><trkpt lat="1" lon="1"/></trkseg></trk></gpx>', "a track is not a list of stops"),
+        (json.dumps(GEOJSON | {"crs": {"properties": {"name": "EPSG:3857"}}}), "are in EPSG:3857"),
         ("Kunde;Straße;PLZ\nHub;Hauptstraße 1;10115\n", "need coordinates first"),
         ("name;lat;lon\nHub;45.512.345;7.312.345\n", "its decimal mark was lost"),
         (CSV + "Gesamtsumme,136.51,-220.73\n", "'Gesamtsumme' looks like a summary or a total"),

@@ -15,8 +15,9 @@ from tspd_ray.formats.benchmarks.murray_chu import is_murray_chu, read_murray_ch
 from tspd_ray.formats.benchmarks.murray_raj import is_murray_raj, read_murray_raj
 from tspd_ray.formats.benchmarks.tsplib import read_tsplib
 from tspd_ray.formats.containers.opening import opened
+from tspd_ray.formats.containers.records import json_table
 from tspd_ray.formats.content import Content, load
-from tspd_ray.formats.matrices.networks import with_matrix
+from tspd_ray.formats.matrices.networks import is_json, with_matrix
 from tspd_ray.formats.read_options import MATRIX_OPTIONS, ReadOptions
 from tspd_ray.formats.stops.columns import NoHeaderError
 from tspd_ray.formats.stops.reader import read_stops
@@ -107,7 +108,13 @@ def _read_table(content: Content, held: list[Table] | Text, options: ReadOptions
     try:
         if not isinstance(held, Text):
             return read_stops(held, options)
-        return read_stops(text_tables(held), options)
+        if not is_json(held):
+            return read_stops(text_tables(held), options)
+        if (table := json_table(held)) is None:
+            raise NoHeaderError(
+                f"{held.path}: this JSON is not GeoJSON, nor a list of stops. For a plan, see tspd check"
+            )
+        return read_stops([table], options)
     except NoHeaderError as error:
         raise InputError(str(error)) from None
 

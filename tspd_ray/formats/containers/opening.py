@@ -1,12 +1,24 @@
 """What a file holds, by its content: tables, or text for the other readers to look at."""
 
+import re
+
 from tspd_ray.formats.containers import ods, xlsx
+from tspd_ray.formats.containers.records import xml_table
 from tspd_ray.formats.content import Content
 from tspd_ray.formats.table import Table
 from tspd_ray.formats.text import Text, decode
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.options import reject_unknown
 
+_FIRST_ELEMENT = re.compile(
+    r"\s*(?><\?.*?\?>\s*|<!--.*?-->\s*)*+<(?:!DOCTYPE\s+)?(?:\w+:)?([a-z][\w.-]*)[\s>/\[]", re.I | re.S
+)
+_DECLARED_ENCODING = re.compile(r"""\s*<\?xml[^>]*encoding=["'](?!utf)([^"']+)""", re.I)
+_OTHER_XML = {
+    "html": "a web page, not its data; download the file itself, or copy its table into a spreadsheet",
+    "workbook": "an Excel 2003 XML file; save it as xlsx or CSV",
+    "osm": "OpenStreetMap data; export its stops as GeoJSON or GPX",
+}
 _OTHER_ARCHIVES = {
     "word/document.xml": "a Word document; copy its table into a spreadsheet",
     "xl/workbook.bin": "a binary Excel workbook; save it as xlsx or CSV",
@@ -18,7 +30,22 @@ _OTHER_ARCHIVES = {
 def opened(content: Content, sheet: str | None, encoding: str | None) -> list[Table] | Text:
     if content.is_archive:
         return _sheets(content, sheet)
-    return decode(content, encoding)
+    head = content.data[:4096].replace(b"\0", b"").decode("ascii", "ignore")  # whichever Unicode it is in
+    if (first := _FIRST_ELEMENT.match(head)) is None:
+        return decode(content, encoding)
+    if (root := first[1].lower()) in ("gpx", "kml"):
+        declared = _DECLARED_ENCODING.match(head)
+        return [xml_table(_in_utf8(content, encoding or (declared[1] if declared else None)), root)]
+    what = _OTHER_XML.get(root, f"XML with the root <{first[1]}>, and of XML only GPX and KML are read")
+    raise InputError(f"{content.path}: this is {what}")
+
+
+def _in_utf8(content: Content, encoding: str | None) -> Content:
+    """The XML parser knows no code page of several bytes."""
+    if encoding is None:
+        return content
+    text = re.sub(r"<\?xml\s[^>]*>", "", decode(content, encoding).content, count=1)
+    return Content(content.path, text.encode())
 
 
 def _sheets(content: Content, wanted: str | None) -> list[Table]:

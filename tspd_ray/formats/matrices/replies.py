@@ -1,12 +1,12 @@
 """The JSON replies of routing services, each turned into rows in which null means no road."""
 
-import json
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tspd_ray.formats.cells import UNITS
+from tspd_ray.formats.containers.records import parse_json
 from tspd_ray.formats.matrices.labels import in_node_order
 from tspd_ray.formats.matrices.matrix import Matrices, Matrix
 from tspd_ray.formats.stops.stops import Stops
@@ -31,15 +31,6 @@ class Reply(NamedTuple):
 
     def size(self) -> int:
         return len(self.times or self.distances or ())
-
-
-def parse_json(text: Text) -> Any:
-    try:
-        return json.loads(text.content)
-    except json.JSONDecodeError as error:
-        raise text.error(error.lineno, f"not valid JSON: {error.msg}") from None
-    except (RecursionError, ValueError):
-        raise text.error(None, "not valid JSON: it is nested too deeply, or a number is too long") from None
 
 
 def parse_reply(text: Text) -> Reply:
