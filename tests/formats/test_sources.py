@@ -2,9 +2,13 @@
 
 import datetime
 import gzip
+import io
 import json
+import struct
 import tracemalloc
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from helpers import tspd_json
 from workbooks import archive, ods, ods_row, with_replaced, workbook
@@ -19,6 +23,11 @@ TABLE = [("name", "lat", "lon"), *STOPS]
 
 def each(pattern):
     return "".join(pattern.format(name=name, lat=lat, lon=lon) for name, lat, lon in STOPS)
+
+
+def parquet(**columns):
+    pq.write_table(pa.table({"name": [name for name, _, _ in STOPS], **columns}), buffer := io.BytesIO())
+    return buffer.getvalue()
 
 
 CSV = "name,lat,lon\n" + each("{name},{lat},{lon}\n")
@@ -55,6 +64,10 @@ SOURCES = {
     "kmz": archive({"doc.kml": KML, "icon.png": "picture"}),
     "xlsx": workbook(stops=TABLE),
     "ods": ods(*(ods_row(*row) for row in TABLE)),
+    "parquet": parquet(
+        lat=pa.array([lat for _, lat, _ in STOPS], pa.float32()), lon=[lon for _, _, lon in STOPS]
+    ),
+    "geoparquet": parquet(geometry=[struct.pack("<BIdd", 1, 1, lon, lat) for _, lat, lon in STOPS]),
 }
 
 
@@ -78,6 +91,7 @@ def test_a_pipe_is_read_once(write, path):
         ("<!DOCTYPE html><html></html>", "a web page"),
         (archive({"word/document.xml": "", "other": ""}), "a Word document"),
         (gzip.compress(CSV.encode())[:30], "a damaged gzip file"),
+        (SOURCES["parquet"][:200], "not a readable Parquet file"),
         (KML[:-20], "not valid XML"),
         (
             '<!DOCTYPE gpx [<!ENTITY a "Hub">]><gpx><wpt lat="1" lon="1"><name>&a;</name></wpt></gpx>',
@@ -99,7 +113,7 @@ def test_what_cannot_be_read_is_named(write, source, message):
     assert message in str(error.value)
 
 
-@pytest.mark.parametrize("kind", ["gzip", "zip", "xlsx", "ods"])
+@pytest.mark.parametrize("kind", ["gzip", "zip", "xlsx", "ods", "parquet"])
 def test_nothing_unpacks_past_the_limit(write, monkeypatch, kind):
     monkeypatch.setattr(content, "MOST_UNPACKED", 50)
     with pytest.raises(InputError, match="unpacks to more than the limit"):

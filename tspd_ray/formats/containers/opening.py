@@ -3,6 +3,7 @@
 import re
 
 from tspd_ray.formats.containers import ods, xlsx
+from tspd_ray.formats.containers.parquet import parquet_table
 from tspd_ray.formats.containers.records import xml_table
 from tspd_ray.formats.content import Content
 from tspd_ray.formats.table import Table
@@ -30,6 +31,8 @@ _OTHER_ARCHIVES = {
 def opened(content: Content, sheet: str | None, encoding: str | None) -> list[Table] | Text:
     if content.is_archive:
         return _sheets(content, sheet)
+    if content.data.startswith(b"PAR1"):
+        return [parquet_table(content)]
     head = content.data[:4096].replace(b"\0", b"").decode("ascii", "ignore")  # whichever Unicode it is in
     if (first := _FIRST_ELEMENT.match(head)) is None:
         return decode(content, encoding)
