@@ -12,10 +12,26 @@ PLACES = [[5.0, 52.0], [5.0, 52.03], [5.05, 52.0]]
 STOPS = "lon,lat\n" + "".join(f"{lon},{lat}\n" for lon, lat in PLACES)
 SECONDS = [[0, 420, 480], [450, 0, None], [510, 660, 0]]
 METRES = [[0, 4000, 4200], [4100, 0, None], [4300, 6000, 0]]
+LEGS = [[(SECONDS[i][j], METRES[i][j]) for j in range(3)] for i in range(3)]
 
 
 def per(unit):
     return [[metres and metres / unit for metres in row] for row in METRES]
+
+
+def element(seconds, metres):
+    if seconds is None:
+        return {"status": "ZERO_RESULTS"}
+    return {"status": "OK", "duration": {"value": seconds}, "distance": {"text": "1 mi", "value": metres}}
+
+
+def route_element(start, end, seconds, metres):
+    condition = "ROUTE_NOT_FOUND" if seconds is None else "ROUTE_EXISTS"
+    fields = {"originIndex": start, "destinationIndex": end, "distanceMeters": metres, "condition": condition}
+    return {key: value for key, value in fields.items() if value} | {
+        "duration": f"{seconds or 0}s",
+        "status": {},
+    }
 
 
 OSRM = {
@@ -34,6 +50,17 @@ REPLIES = {
     },
     "graphhopper": {"times": SECONDS, "distances": METRES, "info": {}},
     "graphhopper's batch": {"status": "finished", "solution": {"times": SECONDS, "distances": METRES}},
+    "valhalla": {
+        "sources_to_targets": [[{"time": s, "distance": m and m / 1000} for s, m in row] for row in LEGS],
+        "sources": [{"lon": lon, "lat": lat} for lon, lat in PLACES],
+        "units": "kilometers",
+    },
+    "valhalla, concise": {
+        "sources_to_targets": {"durations": SECONDS, "distances": per(1609.344)},
+        "units": "miles",
+    },
+    "google": {"status": "OK", "rows": [{"elements": [element(*leg) for leg in row]} for row in LEGS]},
+    "google routes": [route_element(i, j, *LEGS[i][j]) for j in (2, 0, 1) for i in range(3)],
 }
 
 
@@ -78,6 +105,7 @@ def test_a_doubtful_reply_is_flagged(read, change, doubt):
         ({"status": "REQUEST_DENIED", "rows": []}, "REQUEST_DENIED"),
         ({"error": {"code": 6004, "message": "too many routes"}}, "too many routes"),
         ({"message": "Cannot find point 2", "hints": []}, "Cannot find point 2"),
+        ({"rows": [{}]}, "incomplete or damaged"),
         ({"weights": SECONDS}, "no times and no distances"),
         (OSRM | {"distances": [[0, -900, 4200], *METRES[1:]]}, r"distances\[0\]\[1\] must be"),
     ],

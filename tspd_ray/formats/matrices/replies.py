@@ -15,7 +15,7 @@ from tspd_ray.model.errors import InputError
 from tspd_ray.model.findings import Finding, listed
 from tspd_ray.model.network import straight_km
 
-_SERVICES = "OSRM, openrouteservice and GraphHopper"
+_SERVICES = "OSRM, openrouteservice, GraphHopper, Valhalla and Google"
 _ROUNDING = {"s": 1.0, "m": 10.0, "km": 0.01, "mi": 0.01}  # how far below 0 an entry is only noise
 _SNAPPED_KM, _SAME_PLACE_KM = 1.0, 0.03
 
@@ -120,7 +120,73 @@ def _plain_rows(document: dict[str, Any]) -> Reply:
     )
 
 
+def _valhalla(document: dict[str, Any]) -> Reply:
+    legs, unit = document["sources_to_targets"], UNITS[document.get("units", "km")]
+    # Older versions wrap each list of places in another.
+    ends = [
+        points[0] if isinstance(points[0], list) else points
+        for key in ("sources", "targets")
+        if (points := document.get(key))
+    ]
+    places = tuple([(point["lon"], point["lat"]) for point in points] for points in ends)
+    if isinstance(legs, dict):  # with verbose off
+        return Reply(legs.get("durations"), legs.get("distances"), unit, places)
+    times, distances = ([[leg[key] for leg in row] for row in legs] for key in ("time", "distance"))
+    return Reply(times, distances, unit, places)
+
+
+def _google_distance_matrix(document: dict[str, Any]) -> Reply:
+    """Its `value`s are seconds and metres, whatever units its texts have."""
+
+    def rows(*keys: str) -> list[list[Any]]:
+        return [
+            [
+                leg[keys[keys[0] not in leg]]["value"] if leg.get("status", "OK") == "OK" else None
+                for leg in row["elements"]
+            ]
+            for row in document["rows"]
+        ]
+
+    return Reply(rows("duration_in_traffic", "duration"), rows("distance", "distance"), "m")
+
+
+def _google_route_matrix(legs: list[dict[str, Any]]) -> Reply:
+    """Its legs come in any order, and leave out every field that is 0."""
+    by_ends = {(leg.get("originIndex", 0), leg.get("destinationIndex", 0)): leg for leg in legs}
+    size = 1 + max(max(ends) for ends in by_ends)
+    if size * (size - 1) > len(by_ends):
+        raise ValueError(f"{len(by_ends):,} legs for {size:,} stops")
+
+    def rows(key: str, value: Callable[[Any], float]) -> list[list[float | None]] | None:
+        def entry(leg: dict[str, Any] | None) -> float | None:
+            exists = (
+                leg is not None
+                and leg.get("condition") != "ROUTE_NOT_FOUND"
+                and not leg.get("status", {}).get("code")
+            )
+            return value(leg.get(key, 0)) if exists and leg is not None else None
+
+        given = any(key in leg for leg in legs)
+        return (
+            [[entry(by_ends.get((start, end))) for end in range(size)] for start in range(size)]
+            if given
+            else None
+        )
+
+    return Reply(
+        rows("duration", lambda text: float(str(text).removesuffix("s"))), rows("distanceMeters", float), "m"
+    )
+
+
 _READERS: list[tuple[Callable[[Any], bool], Callable[[Any], Reply]]] = [
+    (
+        lambda found: (
+            isinstance(found, list) and any(isinstance(leg, dict) and "originIndex" in leg for leg in found)
+        ),
+        _google_route_matrix,
+    ),
+    (lambda found: isinstance(found, dict) and "sources_to_targets" in found, _valhalla),
+    (lambda found: isinstance(found, dict) and "rows" in found, _google_distance_matrix),
     (lambda found: isinstance(found, dict), _plain_rows),
 ]
 
