@@ -137,6 +137,26 @@ def test_one_triangle_is_mirrored_with_a_warning(read, matrix):
     assert "triangle" in instance.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("matrix", "names"),
+    [
+        ("0,4,6\n5,0,7.5\n8,9,0\n", ("0", "1", "2")),
+        ("0 4 6\n5 0 7.5\n8 9 0\n".replace(" ", "\t"), ("0", "1", "2")),
+        (",home,a,b\nhome,0,4,6\na,5,0,7.5\nb,8,9,0\n", ("home", "a", "b")),
+        ("home,a,b\n0,4,6\n5,0,7.5\n8,9,0\n", ("home", "a", "b")),
+        ("from,to,time (s),other\n" + LEGS, ("0", "1", "2")),
+        (json.dumps({"code": "Ok", "durations": (60 * np.array(MINUTES)).tolist()}), ("0", "1", "2")),
+    ],
+)
+def test_two_matrices_need_no_stops(write, matrix, names):
+    drone = {"drone_matrix": write("0,1,2\n1,0,3\n2,3,0\n", "air.csv"), "drone_matrix_units": "km"}
+    instance = tspd_ray.read(write(matrix), **drone)
+    assert (instance.names, instance.coordinates) == (names, None)
+    assert instance.truck.time == pytest.approx(np.array(MINUTES))
+    moved = tspd_ray.read(write(matrix), depot=names[2], **drone)
+    assert (moved.truck.time[0].tolist(), moved.drone.distance[0].tolist()) == ([0, 8, 9], [0, 2, 3])
+
+
 def test_stops_without_coordinates_are_solved_checked_and_drawn(write, tmp_path):
     stops = write("name,address,drone\nhome,1 High St,\na,2 Low St,yes\nb,3 Mid St,no\n")
     roads, air = write("0,4,6\n5,0,7\n8,9,0\n", "roads.csv"), write("0,1,2\n1,0,3\n2,3,0\n", "air.csv")

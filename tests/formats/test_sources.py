@@ -104,6 +104,7 @@ def test_a_pipe_is_read_once(write, path):
         (CSV + "Gesamtsumme,136.51,-220.73\n", "'Gesamtsumme' looks like a summary or a total"),
         (CSV + "Printed on Monday\n", "looks like a note"),
         (CSV.partition("\n")[2], "found no header"),
+        ("0,1,2\n1,0,2\n2,1,0\n", "looks like a matrix of 3 stops"),
     ],
     ids=lambda value: value[:25] if isinstance(value, str) else "bytes",
 )

@@ -17,6 +17,7 @@ from tspd_ray.formats.benchmarks.tsplib import read_tsplib
 from tspd_ray.formats.containers.opening import opened
 from tspd_ray.formats.containers.records import json_table
 from tspd_ray.formats.content import Content, load
+from tspd_ray.formats.matrices.alone import matrix_labels, stops_of
 from tspd_ray.formats.matrices.networks import is_json, with_matrix
 from tspd_ray.formats.read_options import MATRIX_OPTIONS, ReadOptions
 from tspd_ray.formats.stops.columns import NoHeaderError
@@ -105,6 +106,7 @@ def _read_benchmark(text: Text) -> Stops | None:
 
 
 def _read_table(content: Content, held: list[Table] | Text, options: ReadOptions) -> Stops:
+    """Of stops; or else the truck's matrix, which then names the stops itself."""
     try:
         if not isinstance(held, Text):
             return read_stops(held, options)
@@ -116,7 +118,14 @@ def _read_table(content: Content, held: list[Table] | Text, options: ReadOptions
             )
         return read_stops([table], options)
     except NoHeaderError as error:
-        raise InputError(str(error)) from None
+        if options.truck_matrix or not (labels := matrix_labels(held)):
+            raise InputError(str(error)) from None
+    if options.drone_matrix is None:
+        raise InputError(
+            f"{content.path}: this looks like a matrix of {len(labels):,} stops. Give it as --truck-matrix "
+            "beside a file of stops; or add --drone-matrix, and it needs no coordinates"
+        )
+    return with_matrix(stops_of(labels, options.depot), "truck", content, options)
 
 
 def _read_folder(folder: Path) -> Instance:
