@@ -95,6 +95,7 @@ def test_files_as_editors_save_them(write, text, save):
         ("", "the file is empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" * 9, "this is a PNG picture"),
         (b"\1\0\0\2\3\0\0\0\5" * 9, "text"),
+        ("/* a */\n3 1\n/* b */\n0 0\n1 1\n2 5\n", "the format is not known. Stops are read from"),
         (HA[: HA.index("NODE_COORD")], "line 13: the file ends without a NODE_COORD_SECTION"),
         (HA[: HA.index("\n7 ")], "line 12: DIMENSION is 11, but NODE_COORD_SECTION has 7 rows"),
         (HA[: HA.index("\n7 ") + 6], "line 22: expected 4 values"),

@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import replace
 
+from tspd_ray.formats.content import unknown_format
 from tspd_ray.formats.text import Text, parse_number
 from tspd_ray.model.instance import Instance
 
@@ -12,7 +13,7 @@ _COMMENT = re.compile(r"/\*.*?\*/", re.DOTALL)
 
 def is_agatz(text: Text) -> bool:
     """The format opens with a comment, a restriction, or a number alone on its line."""
-    first = next((line for _, line in text.lines() if _is_data(line)), "")
+    first = next((line for _, line in text.each_line() if _is_data(line)), "")
     try:
         parse_number(first)
     except ValueError:
@@ -24,6 +25,8 @@ def read_agatz(text: Text) -> Instance:
     bare = replace(text, content=_COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text.content))
     lines = [(number, line) for number, line in bare.lines() if _is_data(line)]
     data = [(number, line) for number, line in lines if not line.startswith("#")]
+    if sum(len(line.split()) > 1 for _, line in data[:3]) > 1:  # another format with comments like these
+        raise unknown_format(text.path)
     if len(data) < 4:
         raise text.error(text.lines()[-1][0], "the file ends before the speeds, the node count and the depot")
     # The format's "speeds" are time per unit of distance.
