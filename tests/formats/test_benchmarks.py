@@ -96,6 +96,8 @@ def test_files_as_editors_save_them(write, text, save):
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" * 9, "this is a PNG picture"),
         (b"\1\0\0\2\3\0\0\0\5" * 9, "text"),
         ("/* a */\n3 1\n/* b */\n0 0\n1 1\n2 5\n", "the format is not known. Stops are read from"),
+        (TSPLIB.replace("EOF", "DEPOT_SECTION\n9\n-1"), "the depot 9 is not among the nodes"),
+        (TSPLIB.replace("EOF", "DEPOT_SECTION\n1\n2\n-1"), "2 depots"),
         (HA[: HA.index("NODE_COORD")], "line 13: the file ends without a NODE_COORD_SECTION"),
         (HA[: HA.index("\n7 ")], "line 12: DIMENSION is 11, but NODE_COORD_SECTION has 7 rows"),
         (HA[: HA.index("\n7 ") + 6], "line 22: expected 4 values"),
@@ -138,3 +140,14 @@ def test_clusters_are_denser_and_a_seed_fixes_the_instance(write):
     assert spacing(4) < 0.7 * spacing(0)
     assert tspd("generate", "A", "--seed", 1).stdout == HA != generate(10, 100, 2)
     assert "exists" in tspd("generate", "-o", write("mine"), code=2).stderr
+
+
+def test_tsplib_starts_at_its_depot_or_its_lowest_number(write):
+    assert tspd_ray.read(write(TSPLIB.replace("EOF", "DEPOT_SECTION\n3\n-1"))).coordinates[0].tolist() == [
+        3,
+        4,
+    ]
+    assert tspd_ray.read(write(TSPLIB.replace("1 0 0\n2 1 1", "2 1 1\n1 0 0"))).names == ("1", "2", "3")
+    text = "TYPE: ATSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\n"
+    instance = tspd_ray.read(write(f"{text}EDGE_WEIGHT_SECTION\n0 1 2 3 0 4 5 6 0\nDEPOT_SECTION\n2\n-1\n"))
+    assert instance.truck.distance.tolist() == [[0, 3, 4], [1, 0, 2], [6, 5, 0]]

@@ -101,7 +101,7 @@ def _read_stops(path: Path, options: ReadOptions) -> Stops:
 def _read_benchmark(text: Text) -> Stops | None:
     if _KEYWORD.search(text.content[:5000]):
         file = parse_keywords(text)
-        return Stops(read_ha(file) if is_ha(file) else read_tsplib(file))
+        return Stops(read_ha(file)) if is_ha(file) else read_tsplib(file)
     return Stops(read_agatz(text)) if is_agatz(text) else None
 
 

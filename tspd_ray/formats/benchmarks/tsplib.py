@@ -3,6 +3,7 @@
 import numpy as np
 
 from tspd_ray.formats.benchmarks.keywords import KeywordFile
+from tspd_ray.formats.stops.stops import Stops
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.network import Floats, Network
 
@@ -21,7 +22,7 @@ _TRIANGLES = {
 }
 
 
-def read_tsplib(file: KeywordFile) -> Instance:
+def read_tsplib(file: KeywordFile) -> Stops:
     text = file.text
     if file.word("TYPE", "TSP").partition(" ")[0] not in ("TSP", "ATSP"):
         raise text.error(file.header["TYPE"][0], f"TYPE must be TSP or ATSP, not {file.word('TYPE', '')}")
@@ -38,16 +39,21 @@ def read_tsplib(file: KeywordFile) -> Instance:
         rows = np.array(
             file.node_rows(section if kind == "EXPLICIT" else "NODE_COORD_SECTION", ("node", "x", "y"))
         )
+        rows = rows[rows[:, 0].argsort()] if kind == "EXPLICIT" else rows  # as the matrix is
         names, points = [f"{number:g}" for number in rows[:, 0]], rows[:, 1:]
+    depot = _depot(file, names)
+    ranks = [depot, *(rank for rank in range(nodes) if rank != depot)]
+    names, points = [names[rank] for rank in ranks], None if points is None else points[ranks]
     if kind in _METRICS:
         network = Network(_METRICS[kind])
     else:
         matrix = _explicit(file, nodes) if points is None or kind == "EXPLICIT" else _computed(kind, points)
+        matrix = matrix[np.ix_(ranks, ranks)] if depot and kind == "EXPLICIT" else matrix
         np.fill_diagonal(matrix, 0.0)
         matrix.setflags(write=False)
         network = Network(distance=matrix)
     geographic = kind == "GEO" and points is not None
-    return Instance(
+    instance = Instance(
         name=text.path.stem,
         names=tuple(names),
         truck=network,
@@ -56,8 +62,24 @@ def read_tsplib(file: KeywordFile) -> Instance:
         coordinates=_degrees(points)[:, ::-1] if geographic and points is not None else points,
         geographic=geographic,
         defaults={"endurance_rule": "flight"},
-        assumptions=("The first node is the depot. TSPLIB's distances are km, for truck and drone alike.",),
+        assumptions=(f"Node {names[0]} is the depot. TSPLIB's distances are km, for truck and drone alike.",),
     )
+    return Stops(instance, tuple(ranks))
+
+
+def _depot(file: KeywordFile, names: list[str]) -> int:
+    """Its rank in the file: of the node in DEPOT_SECTION, or else of the one with the lowest number."""
+    numbers = [float(name) for name in names]
+    listed = [
+        (line, word) for line, content in file.sections.get("DEPOT_SECTION", ()) for word in content.split()
+    ]
+    depots = [(line, file.text.number(line, word, "a depot")) for line, word in listed if word != "-1"]
+    if len(depots) > 1:
+        raise file.text.error(depots[1][0], f"DEPOT_SECTION has {len(depots)} depots, and a round has one")
+    line, depot = depots[0] if depots else (0, min(numbers))
+    if depot not in numbers:
+        raise file.text.error(line, f"the depot {depot:g} is not among the nodes")
+    return numbers.index(depot)
 
 
 def _explicit(file: KeywordFile, nodes: int) -> Floats:
