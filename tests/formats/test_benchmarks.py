@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from helpers import SMALL, solve, tspd
+from helpers import SMALL, rows, solve, tspd, write_sweep
 
 import tspd_ray
 from tspd_ray import InputError
@@ -151,3 +151,17 @@ def test_tsplib_starts_at_its_depot_or_its_lowest_number(write):
     text = "TYPE: ATSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\n"
     instance = tspd_ray.read(write(f"{text}EDGE_WEIGHT_SECTION\n0 1 2 3 0 4 5 6 0\nDEPOT_SECTION\n2\n-1\n"))
     assert instance.truck.distance.tolist() == [[0, 3, 4], [1, 0, 2], [6, 5, 0]]
+
+
+def test_bogyrbayeva_has_an_instance_on_each_line(write, tmp_path):
+    path = write("0 0 3 4 -6 -8\n1 1 2 2 3 3\n0 0 0 10 0 -20\n", "random.txt")
+    # The truck serves the near customer while the drone, twice as fast, serves the far one.
+    assert solve(tspd_ray.read(path), algorithm="exact").value == pytest.approx(10)
+    assert tspd_ray.read(path, line=2).coordinates.tolist() == [[1, 1], [2, 2], [3, 3]]
+    with pytest.raises(InputError, match="the file has 3 instances"):
+        tspd_ray.read(path, line=4)
+    sweep = write_sweep(tmp_path, [1], [path], "algorithm = 'exact'")
+    tspd("sweep", sweep, "--out", tmp_path / "out", "--engine", "threads")
+    values = {row["instance"]: row["value"] for row in rows(tmp_path / "out")}
+    assert sorted(values) == ["random-1", "random-2", "random-3"]
+    assert values["random-3"] == pytest.approx(20)

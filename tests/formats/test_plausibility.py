@@ -51,7 +51,9 @@ def test_a_doubt_is_a_warning_that_names_what_settles_it(write, stops, doubt, re
     assert not tspd_ray.read(write(stops), **remedy).warnings
 
 
-@pytest.mark.parametrize("options", [{"coordinate_unit": "m"}, {"service_unit": "s"}, {"sheet": "a"}])
+@pytest.mark.parametrize(
+    "options", [{"coordinate_unit": "m"}, {"service_unit": "s"}, {"sheet": "a"}, {"line": 2}]
+)
 def test_a_reading_flag_with_nothing_to_act_on(write, options):
     (warning,) = tspd_ray.read(write(TOWN), **options).warnings
     assert "has nothing to act on" in warning

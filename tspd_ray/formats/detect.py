@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from tspd_ray.formats.benchmarks.agatz import is_agatz, read_agatz
+from tspd_ray.formats.benchmarks.bogyrbayeva import is_bogyrbayeva, read_bogyrbayeva
 from tspd_ray.formats.benchmarks.ha import is_ha, read_ha
 from tspd_ray.formats.benchmarks.keywords import parse_keywords
 from tspd_ray.formats.benchmarks.murray_chu import is_murray_chu, read_murray_chu
@@ -83,6 +84,14 @@ def read_quietly(path: str | os.PathLike[str], **options: Any) -> Instance:
     )
 
 
+def instances_in(path: Path, encoding: str | None) -> list[dict[str, Any]]:
+    """The reading options that pick each of the file's instances. Most files have one."""
+    held = None if path.is_dir() else opened(load(path), None, encoding)
+    if isinstance(held, Text) and is_bogyrbayeva(held):
+        return [{"line": number + 1} for number in range(len(held.lines()))]
+    return [{}]
+
+
 def _idle_options(given: dict[str, Any], stops: Stops) -> Iterator[Finding]:
     for name in sorted(given.keys() - _FOR_ANY_FILE - stops.used_options):
         yield Finding(
@@ -94,6 +103,8 @@ def _read_stops(path: Path, options: ReadOptions) -> Stops:
     if path.is_dir():
         return Stops(_read_folder(path))
     held = opened(content := load(path), options.sheet, options.encoding)
+    if isinstance(held, Text) and is_bogyrbayeva(held):
+        return Stops(read_bogyrbayeva(held, options.line, content.stem), used_options=frozenset({"line"}))
     stops = (_read_benchmark(held) if isinstance(held, Text) else None) or _read_table(content, held, options)
     return replace(stops, instance=replace(stops.instance, name=content.stem))
 

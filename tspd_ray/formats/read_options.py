@@ -48,6 +48,9 @@ class ReadOptions(OptionGroup):
     skip_rows: str | None = option(str, None, "Rows that are not stops, such as 7,12-14; or: hidden.")
     accept: str | None = option(str, None, f"Warnings that you have checked: any of {', '.join(CHECKS)}.")
     sheet: str | None = option(str, None, "Worksheet of a workbook.")
+    line: int | None = option(
+        int, None, "The instance to take from a file with one on each line.", positive=True
+    )
     encoding: str | None = option(str, None, "Encoding of text files, such as cp1250.")
     decimal: str | None = option(
         str, None, "The decimal mark, where a number like 1,234 leaves it open.", choices=("point", "comma")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from tspd_ray.engine.identity import Identity
 from tspd_ray.engine.request import Request
-from tspd_ray.formats.detect import read_quietly
+from tspd_ray.formats.detect import instances_in, read_quietly
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance import Instance
@@ -74,7 +74,7 @@ def survey(sweep: Sweep, stored: set[str]) -> Survey:
     ]
     models: dict[str, list[Parameters]] = {}  # by the defaults that instances bring
     combinations, hashes = 0, set[str]()
-    for path, reading in itertools.product(sweep.instances, sweep.combinations(ReadOptions.options())):
+    for path, reading in _readings(sweep):
         instance = read_quietly(path, **reading)
         if (defaults := json.dumps(dict(instance.defaults))) not in models:
             models[defaults] = [
@@ -98,6 +98,12 @@ def survey(sweep: Sweep, stored: set[str]) -> Survey:
             found.sources.append(Source(path, reading, instance.content_hash, missing, found.stored > before))
     found.repeats = combinations - found.runs
     return found
+
+
+def _readings(sweep: Sweep) -> Iterator[tuple[Path, dict[str, Any]]]:
+    for path, reading in itertools.product(sweep.instances, sweep.combinations(ReadOptions.options())):
+        for choice in [{}] if "line" in reading else instances_in(path, reading.get("encoding")):
+            yield path, reading | choice
 
 
 def _missing(
