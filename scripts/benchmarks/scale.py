@@ -35,12 +35,13 @@ def measured_solve(path: Path, engine: str, seconds: float) -> tuple[dict, float
 argparse.ArgumentParser(description=__doc__).parse_args()
 rows = []
 for customers, limit in ((100, 0.2), (1000, 1), (5000, 2), (10_000, 0.5), (10_000, 5)):
-    instance, row = generated(customers, 10 * customers, seed=1), [customers, str(limit)]
+    instance, row, late = generated(customers, 10 * customers, seed=1), [customers, str(limit)], []
     for algorithm in ("grasp-anneal", "grasp"):
         started = time.perf_counter()
         result = solve(instance, algorithm=algorithm, time_limit=limit)
         row.append(time.perf_counter() - started - result.compile_seconds - result.startup_seconds)
-    rows.append([*row, "yes" if any("Set-up" in note for note in result.notes) else "no"])
+        late += [algorithm for note in result.notes if "Set-up" in note]
+    rows.append([*row, ", ".join(late) or "no"])
 show(
     "Seconds that solve() takes",
     ["customers", "limit", "grasp-anneal", "grasp", "set-up over the limit"],
