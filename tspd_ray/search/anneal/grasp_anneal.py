@@ -27,6 +27,7 @@ from tspd_ray.search.signature import Findings, Job
 _ROUND_EFFORT = 30
 _MOST_COPIES = 256
 _HOTTEST, _COLDEST, _POLISH = 0.7, 0.03, 0.002
+_HOTTEST_ON_FEW_ROADS = 3.0  # where roads are missing, one good tour is several long legs from the next
 _POLISH_ROUNDS = 3
 _SPARE_SECONDS = 0.003
 
@@ -65,7 +66,8 @@ def _iterate(
         copies = min(_MOST_COPIES, max(1, int(effort / _copy_effort(job.customers))))
         orders, values = np.tile(best, (copies, 1)), np.zeros(copies)
         rounds = None if timed else int(effort / moves_each / copies)
-        hottest = previous = _HOTTEST * affordable_heat(effort)
+        full_heat = _HOTTEST if problem.no_road == math.inf else _HOTTEST_ON_FEW_ROADS
+        hottest = previous = full_heat * affordable_heat(effort)
         for progress in _schedule(rounds, until, reserve=1 + (_POLISH_ROUNDS + 1) / copies):
             temperature = hottest * (_COLDEST / hottest) ** progress
             orders = orders[_survivors(values / scale.mean(), 1 / temperature - 1 / previous)]
