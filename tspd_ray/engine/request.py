@@ -43,7 +43,7 @@ class Request:
 
     @property
     def method(self) -> str:
-        return catalogue.method_of(self.algorithm, self.instance.customers)
+        return catalogue.method_of(self.algorithm, self.instance.customers, self.settings)
 
     @property
     def identity(self) -> Identity:

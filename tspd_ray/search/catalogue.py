@@ -35,6 +35,7 @@ _MODULES = {
 }
 _MOST_CUSTOMERS = {"exact": 16, "milp": 50}
 ROUNDS_FROM = 300  # customers; below, independent populations do as well
+_ALWAYS_ROUNDS_FROM = 600  # below, populations do better if the time buys four copies
 _SECONDS_OF_AN_ITERATION = {  # a factor, and a power of the number of customers
     "grasp": (2e-7, 2),
     "grasp-anneal": (2e-3, 1),
@@ -46,9 +47,12 @@ _PAPER_ITERATIONS = 2000
 _MILP_SECONDS = 600.0
 
 
-def method_of(algorithm: str, customers: int) -> str:
+def method_of(algorithm: str, customers: int, settings: SearchSettings) -> str:
     """The name by which to `load` the search that does this algorithm's work."""
-    return ROUNDS if algorithm == "grasp-anneal" and customers >= ROUNDS_FROM else algorithm
+    seconds = settings.time_limit if settings.iterations is None else None
+    affords_copies = customers < _ALWAYS_ROUNDS_FROM and (seconds or 0) >= (customers / 200) ** 2
+    in_rounds = algorithm == "grasp-anneal" and customers >= ROUNDS_FROM and not affords_copies
+    return ROUNDS if in_rounds else algorithm
 
 
 def load(method: str) -> "Search":
