@@ -61,7 +61,7 @@ def read_quietly(path: str | os.PathLike[str], **options: Any) -> Instance:
         stops = _read_stops(path, chosen)
     except InputError as error:
         raise error if str(path) in str(error) else InputError(f"{path}: {error}") from None
-    if chosen.matrix_units is not None and stops.located and not (chosen.truck_matrix or chosen.drone_matrix):
+    if chosen.matrix_units is not None and not (chosen.truck_matrix or chosen.drone_matrix):
         raise InputError("matrix_units needs a truck_matrix")
     if chosen.drone_matrix_units is not None and chosen.drone_matrix is None:
         raise InputError("drone_matrix_units needs a drone_matrix")
