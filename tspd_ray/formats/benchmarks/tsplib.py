@@ -3,7 +3,7 @@
 import numpy as np
 
 from tspd_ray.formats.benchmarks.keywords import KeywordFile
-from tspd_ray.formats.stops.stops import Stops
+from tspd_ray.formats.stops.stops import Stops, depot_first
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.network import Floats, Network
 
@@ -42,7 +42,7 @@ def read_tsplib(file: KeywordFile) -> Stops:
         rows = rows[rows[:, 0].argsort()] if kind == "EXPLICIT" else rows  # as the matrix is
         names, points = [f"{number:g}" for number in rows[:, 0]], rows[:, 1:]
     depot = _depot(file, names)
-    ranks = [depot, *(rank for rank in range(nodes) if rank != depot)]
+    ranks = list(depot_first(depot, nodes))
     names, points = [names[rank] for rank in ranks], None if points is None else points[ranks]
     if kind in _METRICS:
         network = Network(_METRICS[kind])

@@ -11,7 +11,7 @@ from tspd_ray.formats.matrices.networks import is_json, likeliest_first
 from tspd_ray.formats.matrices.replies import parse_reply
 from tspd_ray.formats.matrices.square import is_numeric, square_rows
 from tspd_ray.formats.stops.depot import rank_of_name
-from tspd_ray.formats.stops.stops import Stops
+from tspd_ray.formats.stops.stops import Stops, depot_first
 from tspd_ray.formats.table import Table, text_tables
 from tspd_ray.formats.text import Text
 from tspd_ray.model.errors import InputError
@@ -32,7 +32,7 @@ def matrix_labels(held: list[Table] | Text) -> list[str] | None:
 def stops_of(labels: list[str], depot: str | None) -> Stops:
     check_size(len(labels) - 1)
     first = 0 if depot is None else rank_of_name(labels, depot)
-    ranks = (first, *(rank for rank in range(len(labels)) if rank != first))
+    ranks = depot_first(first, len(labels))
     names = [labels[rank] for rank in ranks]
     instance = Instance.from_coordinates(np.zeros((len(names), 2)), names=names)
     assumed = f"The depot is {names[0]!r} (--depot), and any stop of the matrix may be served by drone."

@@ -17,7 +17,7 @@ from tspd_ray.formats.stops.parcels import read_eligible, read_service_times, re
 from tspd_ray.formats.stops.places import read_places
 from tspd_ray.formats.stops.rows import row_findings, stop_rows
 from tspd_ray.formats.stops.sheet import Sheet
-from tspd_ray.formats.stops.stops import Stops
+from tspd_ray.formats.stops.stops import Stops, depot_first
 from tspd_ray.formats.table import Table
 from tspd_ray.model.findings import Finding
 from tspd_ray.model.instance import ROAD_DETOUR, Instance
@@ -32,8 +32,7 @@ def read_stops(tables: list[Table], options: ReadOptions) -> Stops:
     _choose_names(sheet)
     for role in {"weight", "service"} & layout.columns.keys():
         sheet.numbers.learn(bare_number(sheet.cell(row, role)) for row in rows)
-    depot = find_depot(sheet)
-    ranks = (depot, *(rank for rank in range(len(rows)) if rank != depot))
+    ranks = depot_first(find_depot(sheet), len(rows))
     sheet.rows = [rows[rank] for rank in ranks]
 
     located = bool(layout.place_columns())

@@ -18,3 +18,8 @@ class Stops:
     findings: tuple[Finding, ...] = ()
     located: bool = True  # else the instance's coordinates only stand in until it has both matrices
     used_options: frozenset[str] = frozenset()
+
+
+def depot_first(depot: int, count: int) -> tuple[int, ...]:
+    """The `ranks` of so many stops: the depot's, then the others in their file's order."""
+    return (depot, *(rank for rank in range(count) if rank != depot))
