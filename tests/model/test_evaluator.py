@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -15,6 +16,10 @@ PLAN = Solution((0, 1, 2, 0), (Sortie(1, 3, 2),))
 
 def schedule(plan=PLAN, **options):
     return evaluate(SQUARE, SQUARE.parameters(**SPEEDS | options), plan)
+
+
+def routed(*stops):
+    return Solution.from_routes([{"stops": [{"node": node, "tasks": tasks} for node, tasks in stops]}])
 
 
 def test_cost_and_time_by_hand():
@@ -100,3 +105,88 @@ def test_a_leg_that_does_not_exist_has_its_own_error(vehicle):
     instance = Instance.from_matrices(**km)
     with pytest.raises(MissingRoadError):
         evaluate(instance, instance.parameters(), Solution((0, 1, 0), (Sortie(0, 2, 1),)))
+
+
+def test_a_plan_is_the_same_as_routes_and_as_sorties():
+    stops = [(0, []), (1, [["serve", 1], ["launch", 3]]), (2, [["serve", 2], ["recover", 3]]), (0, [])]
+    assert routed(*stops) == PLAN
+    assert Solution.from_routes(PLAN.plain_routes()) == PLAN
+    assert replace(routed(*stops), sorties=()).routes[0].stops[1].tasks == (("serve", 1),)
+
+
+def test_a_loop_makes_the_truck_wait_for_the_whole_flight():
+    plan = Solution((0, 1, 2, 0), (Sortie(1, 3, 1),))
+    totals = schedule(plan, rules="agatz").totals
+    assert (totals.completion_time, totals.truck_wait) == pytest.approx((14 + 1 + 8 + 1, 8))
+    with pytest.raises(PlanError, match="unless --loops"):
+        schedule(plan, rules="agatz", loops=False)
+
+
+def test_a_loop_at_the_depot_is_not_a_sortie_from_depot_to_depot():
+    loop, rest = [["launch", 3], ["recover", 3]], [(1, [["serve", 1]]), (2, [["serve", 2]])]
+    before, after = routed((0, loop), *rest, (0, [])), routed((0, []), *rest, (0, loop))
+    around = Solution((0, 1, 2, 0), (Sortie(0, 3, 0),))
+    assert before.sorties == after.sorties == around.sorties
+    values = [schedule(plan, loops=True, objective="time").value for plan in (before, after, around)]
+    assert values == pytest.approx([29, 30, 15])
+
+
+@pytest.mark.parametrize(("launch", "minutes"), [(1, 12), (4, 14)])
+def test_murray_and_chu_prepare_the_next_launch_while_the_truck_waits(launch, minutes):
+    """The first sortie flies 12 minutes while the truck drives 7; the second flies 7 as well."""
+    instance = Instance.from_coordinates([(0, 0), (3, 0), (3, 4), (0, 4)], eligible=[0, 1, 0, 1])
+    plan = Solution((0, 2, 0), (Sortie(0, 1, 2), Sortie(2, 3, 0)))
+    options = {
+        "rules": "murray-chu",
+        "objective": "time",
+        "launch_time": launch,
+        "drone_service": 5,
+        **SPEEDS,
+    }
+    first, second = evaluate(instance, instance.parameters(**options), plan).flights
+    assert (first.recovered, second.takeoff, second.recovered) == pytest.approx((13, 13, 26))
+    slow = options | {"launch_time": minutes - 7, "endurance": minutes + 1}
+    assert evaluate(instance, instance.parameters(**slow), plan).flights[0].battery == minutes + 1
+    with pytest.raises(PlanError, match=r"is away.*murray-chu rule"):
+        evaluate(instance, instance.parameters(**slow | {"launch_time": minutes - 6.9}), plan)
+
+
+def test_an_open_end_saves_the_way_back_and_the_driver_is_paid_until_then():
+    plan, minutes = Solution((0, 1, 2), (Sortie(1, 3, 2),)), 3 + 1 + FLIGHT + 1
+    for end in ("anywhere", "2"):
+        totals = schedule(plan, end=end, driver_cost=30).totals
+        assert (totals.completion_time, totals.cost_of_driver) == pytest.approx((minutes, minutes / 2))
+        assert totals.cost == pytest.approx(schedule().value - 25 * 7 + minutes / 2)
+    for wrong, end, cause in (
+        (plan, "depot", "depot"),
+        (plan, "1", "must end at stop 1"),
+        (PLAN, "2", "depot"),
+    ):
+        with pytest.raises(PlanError, match=cause):
+            schedule(wrong, end=end)
+
+
+@pytest.mark.parametrize(
+    ("at_1", "at_2", "constraint"),
+    [
+        ([["launch", 3], ["serve", 1]], [["serve", 2], ["recover", 3]], "service must come first"),
+        ([["serve", 1], ["launch", 3]], [["serve", 2]], "launched and recovered"),
+        ([["serve", 1], ["recover", 3]], [["serve", 2], ["launch", 3]], "recovered before its launch"),
+        ([["serve", 1], ["launch", 3]], [["serve", 2], ["recover", 3], ["recover", 3]], "sortie order"),
+        ([["serve", 1], ["serve", 3]], [["serve", 2]], "serve it, and no other"),
+        ([["serve", 1], ["launch", 7]], [["serve", 2]], "unknown node"),
+    ],
+)
+def test_a_wrong_task_is_named(at_1, at_2, constraint):
+    with pytest.raises(PlanError, match=constraint):
+        schedule(routed((0, []), (1, at_1), (2, at_2), (0, [])))
+
+
+def test_options_that_contradict_the_rules_or_the_stops_are_refused():
+    with pytest.raises(InputError, match="its own endurance rule"):
+        SQUARE.parameters(rules="murray-chu", endurance_rule="flight")
+    named = Instance.from_coordinates([(0, 0)] * 4, names=["Yard", "Mill", "Shop", "Shop"])
+    assert [named.end_node(named.parameters(end=end)) for end in ("mill", "Yard", "3")] == [1, 0, 3]
+    for end, cause in (("Shop", "stops 2 and 3"), ("Mil", "did you mean 'Mill'"), ("4", "unknown stop")):
+        with pytest.raises(InputError, match=cause):
+            named.end_node(named.parameters(end=end))

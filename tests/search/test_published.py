@@ -68,6 +68,29 @@ def test_exact_on_agatz(shared):
             assert value == pytest.approx(float(row["optimum"]))
 
 
+def agatz_plan(file):
+    """From its operations: start, end, the drone's customer or -1, and the truck's stops in between."""
+    stops = [{"node": 0, "tasks": []}]
+    for line in file.read_text().splitlines():
+        if len(words := line.partition("/*")[0].split()) >= 4:
+            start, end, flown, _, *inner = map(int, words)
+            stops[-1]["tasks"] += [["launch", flown]] * (flown > 0)
+            driven = [*inner, end] if inner or start != end else []
+            stops += [{"node": node, "tasks": [["serve", node]] * (node > 0)} for node in driven]
+            stops[-1]["tasks"] += [["recover", flown]] * (flown > 0)
+    return Solution.from_routes([{"stops": stops}])
+
+
+def test_the_evaluator_replays_agatzs_optima(shared):
+    optima = [row for row in published(shared, "agatz_optima.csv") if row["no_revisit"] == "true"]
+    assert len(optima) == 68
+    for row in optima:
+        instance = tspd_ray.read(shared / "benchmarks/agatz" / f"{row['instance']}.txt")
+        plan = agatz_plan(shared / "benchmarks/agatz/solutions" / f"{row['instance']}-DP.txt")
+        value = evaluate(instance, instance.parameters(rules="agatz"), plan).value
+        assert value == pytest.approx(float(row["optimum"]))
+
+
 def test_tsp_is_never_longer_than_concordes_tours(shared):
     files = sorted((shared / "benchmarks/agatz/solutions").glob("*-tsp.txt"))
     assert len(files) == 20

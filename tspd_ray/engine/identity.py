@@ -37,5 +37,6 @@ def identity(
 
 @lru_cache(maxsize=1 << 16)
 def _entries(options: Any) -> tuple[str, ...]:
-    given = {key: value for key, value in vars(options).items() if value is not None and key != "seed"}
+    values = options.identifying()
+    given = {key: value for key, value in values.items() if value is not None and key != "seed"}
     return tuple(json.dumps(given, separators=("\n", ": "))[1:-1].split("\n"))

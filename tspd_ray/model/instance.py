@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tspd_ray.model.errors import InputError
+from tspd_ray.model.findings import listed
 from tspd_ray.model.network import METRICS, Floats, Network
 from tspd_ray.model.options import reject_unknown
 from tspd_ray.model.parameters import Parameters
@@ -139,7 +140,21 @@ class Instance:
     def parameters(self, **overrides: Any) -> Parameters:
         """The parameters in force: `overrides`, else this instance's defaults, else the model's."""
         reject_unknown(overrides, Parameters.options(), "parameter")
-        return Parameters(**{**self.defaults, **Parameters.pick(overrides)})
+        return Parameters.layered(self.defaults, Parameters.pick(overrides))
+
+    def end_node(self, parameters: Parameters) -> int | None:
+        """Where a truck ends, or None for anywhere. A stop's name wins over another's number."""
+        end = parameters.end
+        if end in ("depot", "anywhere"):
+            return 0 if end == "depot" else None
+        named = [node for node, name in enumerate(self.names) if name == end] or [
+            node for node, name in enumerate(self.names) if name.casefold() == end.strip().casefold()
+        ]
+        if len(named) > 1:
+            raise InputError(f"--end {end!r} is the name of {listed('stop', named)}; give its number")
+        if not named and not (end.isdecimal() and int(end) <= self.customers):
+            reject_unknown([end], ["depot", "anywhere", *self.names], "stop in --end:")
+        return named[0] if named else int(end)
 
     def check_payload(self, parameters: Parameters) -> None:
         if parameters.payload is not None and self.weights_fault:

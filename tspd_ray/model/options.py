@@ -22,6 +22,7 @@ class Option:
     positive: bool = False
     unlimited: bool = False
     most: float = math.inf
+    later: bool = False  # than release 1: at its default it is no part of a run's id, so old ids stay
 
     def clean(self, name: str, value: Any) -> Any:
         """Return `value` in this option's type, or say why it cannot be."""
@@ -66,6 +67,13 @@ class OptionGroup:
         for name, spec in self.options().items():
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, spec.clean(name, value))
+
+    def identifying(self) -> dict[str, Any]:
+        """The values that go into a run's id, and None for the others."""
+        return {
+            name: None if self.options()[name].later and value == getattr(type(self), name) else value
+            for name, value in vars(self).items()
+        }
 
     @classmethod
     def options(cls) -> Mapping[str, Option]:

@@ -1,9 +1,13 @@
 """The model's parameters: objective, endurance, speeds and prices."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
+from tspd_ray.model.errors import InputError
 from tspd_ray.model.options import OptionGroup, option
+from tspd_ray.model.rules import RULE_SETS, RuleSet
 
 LIMIT_TOLERANCE = 1e-6  # minutes
 
@@ -42,6 +46,41 @@ class Parameters(OptionGroup):
     detour: float = option(
         float, 1.0, "Truck km for each straight km, where there is no truck matrix.", positive=True
     )
+    rules: str = option(str, "ha", "The rule set; ha is the paper's.", choices=tuple(RULE_SETS), later=True)
+    loops: bool | None = option(
+        bool, None, "The drone may fly out and back while the truck stands (default: as the rules say)."
+    )
+    end: str = option(str, "depot", "Where a truck ends: depot, anywhere, or a stop's name.", later=True)
+    driver_cost: float = option(float, 0.0, "Cost of each hour of a truck's whole round.", later=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "loops", self.rule_set.loops if self.loops is None else self.loops)
+        object.__setattr__(self, "endurance_rule", self.rule_set.endurance_rule or self.endurance_rule)
+
+    @classmethod
+    def layered(cls, defaults: Mapping[str, Any], given: Mapping[str, Any]) -> "Parameters":
+        """`given` over `defaults`. A default may give way to the rules, but what is given must hold."""
+        if given.get("rules", defaults.get("rules")) != defaults.get("rules"):
+            defaults = {name: value for name, value in defaults.items() if name != "loops"}
+        parameters = cls(**{**defaults, **given})
+        if given.get("endurance_rule", parameters.endurance_rule) != parameters.endurance_rule:
+            raise InputError(
+                f"--rules {parameters.rules} has its own endurance rule; leave --endurance-rule out"
+            )
+        return parameters
+
+    def identifying(self) -> dict[str, Any]:
+        return super().identifying() | {"loops": None if self.loops == self.rule_set.loops else self.loops}
+
+    @property
+    def rule_set(self) -> RuleSet:
+        return RULE_SETS[self.rules]
+
+    @property
+    def rule_name(self) -> str:
+        """As messages name what limits a sortie."""
+        return f"the {self.rules if self.rule_set.endurance_rule else self.endurance_rule} rule"
 
     @property
     def fly_limit(self) -> float:

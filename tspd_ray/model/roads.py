@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tspd_ray.model.errors import InputError
-from tspd_ray.model.evaluator import drone_leg
 from tspd_ray.model.instance import Instance
+from tspd_ray.model.legs import drone_leg
 from tspd_ray.model.parameters import LIMIT_TOLERANCE, Parameters
 
 _Reach = tuple[NDArray[np.bool_], NDArray[np.bool_]] | None

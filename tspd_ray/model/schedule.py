@@ -1,19 +1,33 @@
 """A plan with its times and prices, as the evaluator works them out."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from tspd_ray.model.solution import Sortie
+
+WAIT = "wait"
+
+
+class Action(NamedTuple):
+    """A task on the clock; or a `wait` for one, or the time to `prepare` a launch ahead of a recovery."""
+
+    kind: str
+    customer: int
+    start: float
+    end: float
 
 
 @dataclass(frozen=True)
 class Visit:
-    """The truck at one node. In order: it arrives, serves, waits, recovers, launches and departs."""
+    """A truck at one node. Trucks and drones are numbered from 0."""
 
     node: int
     arrival: float
     service: float
     wait: float
     departure: float
+    truck: int = 0
+    actions: tuple[Action, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -29,6 +43,10 @@ class Flight:
     recovered: float
     distance: float
     battery: float  # the minutes of endurance that the rule charges
+    truck: int = 0
+    drone: int = 0  # of that truck
+    launch_visit: int = 0  # an index into the schedule's visits
+    recover_visit: int = 0
 
 
 @dataclass(frozen=True)
@@ -45,6 +63,7 @@ class Totals:
     cost_of_drone_distance: float
     cost_of_truck_wait: float
     cost_of_drone_wait: float
+    cost_of_driver: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -53,5 +72,5 @@ class Schedule:
 
     value: float
     totals: Totals
-    visits: tuple[Visit, ...]
+    visits: tuple[Visit, ...]  # truck by truck
     flights: tuple[Flight, ...]

@@ -33,6 +33,13 @@ _MODULES = {
     "exact": "exact.exact",
     "milp": "milp.milp",
 }
+_ONE_DRONE = ("grasp-anneal", "grasp", "grasp-plus", "exact", "tsp")
+_SERVED_BY: dict[str, tuple[str, ...]] = {  # the first is the one to recommend
+    "--loops": (),
+    "--rules murray-chu": (),
+    "--end": (),
+    "--driver-cost": (),
+}
 _MOST_CUSTOMERS = {"exact": 16, "milp": 50}
 ROUNDS_FROM = 300  # customers; below, independent populations do as well
 _ALWAYS_ROUNDS_FROM = 600  # below, populations do better if the time buys four copies
@@ -73,12 +80,25 @@ def resolve(instance: Instance, parameters: Parameters, asked: SearchSettings) -
     algorithm = asked.algorithm
     if algorithm == "auto":
         algorithm = "exact" if _exact_is_quick(instance, parameters) else "grasp-anneal"
+    for need in (need for need in _needs(instance, parameters) if algorithm not in _SERVED_BY[need]):
+        raise InputError(f"{algorithm} cannot serve {need}")
     if instance.customers > _MOST_CUSTOMERS.get(algorithm, instance.customers):
         raise InputError(
             f"{algorithm} takes up to {_MOST_CUSTOMERS[algorithm]} customers, and {instance.name} has "
             f"{instance.customers}; use --algorithm grasp-anneal"
         )
     return algorithm, _in_effect(algorithm, asked, instance.customers)
+
+
+def _needs(instance: Instance, parameters: Parameters) -> list[str]:
+    """What a run asks for beyond the paper's model."""
+    asked = {
+        "--loops": parameters.loops,
+        "--rules murray-chu": parameters.rule_set.prepares_launch,
+        "--end": instance.end_node(parameters) != 0,
+        "--driver-cost": parameters.driver_cost,
+    }
+    return [need for need, wanted in asked.items() if wanted]
 
 
 @lru_cache(maxsize=1 << 12)
