@@ -14,7 +14,8 @@ from helpers import MEDIUM, ROOT, SMALL, rows, solve, tspd, write_sweep
 from moto.server import ThreadedMotoServer
 
 import tspd_ray
-from tspd_ray import InputError, TspdError
+from tspd_ray import InputError, Solution, Sortie, TspdError
+from tspd_ray.store.compaction import compact
 from tspd_ray.store.schema import SCHEMA
 from tspd_ray.studies.report import build_report
 
@@ -43,7 +44,7 @@ def test_a_row_holds_the_whole_run(tmp_path):
         "seed": 7,
         "drone_speed": 55,
         "value": result.value,
-        "format_version": 1,
+        "format_version": 2,
     }
     assert row | expected | vars(result.schedule.totals) == row
     assert row["truck_route"] == list(result.solution.truck_route)
@@ -109,6 +110,24 @@ def test_the_version_1_fixture_opens_whole():
         assert SCHEMA.field(field.name).type == field.type
 
 
+def test_a_folder_with_both_formats_queries_checks_and_compacts_as_one(tmp_path):
+    shutil.copytree(FIXTURE, tmp_path, dirs_exist_ok=True)
+    new = solve(tspd_ray.read(SMALL), out=tmp_path)
+    both = rows(tmp_path, "FROM runs ORDER BY created_at, run_id")
+    assert [row["format_version"] for row in both] == [1] * 6 + [2]
+    assert {(row["rules"], row["end"], row["loops"], row["driver_cost"]) for row in both} == {
+        ("ha", "depot", False, 0)
+    }
+    for row in (row for row in both if row["status"] == "done"):
+        plan = Solution(tuple(row["truck_route"]), tuple(Sortie(**sortie) for sortie in row["sorties"]))
+        assert Solution.from_routes(row["routes"]).routes == plan.routes
+    assert Solution.from_routes(both[-1]["routes"]) == new.solution
+    assert len(pd.read_parquet(tmp_path)) == 7
+    assert compact(tmp_path).files_after == 1
+    assert rows(tmp_path, "FROM runs ORDER BY created_at, run_id") == both
+    assert tspd("check", tmp_path).stdout == "6 of 6 stored plans are valid\n"
+
+
 def test_a_sweep_still_recognises_the_fixtures_runs():
     assert (
         "4 already stored, 0 to do"
@@ -124,9 +143,11 @@ def test_every_column_is_documented():
 def test_a_newer_format_and_a_damaged_file_are_named(store, tmp_path):
     shutil.copytree(store, tmp_path, dirs_exist_ok=True)
     table = pq.read_table(store)
-    newer = table.set_column(len(SCHEMA) - 1, "format_version", pa.array([2] * len(table), pa.int16()))
+    newer = table.set_column(
+        SCHEMA.get_field_index("format_version"), "format_version", pa.array([3] * len(table), pa.int16())
+    )
     pq.write_table(newer, tmp_path / "runs-later.parquet")
-    with pytest.raises(InputError, match=r"format 2.*upgrade"):
+    with pytest.raises(InputError, match=r"format 3.*upgrade"):
         rows(tmp_path)
     (tmp_path / "runs-later.parquet").write_bytes(b"PAR1 cut off")
     with pytest.raises(TspdError, match=r"runs-later\.parquet is damaged"):

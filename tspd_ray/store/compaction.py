@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from tspd_ray.model.errors import InputError
 from tspd_ray.store.folder import Folder
 from tspd_ray.store.run_files import FILE_BYTES, FILE_ROWS, RunFile, read_rows, run_files
-from tspd_ray.store.schema import SCHEMA
+from tspd_ray.store.schema import SCHEMA, widened
 from tspd_ray.store.writer import HOLD_SECONDS, Writer
 
 _ABANDONED_SECONDS = 6 * HOLD_SECONDS  # leaves room for clocks that differ
@@ -36,7 +36,7 @@ def compact(location: str | os.PathLike[str]) -> Compaction:
         file.name for file in files if file.is_open and time.time() < file.modified + _ABANDONED_SECONDS
     }
     small = [file for file in files if file.is_small and file.name not in in_use]
-    tables = [read_rows(folder, file) for file in small]
+    tables = [widened(read_rows(folder, file)) for file in small]
     # A column that a user has added would be lost, so such a file stays.
     merged = [(file, table) for file, table in zip(small, tables, strict=True) if table.schema.equals(SCHEMA)]
     lasting = [file for file in files if not file.is_small and not file.is_open]

@@ -12,7 +12,7 @@ from tspd_ray.model.errors import InputError, TspdError
 from tspd_ray.search.catalogue import ITERATED
 from tspd_ray.store.folder import Folder
 from tspd_ray.store.run_files import read_rows, run_files
-from tspd_ray.store.schema import SCHEMA
+from tspd_ray.store.schema import IMPLIED_BY_FORMAT_1, SCHEMA
 
 Answer = TypeVar("Answer")
 
@@ -25,8 +25,13 @@ _ONCE = """
             search_seconds DESC
     ) = 1
     AND (origin = 'solve' OR status = 'done' OR NOT bool_or(status = 'done') OVER (PARTITION BY run_id))"""
-_VIEWS = """
-    CREATE VIEW runs AS SELECT * EXCLUDE (iteration_numbers, iteration_values) FROM stored_runs;
+_MIGRATED = ", ".join(
+    f'CASE WHEN format_version = 1 THEN {value} ELSE "{name}" END AS "{name}"'
+    for name, value in IMPLIED_BY_FORMAT_1.items()
+)
+_VIEWS = f"""
+    CREATE VIEW runs AS SELECT * EXCLUDE (iteration_numbers, iteration_values) REPLACE ({_MIGRATED})
+        FROM stored_runs;
     CREATE VIEW iterations AS SELECT run_id, instance, algorithm, objective, seed,
         unnest(iteration_numbers) AS iteration, unnest(iteration_values) AS value, created_at
         FROM stored_runs"""

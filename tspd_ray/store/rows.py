@@ -9,12 +9,13 @@ import numpy as np
 import pyarrow as pa
 
 from tspd_ray.engine.request import Request
+from tspd_ray.model.errors import PlanError
 from tspd_ray.model.evaluator import evaluate
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.result import Result
 from tspd_ray.model.settings import SearchSettings
-from tspd_ray.model.solution import Solution, Sortie
+from tspd_ray.model.solution import Solution
 from tspd_ray.store.schema import FORMAT_VERSION, SCHEMA
 from tspd_ray.version import __version__
 
@@ -57,6 +58,7 @@ def result_row(request: Request, result: Result, origin: str) -> Row:
         "status": "interrupted" if result.interrupted else "done",
         "truck_route": result.solution.truck_route,
         "sorties": result.solution.sorties,
+        "routes": result.solution.routes,
         "sortie_count": len(result.solution.sorties),
         "improvement_seconds": [seconds for seconds, _ in result.improvements],
         "improvement_values": [value for _, value in result.improvements],
@@ -67,7 +69,9 @@ def result_of_row(row: Row, instance: Instance) -> Result:
     """Rebuild a stored result. Its plan goes through the evaluator again."""
     parameters = Parameters(**Parameters.pick(row))
     asked = {name: row[COLUMN_OF_OPTION.get(name, name)] for name in SearchSettings.options()}
-    solution = Solution(tuple(row["truck_route"]), tuple(Sortie(**sortie) for sortie in row["sorties"]))
+    solution = Solution.from_routes(row["routes"])
+    if (list(solution.truck_route), len(solution.sorties)) != (row["truck_route"], len(row["sorties"])):
+        raise PlanError("routes: they do not agree with truck_route and sorties")
     stored = {name: row[name] for name in _SAME_NAME} | {
         "iteration_numbers": np.array(row["iteration_numbers"], np.int64),
         "iteration_values": np.array(row["iteration_values"], np.float64),

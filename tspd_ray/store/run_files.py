@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 
 from tspd_ray.model.errors import InputError, TspdError
 from tspd_ray.store.folder import Folder
-from tspd_ray.store.schema import FORMAT_VERSION, SCHEMA
+from tspd_ray.store.schema import FORMAT_1, FORMAT_VERSION
 
 FILE_ROWS, FILE_BYTES = 4096, 8 << 20  # a file is full at either; the bytes are those in memory
 OPEN_MARK = b"tspd.open"  # in the metadata of a file that its writer may still replace
@@ -18,6 +18,7 @@ OPEN_MARK = b"tspd.open"  # in the metadata of a file that its writer may still 
 _SMALL_BYTES = 1 << 20
 _WRITERS_NAME = re.compile(r"(runs-.*)-(\d+)\.parquet")
 _IN_EVERY_FORMAT = {"run_id", "instance_hash", "format_version"}
+_VERSION_LEAF = len(FORMAT_1) + 1  # the last column of format 1, in which a sortie has three leaves
 _ATTEMPTS = 50
 
 
@@ -109,14 +110,14 @@ def _holds_runs(folder: Folder, parquet: Any) -> bool:
             f"{folder.label} has results in format {version}, and this release knows up to {FORMAT_VERSION}; "
             "upgrade tspd-ray"
         )
-    return columns >= set(SCHEMA.names)
+    return columns >= set(FORMAT_1.names)
 
 
 def _format_version(parquet: Any) -> Any:
     """From the footer, where our own files have it."""
     footer = parquet.metadata
-    if footer.num_row_groups == 1:
-        column = footer.row_group(0).column(footer.num_columns - 1)
+    if footer.num_row_groups == 1 and footer.num_columns > _VERSION_LEAF:
+        column = footer.row_group(0).column(_VERSION_LEAF)
         if (
             column.path_in_schema == "format_version"
             and column.is_stats_set

@@ -1,17 +1,20 @@
-"""Format version 1 of the store. A released column never changes its name, type or meaning."""
+"""The store's formats. Each only adds columns: a released one keeps its name, type and meaning."""
 
 import pyarrow as pa
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _SORTIE = pa.struct([("launch", pa.int32()), ("customer", pa.int32()), ("recover", pa.int32())])
+_TASK = pa.struct([("kind", pa.string()), ("customer", pa.int32())])
+_STOP = pa.struct([("node", pa.int32()), ("tasks", pa.list_(_TASK))])
+_ROUTE = pa.struct([("stops", pa.list_(_STOP))])
 
 
 def _columns(kind: pa.DataType, names: str, nullable: bool = True) -> list[pa.Field]:
     return [pa.field(name, kind, nullable) for name in names.split()]
 
 
-SCHEMA = pa.schema(
+FORMAT_1 = pa.schema(
     [
         *_columns(pa.string(), "instance algorithm objective", nullable=False),
         *_columns(pa.uint64(), "seed", nullable=False),
@@ -48,3 +51,40 @@ SCHEMA = pa.schema(
         *_columns(pa.int16(), "format_version", nullable=False),
     ]
 )
+
+
+SCHEMA = pa.schema(
+    [
+        *FORMAT_1,
+        *_columns(pa.list_(_ROUTE), "routes"),
+        *_columns(pa.string(), "rules end start_hash"),
+        *_columns(pa.bool_(), "loops"),
+        *_columns(pa.float64(), "driver_cost cost_of_driver"),
+    ]
+)
+
+# What a row of format 1 would have had in the later columns, in SQL. The others are null.
+_WITH_A_PLAN = "CASE WHEN truck_route IS NOT NULL THEN {} END"
+IMPLIED_BY_FORMAT_1 = {
+    "routes": _WITH_A_PLAN.format(
+        """[{'stops': list_transform(truck_route, lambda node, place: {'node': node, 'tasks':
+            [{'kind': 'serve', 'customer': served} FOR served IN [node] IF served > 0]
+            || [{'kind': 'recover', 'customer': s.customer} FOR s IN sorties
+                IF s.recover = node AND place > 1]
+            || [{'kind': 'launch', 'customer': s.customer} FOR s IN sorties
+                IF s.launch = node AND place < len(truck_route)]})}]"""
+    ),
+    "rules": "'ha'",
+    "end": "'depot'",
+    "loops": "false",
+    "driver_cost": "0",
+    "cost_of_driver": _WITH_A_PLAN.format(0),
+}
+
+
+def widened(table: pa.Table) -> pa.Table:
+    """Rows of format 1 with the later columns, empty. They keep their `format_version`."""
+    if table.schema.equals(FORMAT_1):
+        for field in list(SCHEMA)[len(FORMAT_1) :]:
+            table = table.append_column(field, pa.nulls(len(table), field.type))
+    return table

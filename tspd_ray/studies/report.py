@@ -21,8 +21,9 @@ _SEARCH = {
     "workers": "requested_workers",
 }
 _COLUMNS = _SEARCH | {name: name for name in Parameters.options()}
+_SELECTED = ", ".join(f'"{column}" AS "{name}"' for name, column in _COLUMNS.items())
 _GROUPS = f"""
-    SELECT instance, instance_hash, {", ".join(f"{column} AS {name}" for name, column in _COLUMNS.items())},
+    SELECT instance, instance_hash, {_SELECTED},
         count(*) AS runs, min(value) AS best, avg(value) AS mean,
         100 * stddev_samp(value) / nullif(avg(value), 0) AS rsd,
         CASE WHEN min(value) > 0 THEN exp(avg(ln(greatest(value, 1e-300)))) END AS geometric,
