@@ -27,7 +27,7 @@ def check(source: Source, instance: PlanInstance = None, run: RunId = None, **op
 
     if not is_store(source, instance, run, options):
         result = saved.load_plan(Path(source), Path(instance) if instance else None, options)
-        print(printable(f"Valid under the {result.parameters.endurance_rule} rule. {headline(result)}"))
+        print(printable(f"Valid under {result.parameters.rule_name}. {headline(result)}"))
         return
     rows = saved.stored_rows(source, run)
     broken = [outcome for outcome in saved.stored_results(source, rows) if isinstance(outcome, PlanError)]

@@ -48,6 +48,10 @@ class Flight:
     launch_visit: int = 0  # an index into the schedule's visits
     recover_visit: int = 0
 
+    @property
+    def is_loop(self) -> bool:
+        return self.launch_visit == self.recover_visit
+
 
 @dataclass(frozen=True)
 class Totals:

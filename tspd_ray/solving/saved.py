@@ -14,9 +14,9 @@ from tspd_ray.formats.text import read_text
 from tspd_ray.model.errors import InputError, PlanError
 from tspd_ray.model.evaluator import evaluate
 from tspd_ray.model.parameters import Parameters
+from tspd_ray.model.plan_document import solution_of
 from tspd_ray.model.result import Result
 from tspd_ray.model.settings import SearchSettings
-from tspd_ray.model.solution import Solution, Sortie
 
 _SEARCH_FACTS = {
     "algorithm": str,
@@ -35,19 +35,15 @@ def load_plan(path: Path, instance_path: Path | None, options: Mapping[str, Any]
     text = read_text(path)
     try:
         document = json.loads(text.content)
-        solution = Solution(
-            tuple(map(_node, document["truck_route"])),
-            tuple(Sortie(*(_node(sortie[key]) for key in Sortie._fields)) for sortie in document["sorties"]),
-        )
+        solution = solution_of(document)
         source = dict(document.get("source") or {})
         saved = {"objective": document.get("objective"), **document.get("parameters", {})}
         claimed = None if document.get("value") is None else float(document["value"])
         facts = _search_facts(document)
     except json.JSONDecodeError as error:
         raise text.error(error.lineno, f"not a plan in JSON: {error.msg}") from None
-    except (KeyError, TypeError, ValueError) as error:
-        cause = f"it has no {error}" if isinstance(error, KeyError) else error
-        raise text.error(None, f"not a plan like those of `tspd solve --json`: {cause}") from None
+    except (AttributeError, TypeError, ValueError) as error:
+        raise text.error(None, f"not a plan like those of `tspd solve --json`: {error}") from None
     if instance_path is None and not ("path" in source and Path(source["path"]).exists()):
         raise text.error(None, "its instance was not found; name the instance's file after the plan")
 
@@ -56,7 +52,7 @@ def load_plan(path: Path, instance_path: Path | None, options: Mapping[str, Any]
     )
     saved = {key: math.inf if value == "inf" else value for key, value in Parameters.pick(saved).items()}
     original = instance.parameters(**saved)
-    parameters = replace(original, **Parameters.pick(options))
+    parameters = Parameters.layered({**instance.defaults, **saved}, Parameters.pick(options))
     instance.check_payload(parameters)
     result = Result(instance, parameters, solution, evaluate(instance, parameters, solution))
     if parameters != original:
@@ -102,12 +98,6 @@ def stored_results(location: str, rows: list[dict[str, Any]]) -> Iterator[Result
 def check_value(result: Result, claimed: float | None, hint: str = "") -> None:
     if claimed is not None and not math.isclose(claimed, result.value, rel_tol=1e-6, abs_tol=1e-9):
         raise PlanError(f"value: the plan claims {claimed:.10g}, but its value is {result.value:.10g}{hint}")
-
-
-def _node(value: Any) -> int:
-    if type(value) is not int:
-        raise ValueError(f"{value!r} is not a node's number")
-    return value
 
 
 def _search_facts(document: dict[str, Any]) -> dict[str, Any]:

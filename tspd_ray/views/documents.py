@@ -5,6 +5,7 @@ import math
 from itertools import pairwise
 from typing import Any
 
+from tspd_ray.model.plan_document import plan_keys
 from tspd_ray.model.result import Result
 from tspd_ray.version import __version__
 from tspd_ray.views.itinerary import Clock, itinerary
@@ -14,6 +15,7 @@ _SEARCH_KEYS = (
     "proven_optimal iterations search_seconds algorithm bound gap truck_only_value saving interrupted engine "
     "workers worker_seconds tour_seconds startup_seconds compile_seconds run_id improvements notes"
 )
+_LATER_COLUMNS = {"truck", "drone", "tasks", "total_cost_of_driver"}  # release 1's keep their places
 
 
 def plan_json(result: Result, clock: Clock) -> str:
@@ -22,8 +24,7 @@ def plan_json(result: Result, clock: Clock) -> str:
     document = {
         "objective": result.parameters.objective,
         "value": result.value,
-        "truck_route": result.solution.truck_route,
-        "sorties": [sortie._asdict() for sortie in result.solution.sorties],
+        **plan_keys(result.solution),
         **{key: getattr(result, key) for key in _SEARCH_KEYS.split()},
         "seed": result.settings.seed,
         "instance": instance.name,
@@ -53,8 +54,9 @@ def itinerary_csv(result: Result, clock: Clock) -> str:
         entry.update({"lat": y, "lon": x} if result.instance.geographic else {"x": x, "y": y})
     totals = {f"total_{key}": value for key, value in vars(result.schedule.totals).items()}
     entries[-1] |= totals | {"truck_only_value": result.truck_only_value, "saving": result.saving}
-    rows = [[_rounded(entry.get(key)) for key in entries[-1]] for entry in entries]
-    return "\ufeff" + render(list(entries[-1]), rows, "csv")  # Excel needs the mark to read UTF-8
+    columns = sorted(entries[-1], key=lambda key: key in _LATER_COLUMNS)
+    rows = [[_rounded(entry.get(key)) for key in columns] for entry in entries]
+    return "\ufeff" + render(columns, rows, "csv")  # Excel needs the mark to read UTF-8
 
 
 def geojson(result: Result, clock: Clock) -> str:

@@ -2,12 +2,15 @@
 
 import math
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.result import Result
+from tspd_ray.model.schedule import WAIT, Flight, Visit
+from tspd_ray.model.solution import LAUNCH, RECOVER, SERVE
 
 Entry = dict[str, Any]
 
@@ -42,76 +45,83 @@ class Clock:
 
 
 def itinerary(result: Result, clock: Clock) -> list[Entry]:
-    """An entry for each stop of the truck, with each drone delivery right after its launch."""
-    names, schedule = result.instance.names, result.schedule
-    launches = {flight.sortie.launch: flight for flight in schedule.flights}
-    recoveries = {flight.sortie.recover: flight for flight in schedule.flights}
-    endurance, last = result.parameters.endurance, len(schedule.visits) - 1
+    """An entry for each stop of a truck, with each drone delivery right after its launch."""
+    names, schedule, endurance = result.instance.names, result.schedule, result.parameters.endurance
+    launched = defaultdict(list)
+    for flight in schedule.flights:
+        launched[flight.launch_visit].append(flight)
 
-    def entry(vehicle: str, node: int, arrival: float, departure: float, wait: float, **rest: Any) -> Entry:
+    def entry(vehicle: str, node: int, event: Visit | Flight, **rest: Any) -> Entry:
         return {
             "vehicle": vehicle,
             "stop": node,
             "name": names[node],
-            "arrival": clock.at(arrival),
-            "departure": clock.at(departure),
-            "arrival_minutes": arrival,
-            "departure_minutes": departure,
-            "wait_minutes": wait,
+            "arrival": clock.at(event.arrival),
+            "departure": clock.at(event.departure),
+            "arrival_minutes": event.arrival,
+            "departure_minutes": event.departure,
+            "wait_minutes": event.wait,
             **dict.fromkeys(("recovers_from", "launches_to", "launched_at", "recovered_at")),
-            **dict.fromkeys(("flight_km", "battery_minutes", "battery_percent")),
+            **dict.fromkeys(("flight_km", "battery_minutes", "battery_percent", "drone", "tasks")),
+            "truck": event.truck + 1,
             **rest,
         }
 
     entries = []
-    for position, visit in enumerate(schedule.visits):
-        launch = launches.get(visit.node) if position < last else None
-        recovery = recoveries.get(visit.node) if position else None
-        entries.append(
-            entry(
-                "truck",
-                visit.node,
-                visit.arrival,
-                visit.departure,
-                visit.wait,
-                recovers_from=names[recovery.sortie.customer] if recovery else None,
-                launches_to=names[launch.sortie.customer] if launch else None,
-            )
+    for index, visit in enumerate(schedule.visits):
+        recovered, sent = (
+            "; ".join(names[action.customer] for action in visit.actions if action.kind == kind) or None
+            for kind in (RECOVER, LAUNCH)
         )
-        if launch:
-            entries.append(
-                entry(
-                    "drone",
-                    launch.sortie.customer,
-                    launch.arrival,
-                    launch.departure,
-                    launch.wait,
-                    launched_at=names[launch.sortie.launch],
-                    recovered_at=names[launch.sortie.recover],
-                    flight_km=launch.distance,
-                    battery_minutes=launch.battery,
-                    battery_percent=100 * launch.battery / endurance if 0 < endurance < math.inf else None,
-                )
+        tasks = _tasks(visit)
+        entries.append(
+            entry("truck", visit.node, visit, recovers_from=recovered, launches_to=sent, tasks=tasks)
+        )
+        entries += [
+            entry(
+                "drone",
+                flight.sortie.customer,
+                flight,
+                drone=flight.drone + 1,
+                launched_at=names[flight.sortie.launch],
+                recovered_at=names[flight.sortie.recover],
+                flight_km=flight.distance,
+                battery_minutes=flight.battery,
+                battery_percent=100 * flight.battery / endurance if 0 < endurance < math.inf else None,
+                tasks=f"flies {'back' if flight.is_loop else 'on'} to {names[flight.sortie.recover]}",
             )
+            for flight in launched[index]
+        ]
     return entries
+
+
+def _tasks(visit: Visit) -> str:
+    """What the crew does, in order. Serving goes without saying where it comes first."""
+    steps = []
+    for turn, (kind, _, start, end) in enumerate(visit.actions):
+        if kind == WAIT:
+            steps += [f"waits {end - start:.1f} min"] * (end - start >= 0.05)
+        elif kind == SERVE:
+            steps += ["delivers"] * (turn > 0)
+        else:
+            steps.append({LAUNCH: "launches drone", RECOVER: "recovers drone"}.get(kind, "prepares a launch"))
+    return ", ".join(steps)
 
 
 def itinerary_table(entries: list[Entry]) -> tuple[list[str], list[list[Any]]]:
     """The headers and rows that a person reads."""
     rows = []
-    for index, entry in enumerate(entries):
-        events = []
+    visits = [entry for entry in entries if entry["vehicle"] == "truck"]
+    last = {entry["truck"]: entry for entry in visits}
+    for entry in entries:
+        events = [entry["tasks"]] * bool(entry["tasks"])
         if entry["vehicle"] == "drone":
             share = "" if entry["battery_percent"] is None else f" ({entry['battery_percent']:.0f}%)"
-            events.append(f"flies on to {entry['recovered_at']}")
-        if entry["wait_minutes"] >= 0.05:
-            events.append(f"waits {entry['wait_minutes']:.1f} min" + " there" * (entry["vehicle"] == "drone"))
-        if entry["vehicle"] == "drone":
+            events += [f"waits {entry['wait_minutes']:.1f} min there"] * (entry["wait_minutes"] >= 0.05)
             events.append(f"battery {entry['battery_minutes']:.1f} min{share}")
-        events += ["recovers drone"] * (entry["recovers_from"] is not None)
-        events += ["launches drone"] * (entry["launches_to"] is not None)
-        arrival = entry["arrival"] if index else None
-        departure = entry["departure"] if index < len(entries) - 1 else None
-        events += [f"done at {entry['departure']}"] * (departure is None)
+        ends = entry is last[entry["truck"]]
+        arrival = None if entry is visits[0] else entry["arrival"]
+        events += [f"done at {entry['departure']}"] * ends
+        departure = None if ends else entry["departure"]
         rows.append([entry["vehicle"], entry["stop"], entry["name"], arrival, departure, ", ".join(events)])
     return ["by", "stop", "name", "arrives", "leaves", "what happens"], rows

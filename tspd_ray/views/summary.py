@@ -23,7 +23,9 @@ def facts(result: Result) -> list[tuple[str, str]]:
         (
             "Cost",
             f"{totals.cost:,.2f} = truck {totals.cost_of_truck_distance:,.2f} "
-            f"+ drone {totals.cost_of_drone_distance:,.2f} + waiting {waits:,.2f}",
+            f"+ drone {totals.cost_of_drone_distance:,.2f} + waiting {waits:,.2f}"
+            + f" + driver {totals.cost_of_driver:,.2f}"
+            * bool(result.parameters.driver_cost),
         ),
         ("Time", f"{totals.completion_time:,.2f} min"),
         ("Truck", f"{totals.truck_distance:,.2f} km, waits {totals.truck_wait:,.1f} min"),
@@ -85,7 +87,7 @@ def _rules(result: Result) -> list[str]:
     endurance = (
         "unlimited"
         if math.isinf(rules.endurance)
-        else f"{rules.endurance:g} min, {rules.endurance_rule} rule"
+        else f"{rules.endurance:g} min, {rules.rule_name.removeprefix('the ')}"
     )
     truck = "times from its matrix" if instance.truck.time is not None else f"{rules.truck_speed:g} km/h"
     if instance.truck.metric and rules.detour != 1:
@@ -94,7 +96,11 @@ def _rules(result: Result) -> list[str]:
     if instance.weights is not None:
         drone += ", any weight (set --payload)" if rules.payload is None else f", payload {rules.payload:g}"
     services = [("truck", rules.truck_service), ("drone", rules.drone_service)]
+    variant = [f"{rules.rules} rules"] * (rules.rules != "ha") + ["loops allowed"] * bool(rules.loops)
+    if (end := instance.end_node(rules)) != 0:
+        variant.append("ends anywhere" if end is None else f"ends at {instance.label(end)}")
     return [
+        "; ".join(variant),
         f"least {rules.objective}; endurance {endurance}; launch {rules.launch_time:g} min, "
         f"recovery {rules.recover_time:g} min"
         + "".join(
@@ -102,5 +108,7 @@ def _rules(result: Result) -> list[str]:
         ),
         f"truck {truck}; drone {drone}",
         f"a km costs {rules.truck_cost:g} by truck and {rules.drone_cost:g} by drone; an hour of waiting "
-        f"{rules.truck_wait_cost:g} and {rules.drone_wait_cost:g}",
+        f"{rules.truck_wait_cost:g} and {rules.drone_wait_cost:g}"
+        + f"; an hour of the driver {rules.driver_cost:g}"
+        * bool(rules.driver_cost),
     ]

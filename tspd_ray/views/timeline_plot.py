@@ -1,5 +1,6 @@
 """What the truck and the drone do, minute by minute. A long tour wraps over several strips."""
 
+from collections import defaultdict
 from itertools import pairwise
 from typing import Any
 
@@ -97,20 +98,13 @@ def _draw_names(axes: Any, result: Result, stops: list[tuple[int, float]], span:
 
 def _bars(result: Result) -> dict[tuple[str, str], list[tuple[float, float]]]:
     visits, flights = result.schedule.visits, result.schedule.flights
-    launch = result.parameters.launch_time
-    return {
-        ("truck", "driving"): [(left.departure, reached.arrival) for left, reached in pairwise(visits)],
-        ("truck", "serving"): [(v.arrival, v.arrival + v.service) for v in visits],
-        ("truck", "waiting"): [(v.arrival + v.service, v.arrival + v.service + v.wait) for v in visits],
-        ("truck", "launch or recovery"): [
-            (v.arrival + v.service + v.wait, v.departure - 1e-9) for v in visits
-        ],
-        ("drone", "flying"): [(f.takeoff, f.back) for f in flights],
-        ("drone", "serving"): [(f.arrival, f.departure) for f in flights],
-        ("drone", "waiting"): [(f.back, f.back + f.wait) for f in flights],
-        ("drone", "launch or recovery"): [
-            span
-            for f in flights
-            for span in ((max(0.0, f.takeoff - launch), f.takeoff), (f.back + f.wait, f.recovered))
-        ],
-    }
+    bars = defaultdict(list)
+    bars["truck", "driving"] = [(left.departure, reached.arrival) for left, reached in pairwise(visits)]
+    bars["drone", "flying"] = [(f.takeoff, f.back) for f in flights]
+    bars["drone", "serving"] = [(f.arrival, f.departure) for f in flights]
+    bars["drone", "waiting"] = [(f.back, f.back + f.wait) for f in flights]
+    for kind, _, start, end in (action for visit in visits for action in visit.actions):
+        activity = {"serve": "serving", "wait": "waiting"}.get(kind, "launch or recovery")
+        for vehicle in ("truck", "drone")[: 1 + (kind in ("launch", "recover"))]:
+            bars[vehicle, activity].append((start, end))
+    return bars

@@ -1,0 +1,43 @@
+import json
+
+import pytest
+
+from tspd_ray import InputError, PlanError, Solution, Sortie
+from tspd_ray.model.plan_document import plan_keys, solution_of
+
+PLAN = Solution((0, 1, 2, 0), (Sortie(1, 3, 2),))
+OTHER = Solution((0, 2, 1, 0), (Sortie(2, 3, 1),))
+
+
+def document(solution, *keys):
+    whole = json.loads(json.dumps(plan_keys(solution)))
+    return {key: whole[key] for key in keys or whole}
+
+
+def test_either_form_alone_is_a_plan():
+    assert document(PLAN)["routes"][0]["stops"][1] == {"node": 1, "tasks": [["serve", 1], ["launch", 3]]}
+    for keys in ((), ("routes",), ("truck_route", "sorties")):
+        assert solution_of(document(PLAN, *keys)) == PLAN
+
+
+@pytest.mark.parametrize("edited", [("routes",), ("truck_route", "sorties")])
+def test_an_edit_to_one_form_is_not_lost(edited):
+    assert solution_of(document(PLAN) | document(OTHER, *edited)) == OTHER
+
+
+def test_two_forms_that_disagree_are_refused_if_neither_is_the_original():
+    with pytest.raises(PlanError, match="do not agree"):
+        solution_of(document(PLAN, "routes") | document(OTHER, "truck_route", "sorties"))
+
+
+@pytest.mark.parametrize(
+    ("stop", "cause"),
+    [
+        ({"node": 0}, "no 'tasks'"),
+        ({"node": 0.5, "tasks": []}, "not a node's number"),
+        ({"node": 0, "tasks": [["land", 1]]}, "one of serve, launch, recover"),
+    ],
+)
+def test_a_malformed_route_is_bad_input(stop, cause):
+    with pytest.raises(InputError, match=cause):
+        solution_of({"routes": [{"stops": [stop]}]})
