@@ -6,6 +6,7 @@ from itertools import pairwise, permutations
 import numpy as np
 
 from tspd_ray import Instance, PlanError, Solution, Sortie, evaluate
+from tspd_ray.model.solution import Route
 
 RULES = ("flight", "airborne", "relaunch")
 
@@ -53,22 +54,72 @@ def value(instance, parameters, solution):
         return math.inf
 
 
-def plans_of_order(order):
-    """Every way to give customers of a giant tour to the drone, valid or not."""
+SWITCHES = {
+    "murray-chu": {"rules": "murray-chu", "endurance_rule": None},
+    "loops": {"loops": True},
+    "anywhere": {"end": "anywhere"},
+    "named end": {"end": "2"},
+    "driver": {"driver_cost": 90},
+}
+
+
+def switched_case(seed, customers, *switches):
+    instance, options = random_case(seed, customers)
+    for switch in switches:
+        options |= SWITCHES[switch]
+    return instance, options
+
+
+def plans_of_order(order, loops=False):
+    """Every way to give customers of a giant tour to the drone, valid or not.
+
+    Loops follow their stop in the order, but those at the last stop come just before it.
+    """
+    for last_loops in range(len(order) - 1 if loops else 1):
+        rest, flown = (
+            [*order[: len(order) - 1 - last_loops], order[-1]],
+            order[len(order) - 1 - last_loops : -1],
+        )
+        for *stops, (node, tasks) in _stops_of_order(rest, loops):
+            yield routed([*stops, (node, tasks + _loops(flown))])
+
+
+def routed(*routes):
+    """From (node, tasks) pairs. The truck's service is put first."""
+    return Solution.from_routes(
+        {"stops": [{"node": node, "tasks": [("serve", node)] * (node > 0) + tasks} for node, tasks in stops]}
+        for stops in routes
+    )
+
+
+def _loops(customers):
+    return [(kind, customer) for customer in customers for kind in ("launch", "recover")]
+
+
+def _stops_of_order(order, loops):
     if len(order) == 1:
-        yield Solution(tuple(order))
+        yield [(order[0], [])]
         return
-    for rest in plans_of_order(order[1:]):
-        yield Solution((order[0], *rest.truck_route), rest.sorties)
-    for recover in range(2, len(order)):
-        for rest in plans_of_order(order[recover:]):
-            for flown in range(1, recover):
-                route = (*order[:flown], *order[flown + 1 : recover], *rest.truck_route)
-                yield Solution(route, (Sortie(order[0], order[flown], order[recover]), *rest.sorties))
+    for looped in range(len(order) - 1 if loops else 1):
+        tasks, left = _loops(order[1 : looped + 1]), order[looped + 1 :]
+        for rest in _stops_of_order(left, loops):
+            yield [(order[0], tasks), *rest]
+        for recover in range(1, len(left)):
+            for (node, later), *rest in _stops_of_order(left[recover:], loops):
+                for flown in left[:recover]:
+                    inner = [(other, []) for other in left[:recover] if other != flown]
+                    landing = (node, [("recover", flown), *later])
+                    yield [(order[0], [*tasks, ("launch", flown)]), *inner, landing, *rest]
 
 
 def split(instance, parameters, order):
-    return min(value(instance, parameters, plan) for plan in plans_of_order([int(node) for node in order]))
+    """The order has every node of the instance, and then 0. Another end takes the place of that."""
+    end, order = instance.end_node(parameters), [int(node) for node in order]
+    order = [0, *(node for node in order[1:-1] if node != end), end or 0]
+    plans = plans_of_order(order, parameters.loops)
+    if end is None:
+        plans = (Solution.from_routes([Route(plan.routes[0].stops[:-1])]) for plan in plans)
+    return min(value(instance, parameters, plan) for plan in plans)
 
 
 def all_orders(customers):
@@ -76,7 +127,9 @@ def all_orders(customers):
 
 
 def optimum(instance, parameters):
-    return min(split(instance, parameters, order) for order in all_orders(instance.customers))
+    end = instance.end_node(parameters)
+    orders = (order for order in all_orders(instance.customers) if not end or order[-2] == end)
+    return min(split(instance, parameters, order) for order in orders)
 
 
 def without(solution, customer):

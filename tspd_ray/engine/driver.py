@@ -10,6 +10,7 @@ from tspd_ray.engine.errand import Errand
 from tspd_ray.engine.pool import Pool
 from tspd_ray.engine.waiting import Watch
 from tspd_ray.model.instance import Instance
+from tspd_ray.search.shape import Shape
 from tspd_ray.search.travel import share_matrices
 
 _POLL_SECONDS = 0.05
@@ -38,7 +39,7 @@ class Driver:
         self._active: list[Errand] = []
         self._busy: dict[int, _Busy] = {}
         self._seasoned: set[int] = set()
-        self._shared: tuple[str, tuple[Any, Any], float] | None = None
+        self._shared: tuple[tuple[str, Shape], tuple[Any, Any], float] | None = None
         self._checked = self._large_enough = 0.0
 
     @property
@@ -50,19 +51,19 @@ class Driver:
         return SLICE_SECONDS * max(1.0, len(self.pool.workers()) / (SLICE_SECONDS * _REPORTS_A_SECOND))
 
     def start(self, errands: Iterator[Errand]) -> None:
-        """Those on one instance should be adjacent: its matrices are built once."""
+        """Those of one instance and shape should be adjacent: its matrices are built once."""
         self._upcoming = errands
         self._look_ahead()
 
     def put_first(self, errand: Errand) -> None:
         self._next.insert(0, errand)
 
-    def matrices(self, instance: Instance) -> tuple[tuple[Any, Any], float]:
+    def matrices(self, instance: Instance, shape: Shape) -> tuple[tuple[Any, Any], float]:
         """The handles of an instance's matrices, and the seconds that they took to build."""
-        if self._shared is None or self._shared[0] != instance.content_hash:
+        if self._shared is None or self._shared[0] != (instance.content_hash, shape):
             started, self._shared = time.monotonic(), None
-            handles = share_matrices(instance, self.pool.share)
-            self._shared = instance.content_hash, handles, time.monotonic() - started
+            handles = share_matrices(instance, self.pool.share, shape)
+            self._shared = (instance.content_hash, shape), handles, time.monotonic() - started
         return self._shared[1:]
 
     def step(self) -> list[Errand]:
@@ -107,7 +108,7 @@ class Driver:
             if self._next[0].crew > len(idle) - claimed and not hopeless:
                 break
             errand = self._next.pop(0)
-            errand.open(self.pool, *self.matrices(errand.instance))
+            errand.open(self.pool, *self.matrices(errand.instance, errand.shape))
             if hopeless:
                 errand.fail(f"it needs {errand.crew} workers, and the pool has shrunk to {len(workers)}")
             self._active.append(errand)

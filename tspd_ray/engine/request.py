@@ -12,6 +12,7 @@ from tspd_ray.model.ranges import check_ranges
 from tspd_ray.model.roads import check_reachable
 from tspd_ray.model.settings import SearchSettings
 from tspd_ray.search import catalogue
+from tspd_ray.search.shape import Shape
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,10 @@ class Request:
     @property
     def method(self) -> str:
         return catalogue.method_of(self.algorithm, self.instance.customers, self.settings)
+
+    @property
+    def shape(self) -> Shape:
+        return Shape.of(self.instance, self.parameters)
 
     @property
     def identity(self) -> Identity:

@@ -29,7 +29,7 @@ class Run(Errand):
 
     def __init__(self, request: Request, lanes: int | None, deadline: float | None = None) -> None:
         self.request, self._lanes, self._deadline = request, lanes, deadline
-        self.instance, self.crew = request.instance, lanes or 1
+        self.instance, self.shape, self.crew = request.instance, request.shape, lanes or 1
         self.iterations_finished = 0
         self.best: tuple[float, int, Solution] | None = None
         self.truck_tour: TruckTour | None = None

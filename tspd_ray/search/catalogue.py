@@ -34,11 +34,11 @@ _MODULES = {
     "milp": "milp.milp",
 }
 _ONE_DRONE = ("grasp-anneal", "grasp", "grasp-plus", "exact", "tsp")
-_SERVED_BY: dict[str, tuple[str, ...]] = {  # the first is the one to recommend
+_SERVED_BY: dict[str, tuple[str, ...]] = {
     "--loops": (),
     "--rules murray-chu": (),
-    "--end": (),
-    "--driver-cost": (),
+    "--end": (*_ONE_DRONE, "tsp-ls"),
+    "--driver-cost": (*_ONE_DRONE, "tsp-ls", "milp"),
 }
 _MOST_CUSTOMERS = {"exact": 16, "milp": 50}
 ROUNDS_FROM = 300  # customers; below, independent populations do as well
@@ -81,7 +81,7 @@ def resolve(instance: Instance, parameters: Parameters, asked: SearchSettings) -
     if algorithm == "auto":
         algorithm = "exact" if _exact_is_quick(instance, parameters) else "grasp-anneal"
     for need in (need for need in _needs(instance, parameters) if algorithm not in _SERVED_BY[need]):
-        raise InputError(f"{algorithm} cannot serve {need}")
+        raise InputError(f"{algorithm} cannot serve {need}; use --algorithm {_ONE_DRONE[0]}")
     if instance.customers > _MOST_CUSTOMERS.get(algorithm, instance.customers):
         raise InputError(
             f"{algorithm} takes up to {_MOST_CUSTOMERS[algorithm]} customers, and {instance.name} has "

@@ -8,6 +8,7 @@ from tspd_ray.model.instance import Instance
 from tspd_ray.model.network import Network
 from tspd_ray.model.parameters import LIMIT_TOLERANCE, Parameters
 from tspd_ray.search.problem import Problem
+from tspd_ray.search.shape import Shape
 from tspd_ray.search.travel import Travel, read_only, share_matrices
 
 _SORTIES_FOR_A_ROAD = 1000  # a missing road costs at least as much as so many of the dearest
@@ -28,19 +29,24 @@ def price(instance: Instance, parameters: Parameters) -> Pricing:
     # A little inside the evaluator's tolerance, so that rounding cannot make it reject a plan; and less
     # for an endurance under a minute, so that the unit of time does not decide which sorties are allowed.
     slack = 0.999 * LIMIT_TOLERANCE * min(1.0, parameters.endurance)
+    shape = Shape.of(instance, parameters)
+    nodes = shape.nodes(instance.customers + 1)
+    minute = 1.0 if by_time else parameters.driver_cost / 60  # the price of each one that the round takes
+    fee = 0.0 if by_time else 1.0  # the other prices
+    driving = fee * truck_km * parameters.truck_cost + minute * truck_minutes
     fields = {
-        "truck_price_factor": truck_minutes if by_time else truck_km * parameters.truck_cost,
+        "truck_price_factor": driving if shape.blend is None else 1.0,
         "truck_time_factor": truck_minutes,
-        "drone_price_factor": 0.0 if by_time else drone_km * parameters.drone_cost,
+        "drone_price_factor": fee * drone_km * parameters.drone_cost,
         "drone_time_factor": drone_minutes,
-        "truck_service": instance.service(parameters.truck_service),
-        "drone_service": instance.service(parameters.drone_service),
-        "eligible": instance.drone_may_serve(parameters),
-        "service_price": float(by_time),
-        "launch_price": parameters.launch_time if by_time else 0.0,
-        "recover_price": parameters.recover_time if by_time else 0.0,
-        "truck_wait_price": 1.0 if by_time else parameters.truck_wait_cost / 60,
-        "drone_wait_price": 0.0 if by_time else parameters.drone_wait_cost / 60,
+        "truck_service": instance.service(parameters.truck_service)[nodes],
+        "drone_service": instance.service(parameters.drone_service)[nodes],
+        "eligible": instance.drone_may_serve(parameters)[nodes] & (nodes != nodes[0]),
+        "service_price": minute,
+        "launch_price": minute * parameters.launch_time,
+        "recover_price": minute * parameters.recover_time,
+        "truck_wait_price": minute + fee * parameters.truck_wait_cost / 60,
+        "drone_wait_price": fee * parameters.drone_wait_cost / 60,
         "fly_limit": parameters.fly_limit + slack,
         "drive_limit": parameters.drive_limit + slack,
     }
@@ -64,8 +70,8 @@ def assemble(truck: Travel, drone: Travel, pricing: Pricing) -> Problem:
         drone_prices=drone.time if pricing.by_time else drone.distance,
         drone_times=drone.time,
         neighbours=neighbours,
-        reversible=truck.symmetric
-        and drone.symmetric
+        reversible=truck.reversible
+        and drone.reversible
         and len(set(fields["truck_service"][1:].tolist())) <= 1,
         no_road=np.inf,
         epsilon=0.0,
@@ -103,7 +109,7 @@ def _bar_missing_roads(problem: Problem, cap: float) -> Problem:
 
 def local_problem(instance: Instance, parameters: Parameters) -> tuple[Problem, bool]:
     """The problem in this process's own memory, and whether the truck's matrices are symmetric."""
-    truck, drone = share_matrices(instance, lambda travel: travel)
+    truck, drone = share_matrices(instance, lambda travel: travel, Shape.of(instance, parameters))
     return assemble(truck, drone, price(instance, parameters)), truck.symmetric
 
 

@@ -10,11 +10,14 @@ from tspd_ray.model.network import Network
 from tspd_ray.search.distances import metric_matrix
 from tspd_ray.search.neighbours import find_neighbours
 from tspd_ray.search.problem import Floats, Nodes
+from tspd_ray.search.shape import Shape
 
 Handle = TypeVar("Handle")
 
 NEIGHBOURS = 16
 _HUGE = 1e5  # times the longest hop to a nearest neighbour
+_NO_LANDING = 1e100  # no sortie ends at "anywhere": its recovery is at the last stop
+_ROUND_TRIP = Shape()
 
 
 class Travel(NamedTuple):
@@ -24,24 +27,60 @@ class Travel(NamedTuple):
     time: Floats
     symmetric: bool
     prohibitive: tuple[float, float] = (np.inf, np.inf)  # in each matrix, the least entry that means no way
+    reversible: bool = False  # symmetric between customers, as it may be with an open end
+    depot_trips: Floats | None = None  # out and back to each node: from the start and the end, in each matrix
     # The rest is worked out for the truck only.
     neighbours_by_distance: Nodes | None = None
     neighbours_by_time: Nodes | None = None
 
 
-def share_matrices(instance: Instance, share: Callable[[Travel], Handle]) -> tuple[Handle, Handle]:
+def share_matrices(
+    instance: Instance, share: Callable[[Travel], Handle], shape: Shape = _ROUND_TRIP
+) -> tuple[Handle, Handle]:
     """Build the truck's and the drone's matrices. Each goes to `share` before the next takes memory."""
-    truck = share(_truck_travel(instance))
-    if instance.drone.metric is not None and instance.drone.metric == instance.truck.metric:
+    truck = share(_truck_travel(instance, shape))
+    alike = instance.drone.metric is not None and instance.drone.metric == instance.truck.metric
+    if alike and shape.end is not None:
         return truck, truck
-    return truck, share(_travel(instance, instance.drone))
+    return truck, share(_with_end(_travel(instance, instance.drone), shape, _NO_LANDING))
 
 
-def _truck_travel(instance: Instance) -> Travel:
-    distance, time, symmetric, prohibitive, *_ = _travel(instance, instance.truck)
-    by_distance = nearest(distance, symmetric, NEIGHBOURS)
-    by_time = by_distance if time is distance else nearest(time, symmetric, NEIGHBOURS)
-    return Travel(distance, time, symmetric, prohibitive, by_distance, by_time)
+def _truck_travel(instance: Instance, shape: Shape) -> Travel:
+    travel = _travel(instance, instance.truck)
+    if shape.blend is not None:
+        travel = _blended(travel, *shape.blend)
+    travel = _with_end(travel, shape, 0.0)
+    by_distance = nearest(travel.distance, travel.symmetric, NEIGHBOURS)
+    alike = travel.time is travel.distance
+    by_time = by_distance if alike else nearest(travel.time, travel.symmetric, NEIGHBOURS)
+    return travel._replace(neighbours_by_distance=by_distance, neighbours_by_time=by_time)
+
+
+def _blended(travel: Travel, km_price: float, minute_price: float) -> Travel:
+    """With each leg's whole price in place of its distance."""
+    prices = km_price * travel.distance + minute_price * travel.time
+    missing = (travel.distance >= travel.prohibitive[0]) | (travel.time >= travel.prohibitive[1])
+    prices, cap = _finite(prices, missing)
+    return travel._replace(distance=read_only(prices), prohibitive=(cap, travel.prohibitive[1]))
+
+
+def _with_end(travel: Travel, shape: Shape, to_anywhere: float) -> Travel:
+    columns = shape.nodes(len(travel.time))
+    rows, end = np.concatenate([[0], columns[1:]]), columns[0]
+    given = travel.distance, travel.time
+    trips = np.array([[(each[node] + each[:, node])[rows] for each in given] for node in (0, end)])
+    travel = travel._replace(depot_trips=trips, reversible=travel.symmetric)
+    if shape.end == 0:
+        return travel
+    distance = travel.distance[np.ix_(rows, columns)]
+    time = distance if travel.time is travel.distance else travel.time[np.ix_(rows, columns)]
+    caps = travel.prohibitive
+    if shape.end is None:
+        distance[:, 0] = time[:, 0] = trips[1] = to_anywhere
+        caps = caps[0], min(caps[1], to_anywhere or np.inf)
+    return travel._replace(
+        distance=read_only(distance), time=read_only(time), symmetric=False, prohibitive=caps
+    )
 
 
 def read_only(array: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ def checked_result(run: Run, **facts: Any) -> Result:
     request, report = run.request, run.last
     if run.error is not None or run.best is None or report is None:
         raise TspdError(run.error or "the search ended without a plan")
-    searched_value, _, solution = run.best
+    searched_value, solution = run.best[0], request.shape.restored(run.best[2])
     try:
         schedule = evaluate(request.instance, request.parameters, solution)
     except MissingRoadError as error:

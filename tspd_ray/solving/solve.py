@@ -187,7 +187,8 @@ class Solving:
         if run.best is None:  # after an early Ctrl-C, the truck's tour is the best plan so far
             run.best, run.last = runs[0].best, runs[0].last
         result = checked_result(run, interrupted=not run.done, **facts)
-        return with_saving(replace(result, notes=(*self._budget_note(), *result.notes)), runs[0].truck_tour)
+        result = replace(result, notes=(*self._budget_note(), *result.notes))
+        return with_saving(result, runs[0].truck_tour, run.shape)
 
     def _store(self, result: Result, final: bool) -> None:
         if self._writer is not None:

@@ -6,16 +6,18 @@ from tspd_ray.model.errors import MissingRoadError
 from tspd_ray.model.evaluator import evaluate
 from tspd_ray.model.result import Result
 from tspd_ray.model.solution import Solution
+from tspd_ray.search.shape import Shape
 from tspd_ray.search.signature import TruckTour
 
 
-def with_saving(result: Result, tour: TruckTour | None) -> Result:
+def with_saving(result: Result, tour: TruckTour | None, shape: Shape) -> Result:
     """The result with its truck-only value, or with a note on why no tour can be trusted for that."""
     if tour is None or not tour.settled:
         cause = "the search was interrupted" if result.interrupted else "the time limit ended the search"
         return _without(result, f"{cause} before it had a good tour for the truck alone")
     try:
-        value = evaluate(result.instance, result.parameters, Solution(tuple(tour.order.tolist()))).value
+        alone = shape.restored(Solution(tuple(tour.order.tolist())))
+        value = evaluate(result.instance, result.parameters, alone).value
     except MissingRoadError:
         if result.solution.sorties:
             return _without(result, "no tour for the truck alone was found that avoids the missing roads")

@@ -53,12 +53,13 @@ def _seconds_of_a_bundle(slice_seconds: float) -> float:
 
 
 class Bundles(Errand):
-    """Its runs are numbered, and dealt like counted iterations. One that is lost starts afresh."""
+    """Its runs have one shape. They are dealt like counted iterations, and one that is lost starts afresh."""
 
     work: CountedWork
 
     def __init__(self, instance: Instance, series: list[Series], ledger: Ledger, pace: Pace) -> None:
         self.instance, self._series, self._ledger, self._pace = instance, series, ledger, pace
+        self.shape = series[0].shape(instance)
         self._starts = list(itertools.accumulate((len(each.seeds) for each in series), initial=0))
         self._losses: dict[int, int] = {}
         self._suspects: list[range] = []

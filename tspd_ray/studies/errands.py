@@ -1,6 +1,6 @@
 """Turns a sweep's missing runs into the driver's errands, and the ended ones into rows."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from tspd_ray.engine.driver import Driver
@@ -31,16 +31,20 @@ class Errands:
                 later -= count
                 continue
             self._ledger.writer.keep_instance(instance)
-            bundled, single = [], []
+            by_shape = defaultdict(list)
             for series in source.missing:
-                later -= len(series.seeds)
-                border = self._bundled(series, later)
-                bundled += [series._replace(seeds=series.seeds[:border])] * (border > 0)
-                single += [series._replace(seeds=series.seeds[border:])] * (border < len(series.seeds))
-            if bundled:
-                yield Bundles(instance, bundled, self._ledger, pace)
-            for series in single:
-                yield from (Run(request, request.workers or 1) for request in series.requests(instance))
+                by_shape[series.shape(instance)].append(series)
+            for alike in by_shape.values():
+                bundled, single = [], []
+                for series in alike:
+                    later -= len(series.seeds)
+                    border = self._bundled(series, later)
+                    bundled += [series._replace(seeds=series.seeds[:border])] * (border > 0)
+                    single += [series._replace(seeds=series.seeds[border:])] * (border < len(series.seeds))
+                if bundled:
+                    yield Bundles(instance, bundled, self._ledger, pace)
+                for series in single:
+                    yield from (Run(request, request.workers or 1) for request in series.requests(instance))
 
     def close(self, ended: list[Errand]) -> None:
         rows = []

@@ -17,6 +17,7 @@ from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.plausibility import doubts_about
 from tspd_ray.model.settings import SearchSettings
 from tspd_ray.search.catalogue import expected_seconds
+from tspd_ray.search.shape import Shape
 from tspd_ray.studies.sweep_file import Sweep
 
 
@@ -28,6 +29,9 @@ class Series(NamedTuple):
     algorithm: str
     workers: int | None
     seeds: Sequence[int]
+
+    def shape(self, instance: Instance) -> Shape:
+        return Shape.of(instance, self.parameters)
 
     def requests(self, instance: Instance) -> Iterator[Request]:
         for seed in self.seeds:

@@ -43,7 +43,9 @@ def block_problem(problem: Problem, symmetric: bool, nodes: Nodes, tied: Ints, h
     longest = SPAN * float(times.max() * block.truck_time_factor + block.truck_service.max()) or 1.0
     times[starts, ends] = times[ends, starts] = 2 * longest / block.truck_time_factor
     may_turn = problem.reversible or (symmetric and hot)
-    prices[ends, starts] = prices[starts, ends] + (0.0 if may_turn else len(nodes) * prices.max())
+    # With an open end, a leg from the depot is not the leg to it.
+    fixed = (not may_turn) | ((not symmetric) & ((starts == 0) | (ends == 0)))
+    prices[ends, starts] = prices[starts, ends] + fixed * len(nodes) * prices.max()
     return block._replace(neighbours=neighbours, drive_limit=min(block.drive_limit, longest))
 
 

@@ -1,0 +1,85 @@
+"""The one-drone searches under each switch, against enumeration."""
+
+import naive
+import numpy as np
+import pytest
+from helpers import MEDIUM, solve
+
+import tspd_ray
+from tspd_ray import InputError, Instance
+from tspd_ray.search.grasp.plan_arrays import to_solution
+from tspd_ray.search.grasp.split import split_order
+from tspd_ray.search.pricing import local_problem
+from tspd_ray.search.shape import Shape
+
+CASES = [("anywhere",), ("named end",), ("driver",), ("named end", "driver")]
+each_case = pytest.mark.parametrize("switches", CASES, ids="+".join)
+
+
+@each_case
+def test_split_equals_brute_force(switches):
+    for seed in range(24):
+        instance, options = naive.switched_case(seed, 6, *switches)
+        parameters, order = instance.parameters(**options), naive.random_order(seed, 6)
+        shape, (problem, _) = Shape.of(instance, parameters), local_problem(instance, parameters)
+        searched = [node - (node > (shape.end or 6)) for node in order.tolist() if node != (shape.end or -1)]
+        plan, value = split_order(problem, np.array(searched, np.uint32), 8)
+        assert value == pytest.approx(naive.split(instance, parameters, order)), seed
+        assert naive.value(instance, parameters, shape.restored(to_solution(plan))) == pytest.approx(value)
+
+
+@each_case
+def test_exact_equals_brute_force(switches):
+    for seed in range(12):
+        instance, options = naive.switched_case(seed, 2 if seed == 11 else 4, *switches)
+        result = solve(instance, algorithm="exact", **options)
+        assert result.proven_optimal
+        assert result.value == pytest.approx(naive.optimum(instance, result.parameters)), seed
+
+
+@each_case
+def test_the_heuristics_price_their_plans_rightly_and_reach_the_optimum(switches):
+    for seed in range(12):
+        instance, options = naive.switched_case(seed, 8, *switches)
+        best = solve(instance, algorithm="exact", **options).value
+        for algorithm, iterations, gap in (("grasp", 200, 0.1), ("grasp-anneal", 2, 1e-9)):
+            result = solve(instance, algorithm=algorithm, iterations=iterations, **options)
+            assert result.iteration_values.min() == pytest.approx(result.value)
+            assert best * (1 - 1e-9) <= result.value <= best * (1 + gap), (seed, algorithm)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_other_methods_serve_what_they_accept(seed):
+    instance, options = naive.switched_case(seed, 5, "driver")
+    best = solve(instance, algorithm="exact", **options).value
+    assert solve(instance, algorithm="milp", **options).value == pytest.approx(best)
+    for end in ("anywhere", "2"):
+        grounded = solve(instance, algorithm="exact", **options | {"end": end, "endurance": 0}).value
+        tour, *others = (
+            solve(instance, algorithm=algorithm, end=end, **options)
+            for algorithm in ("tsp", "tsp-ls", "grasp-plus")
+        )
+        assert (tour.value, tour.proven_optimal) == (pytest.approx(grounded), True)
+        assert all(other.value <= other.truck_only_value == pytest.approx(grounded) for other in others)
+
+
+@pytest.mark.parametrize(("algorithm", "options"), [("milp", {"end": "anywhere"})])
+def test_a_method_refuses_what_it_cannot_serve_and_names_one_that_can(algorithm, options):
+    with pytest.raises(InputError, match=rf"{algorithm} cannot serve --.*use --algorithm grasp-anneal"):
+        solve(tspd_ray.read(MEDIUM), algorithm=algorithm, **options)
+
+
+def test_a_one_way_road_needs_no_way_back_with_an_open_end():
+    km = np.where(np.eye(4, k=1), 1.0, np.inf)
+    instance = Instance.from_matrices(truck_distance=km, drone_distance=np.full((4, 4), 99))
+    for end in ("anywhere", "3"):
+        assert solve(instance, end=end).solution.truck_route == (0, 1, 2, 3)
+    with pytest.raises(InputError, match="to the end from stop 3"):
+        solve(instance, end="2")
+
+
+def test_the_only_customer_can_be_the_end():
+    instance = Instance.from_coordinates([(0, 0), (3, 4)])
+    for algorithm in ("exact", "grasp", "grasp-anneal", "tsp"):
+        result = solve(instance, algorithm=algorithm, end="1", iterations=1, truck_cost=1)
+        assert (result.solution.truck_route, result.value) == ((0, 1), 7)
