@@ -68,6 +68,16 @@ def test_exact_on_agatz(shared):
             assert value == pytest.approx(float(row["optimum"]))
 
 
+@pytest.mark.parametrize("search", [{"algorithm": "exact"}, {"algorithm": "grasp-anneal", "iterations": 6}])
+def test_agatzs_optima_with_loops(shared, search):
+    optima = published(shared, "agatz_optima.csv")
+    looped = [row for row in optima if (row["no_loop_or_revisit"], row["no_revisit"]) == ("false", "true")]
+    assert len(looped) == 11
+    for row in (row for row in looped if int(row["instance"][-2:]) <= 14):
+        instance = tspd_ray.read(shared / "benchmarks/agatz" / f"{row['instance']}.txt")
+        assert solve(instance, rules="agatz", **search).value == pytest.approx(float(row["optimum"]))
+
+
 def agatz_plan(file):
     """From its operations: start, end, the drone's customer or -1, and the truck's stops in between."""
     stops = [{"node": 0, "tasks": []}]

@@ -12,7 +12,14 @@ from tspd_ray.search.grasp.split import split_order
 from tspd_ray.search.pricing import local_problem
 from tspd_ray.search.shape import Shape
 
-CASES = [("anywhere",), ("named end",), ("driver",), ("named end", "driver")]
+CASES = [
+    *((switch,) for switch in naive.SWITCHES),
+    ("murray-chu", "loops"),
+    ("loops", "anywhere"),
+    ("loops", "named end", "driver"),
+    ("murray-chu", "anywhere"),
+    ("murray-chu", "loops", "named end", "driver"),
+]
 each_case = pytest.mark.parametrize("switches", CASES, ids="+".join)
 
 
@@ -63,7 +70,10 @@ def test_the_other_methods_serve_what_they_accept(seed):
         assert all(other.value <= other.truck_only_value == pytest.approx(grounded) for other in others)
 
 
-@pytest.mark.parametrize(("algorithm", "options"), [("milp", {"end": "anywhere"})])
+@pytest.mark.parametrize(
+    ("algorithm", "options"),
+    [("milp", {"end": "anywhere"}), ("milp", {"rules": "agatz"}), ("tsp-ls", {"rules": "murray-chu"})],
+)
 def test_a_method_refuses_what_it_cannot_serve_and_names_one_that_can(algorithm, options):
     with pytest.raises(InputError, match=rf"{algorithm} cannot serve --.*use --algorithm grasp-anneal"):
         solve(tspd_ray.read(MEDIUM), algorithm=algorithm, **options)
@@ -83,3 +93,21 @@ def test_the_only_customer_can_be_the_end():
     for algorithm in ("exact", "grasp", "grasp-anneal", "tsp"):
         result = solve(instance, algorithm=algorithm, end="1", iterations=1, truck_cost=1)
         assert (result.solution.truck_route, result.value) == ((0, 1), 7)
+
+
+@pytest.mark.parametrize("switches", [("murray-chu", "named end"), ("loops", "anywhere")], ids="+".join)
+def test_rounds_price_a_large_plan_rightly(switches):
+    instance, options = naive.switched_case(6, 320, *switches)
+    result = solve(instance, time_limit=1, workers=2, **options)
+    assert result.iteration_values.min() == pytest.approx(result.value)
+    assert result.value < result.truck_only_value
+
+
+def test_a_cluster_is_served_from_one_stop_by_as_many_loops_as_it_has_customers():
+    around = np.linspace(0, 2 * np.pi, 30, endpoint=False)
+    points = [(0, 0), (30, 0), *zip(30 + np.cos(around), np.sin(around), strict=True)]
+    instance = Instance.from_coordinates(points, eligible=[0, 0, *[1] * 30], truck_metric="euclidean")
+    for algorithm in ("grasp", "grasp-anneal"):
+        result = solve(instance, algorithm=algorithm, iterations=2, loops=True)
+        assert result.solution.truck_route == (0, 1, 0)
+        assert [sortie[::2] for sortie in result.solution.sorties] == [(1, 1)] * 30

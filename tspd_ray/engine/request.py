@@ -47,6 +47,13 @@ class Request:
         return catalogue.method_of(self.algorithm, self.instance.customers, self.settings)
 
     @property
+    def kernels(self) -> str:
+        """What must be compiled before the clock starts."""
+        return self.method + catalogue.FOR_VARIANTS * bool(
+            self.parameters.loops or self.parameters.preparation
+        )
+
+    @property
     def shape(self) -> Shape:
         return Shape.of(self.instance, self.parameters)
 

@@ -83,6 +83,11 @@ class Parameters(OptionGroup):
         return f"the {self.rules if self.rule_set.endurance_rule else self.endurance_rule} rule"
 
     @property
+    def preparation(self) -> float:
+        """The minutes of a launch that may pass while the truck waits for the drone."""
+        return self.launch_time * self.rule_set.prepares_launch
+
+    @property
     def fly_limit(self) -> float:
         """The longest that a sortie's flight may take."""
         return self.endurance - (0.0 if self.endurance_rule == "flight" else self.recover_time)

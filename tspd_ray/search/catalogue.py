@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 QUICK_TOUR = "quick-tour"  # internal: the yardstick of a plan's saving
 ROUNDS = "rounds"  # internal: grasp-anneal on a large instance
+FOR_VARIANTS = "-variant"  # after a method's name: its kernels as they are compiled for loops and the like
 WITHOUT_TOUR = ("grasp",)  # the others make a good truck-only tour on their way
 COOPERATING = (ROUNDS,)  # under a time limit, their workers add up their gains
 ITERATED = ("grasp", "grasp-anneal")  # the others have one iteration
@@ -35,8 +36,8 @@ _MODULES = {
 }
 _ONE_DRONE = ("grasp-anneal", "grasp", "grasp-plus", "exact", "tsp")
 _SERVED_BY: dict[str, tuple[str, ...]] = {
-    "--loops": (),
-    "--rules murray-chu": (),
+    "--loops": _ONE_DRONE,
+    "--rules murray-chu": _ONE_DRONE,
     "--end": (*_ONE_DRONE, "tsp-ls"),
     "--driver-cost": (*_ONE_DRONE, "tsp-ls", "milp"),
 }

@@ -7,7 +7,7 @@ import numpy as np
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.network import Network
 from tspd_ray.model.parameters import LIMIT_TOLERANCE, Parameters
-from tspd_ray.search.problem import Problem
+from tspd_ray.search.problem import Problem, Variant
 from tspd_ray.search.shape import Shape
 from tspd_ray.search.travel import Travel, read_only, share_matrices
 
@@ -19,6 +19,8 @@ class Pricing(NamedTuple):
 
     by_time: bool
     fields: dict[str, Any]
+    loops: bool
+    preparation: float
 
 
 def price(instance: Instance, parameters: Parameters) -> Pricing:
@@ -50,7 +52,7 @@ def price(instance: Instance, parameters: Parameters) -> Pricing:
         "fly_limit": parameters.fly_limit + slack,
         "drive_limit": parameters.drive_limit + slack,
     }
-    return Pricing(by_time, fields)
+    return Pricing(by_time, fields, bool(parameters.loops), parameters.preparation)
 
 
 def assemble(truck: Travel, drone: Travel, pricing: Pricing) -> Problem:
@@ -64,17 +66,20 @@ def assemble(truck: Travel, drone: Travel, pricing: Pricing) -> Problem:
     }
     # The waits that follow from a missing flight path may be free, so its minutes must rule it out.
     fields["fly_limit"] = min(fields["fly_limit"], 0.5 * drone.prohibitive[1] * fields["drone_time_factor"])
+    variant = _variant(drone, pricing) if pricing.loops or pricing.preparation else None
     problem = Problem(
         truck_prices=prices,
         truck_times=truck.time,
         drone_prices=drone.time if pricing.by_time else drone.distance,
         drone_times=drone.time,
         neighbours=neighbours,
-        reversible=truck.reversible
+        reversible=variant is None
+        and truck.reversible
         and drone.reversible
         and len(set(fields["truck_service"][1:].tolist())) <= 1,
         no_road=np.inf,
         epsilon=0.0,
+        variant=variant,
         **fields,
     )
     if (cap := truck.prohibitive[pricing.by_time]) < np.inf:
@@ -85,6 +90,12 @@ def assemble(truck: Travel, drone: Travel, pricing: Pricing) -> Problem:
         sample.max() * problem.truck_price_factor + problem.service_price * problem.truck_service.max()
     )
     return problem._replace(epsilon=1e-14 * len(prices) * float(magnitude) + 1e-300)
+
+
+def _variant(drone: Travel, pricing: Pricing) -> Variant:
+    assert drone.depot_trips is not None
+    factors = [[pricing.fields["drone_price_factor"]], [pricing.fields["drone_time_factor"]]]
+    return Variant(pricing.loops, pricing.preparation, read_only(drone.depot_trips * factors))
 
 
 def _bar_missing_roads(problem: Problem, cap: float) -> Problem:

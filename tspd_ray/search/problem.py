@@ -16,6 +16,14 @@ Nodes = NDArray[np.uint32]  # unsigned, so that indexing by a node needs no test
 Flags = NDArray[np.bool_]
 
 
+class Variant(NamedTuple):
+    """What makes a stop's sorties depend on each other."""
+
+    loops: bool
+    preparation: float  # minutes that a launch adds to the `drive` of a sortie just recovered there
+    depot_loops: Floats  # for the start and the end: the price of the flight to each node, and its minutes
+
+
 class Problem(NamedTuple):
     """Arrays are read-only. A matrix comes with a factor, so one array can be both distance and time."""
 
@@ -41,6 +49,9 @@ class Problem(NamedTuple):
     reversible: bool  # whether a stretch between two customers is worth the same in both directions
     no_road: float  # a `road_price` of this or more stands for a missing road; infinite if none is
     epsilon: float  # a smaller difference in value is rounding noise
+    # numba compiles a kernel once for each type of this, and drops the branches of `variant is None` that do
+    # not apply, if `variant` is an argument. So the paper's problem pays nothing for the others.
+    variant: Variant | None = None
 
 
 @inlined
@@ -71,8 +82,14 @@ def outbound(problem: Problem, launch: int, customer: int) -> tuple[float, float
 def inbound(problem: Problem, customer: int, recover: int, minutes_out: float, drive: float) -> float:
     """The price of the rest of a sortie, waits included, or infinity if it breaks a limit."""
     fly = minutes_out + problem.drone_times[customer, recover] * problem.drone_time_factor
-    waits = max(problem.truck_wait_price * (fly - drive), problem.drone_wait_price * (drive - fly))
-    price = problem.drone_prices[customer, recover] * problem.drone_price_factor + waits
+    return _with_waits(
+        problem, problem.drone_prices[customer, recover] * problem.drone_price_factor, fly, drive
+    )
+
+
+@inlined
+def _with_waits(problem: Problem, price: float, fly: float, drive: float) -> float:
+    price += max(problem.truck_wait_price * (fly - drive), problem.drone_wait_price * (drive - fly))
     return price if (fly <= problem.fly_limit) & (drive <= problem.drive_limit) else np.inf
 
 
@@ -81,6 +98,28 @@ def sortie_extra(problem: Problem, launch: int, customer: int, recover: int, dri
     """What a sortie adds to the price of the truck's legs, which take `drive` minutes. Never negative."""
     price, minutes = outbound(problem, launch, customer)
     return price + inbound(problem, customer, recover, minutes, drive)
+
+
+@inlined
+def loop_extra(
+    problem: Problem, variant: Variant, stop: int, at_end: bool, customer: int, drive: float
+) -> float:
+    """`sortie_extra` for a loop, in which `drive` is at most a launch's preparation."""
+    if stop:
+        return sortie_extra(problem, stop, customer, stop, drive)
+    price, minutes = (
+        variant.depot_loops[int(at_end), 0, customer],
+        variant.depot_loops[int(at_end), 1, customer],
+    )
+    price += problem.recover_price + problem.launch_price * at_end
+    return _with_waits(problem, price, minutes + problem.drone_service[customer], drive * at_end)
+
+
+@inlined
+def preparation(variant: Variant | None) -> float:
+    if variant is None:
+        return 0.0
+    return variant.preparation
 
 
 @inlined

@@ -1,4 +1,7 @@
-"""Compiles or loads an algorithm's kernels before a clock starts, by running it on a toy instance."""
+"""Compiles or loads an algorithm's kernels before a clock starts, by running it on a toy instance.
+
+They are named like `Request.kernels`.
+"""
 
 import math
 from collections.abc import Iterable
@@ -34,10 +37,11 @@ def _marker(method: str) -> Path:
     return cache_folder() / f"{method}.compiled"
 
 
-def _run_on_toy(method: str) -> None:
+def _run_on_toy(kernels: str) -> None:
+    method = kernels.removesuffix(catalogue.FOR_VARIANTS)
     toy = Instance.from_coordinates([(0, 0), (1, 3), (2, 0)])
     settings = SearchSettings(construction="nearest", local_search=True)
-    job = Job(*local_problem(toy, toy.parameters()), settings, iter([0]), math.inf)
+    job = Job(*local_problem(toy, toy.parameters(loops=method != kernels)), settings, iter([0]), math.inf)
     findings = Findings()
     for _ in catalogue.load(method)(job, findings):
         pass

@@ -109,7 +109,7 @@ class Solving:
         """
         failure: TspdError | None = None
         with ExitStack() as signals:
-            methods = [request.method for request in self._requests()]
+            methods = [request.kernels for request in self._requests()]
             with started_driver(self.engine, methods, observer) as (driver, timings):
                 interrupted = signals.enter_context(deferred_interrupt())
                 runs, facts = self._runs(driver), {"engine": driver.pool.name, **timings}

@@ -127,6 +127,6 @@ def _missing(
             found.core_seconds += (
                 each * len(to_do) * (1 if request.settings.iterations else request.workers or 1)
             )
-            found.methods.add(request.method)
+            found.methods.add(request.kernels)
             found.largest_crew = max(found.largest_crew, request.workers or 1)
             yield Series(request.parameters, request.settings, request.algorithm, request.workers, to_do)

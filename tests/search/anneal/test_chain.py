@@ -28,7 +28,7 @@ def make_move(problem, chain, stream):
         return 0, 0.0, 0.0
     windowed, _ = chains.reprice(problem, chain, chain.moves[0], count, False)
     change, windows = chains.reprice(problem, chain, chain.moves[0], count, True)
-    chains.commit(chain, windows)
+    chains.commit(problem, chain, windows)
     return count, windowed, change
 
 

@@ -29,11 +29,13 @@ def block_problem(problem: Problem, symmetric: bool, nodes: Nodes, tied: Ints, h
     ends, eligible = tied[starts], problem.eligible[nodes]
     eligible[starts] = eligible[ends] = False
     views: Any = {name: read_only(matrix.view()) for name, matrix in matrices.items()}
+    variant = problem.variant
     block = problem._replace(
         **views,
         truck_service=read_only(problem.truck_service[nodes]),
         drone_service=read_only(problem.drone_service[nodes]),
         eligible=read_only(eligible),
+        variant=variant and variant._replace(depot_loops=read_only(variant.depot_loops[..., nodes].copy())),
     )
     block = block._replace(neighbours=nearest(block.truck_prices, symmetric, NEAR))
     neighbours = bridged(block, symmetric).neighbours
@@ -42,7 +44,7 @@ def block_problem(problem: Problem, symmetric: bool, nodes: Nodes, tied: Ints, h
     prices, times = matrices["truck_prices"], matrices["truck_times"]
     longest = SPAN * float(times.max() * block.truck_time_factor + block.truck_service.max()) or 1.0
     times[starts, ends] = times[ends, starts] = 2 * longest / block.truck_time_factor
-    may_turn = problem.reversible or (symmetric and hot)
+    may_turn = problem.reversible or (symmetric and hot and not (variant and variant.loops))
     # With an open end, a leg from the depot is not the leg to it.
     fixed = (not may_turn) | ((not symmetric) & ((starts == 0) | (ends == 0)))
     prices[ends, starts] = prices[starts, ends] + fixed * len(nodes) * prices.max()

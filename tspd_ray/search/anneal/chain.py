@@ -10,17 +10,20 @@ from typing import NamedTuple
 import numpy as np
 
 from tspd_ray.search.compiling import helper, inlined, signed, unsigned
-from tspd_ray.search.grasp.split import Labels, new_labels, split_range
-from tspd_ray.search.problem import Floats, Ints, Nodes, Problem
+from tspd_ray.search.grasp.labels import DRIVING, EITHER, LAUNCHING, Labels, new_labels
+from tspd_ray.search.grasp.split import split_range
+from tspd_ray.search.problem import Floats, Ints, Nodes, Problem, Variant, preparation
 
 MOVES_AT_ONCE = 32
 SPAN = 12  # the most legs of the giant tour under one sortie
 _MARGIN = 1  # positions beside a joint whose sorties are reconsidered
 _MOST_PIECES = 5
+_STANDS = 4  # of split, for each position
+_AMONG_LOOPS = -1e200  # a saving that makes the estimate pass a move, as it knows nothing of loops
 
 
 class Steps(NamedTuple):
-    """A step is a single leg or a whole sortie. At a junction between two, the drone is on board."""
+    """A step is any loops, and a leg or a sortie. At a junction between two, the drone is on board."""
 
     behind: Ints  # for each position, how far back the last junction is; 0 at one
     ahead: Ints  # and how far on the next
@@ -33,6 +36,7 @@ class Chain(NamedTuple):
     position: Ints  # for each customer
     steps: Steps
     tied: Ints  # the edges that no move may break: see stretches.py
+    bound_to: Ints  # by node: what the truck does first there, and then that again if a recovery comes before
     moves: Ints  # those being tried, each as rows of (first, last) position; first > last is reversed
     guesses: Floats  # at their change in value
     # The move that was priced last, at its new positions:
@@ -50,10 +54,11 @@ def new_chain(tied: Ints) -> Chain:
         position=np.zeros(size, np.int32),
         steps=steps,
         tied=tied,
+        bound_to=np.zeros((size, 2), np.int32),
         moves=np.zeros((MOVES_AT_ONCE, _MOST_PIECES, 2), np.int32),
         guesses=np.zeros(MOVES_AT_ONCE),
         draft=np.zeros(size, np.uint32),
-        labels=new_labels(size),
+        labels=new_labels(size, _STANDS),
         windows=np.zeros((_MOST_PIECES, 4), np.int32),
         kept=kept,
     )
@@ -64,8 +69,8 @@ def load(problem: Problem, chain: Chain, order: Nodes) -> float:
     """Take on an order, and return its value."""
     for index in range(len(order)):
         chain.draft[index] = order[index]
-    value = split_range(problem, chain.draft, signed(0), len(order) - 1, chain.labels, signed(SPAN))
-    _take_window(chain, signed(0), len(order) - 1)
+    value = _split_window(problem, problem.variant, chain, signed(0), len(order) - 1)
+    _take_window(problem.variant, chain, signed(0), len(order) - 1)
     return value
 
 
@@ -90,7 +95,7 @@ def reprice(problem: Problem, chain: Chain, pieces: Ints, count: int, exactly: b
             continue
         entry, exit_ = (low, high) if first <= last else (high, low)
         filled, old_price = _append(chain, filled, first, entry)
-        change += split_range(problem, chain.draft, start, filled - 1, chain.labels, signed(SPAN)) - old_price
+        change += _split_window(problem, problem.variant, chain, start, filled - 1) - old_price
         window = chain.windows[unsigned(windows)]
         window[0], window[1], window[2], window[3] = start, filled - 1, entry, exit_
         windows += 1
@@ -103,7 +108,17 @@ def reprice(problem: Problem, chain: Chain, pieces: Ints, count: int, exactly: b
 
 
 @inlined
-def commit(chain: Chain, windows: int) -> None:
+def _split_window(problem: Problem, variant: Variant | None, chain: Chain, first: int, last: int) -> float:
+    """The steps on both sides keep their prices, so a launch that one of them prepares must stay."""
+    opens, closes = EITHER, DRIVING
+    if preparation(variant):
+        opens = signed(chain.bound_to[chain.draft[first], 1]) if first else EITHER
+        closes = signed(chain.bound_to[chain.draft[last], 0]) if chain.draft[last] else DRIVING
+    return split_range(problem, variant, chain.draft, first, last, chain.labels, signed(SPAN), opens, closes)
+
+
+@inlined
+def commit(problem: Problem, chain: Chain, windows: int) -> None:
     """Make the move that was priced last."""
     for index in range(windows - 1):
         window = chain.windows[index]
@@ -111,7 +126,7 @@ def commit(chain: Chain, windows: int) -> None:
             _set_aside(chain, signed(window[1]), signed(window[2]), signed(window[3]))
     for index in range(windows):
         window = chain.windows[index]
-        _take_window(chain, signed(window[0]), signed(window[1]))
+        _take_window(problem.variant, chain, signed(window[0]), signed(window[1]))
         if index < windows - 1 and (window[1] != window[2] or window[2] > window[3]):
             _take_middle(chain, signed(window[1]), signed(chain.windows[index + 1, 0]))
 
@@ -146,7 +161,7 @@ def _take_middle(chain: Chain, first: int, last: int) -> None:
 
 
 @inlined
-def _take_window(chain: Chain, first: int, last: int) -> None:
+def _take_window(variant: Variant | None, chain: Chain, first: int, last: int) -> None:
     labels, steps, recover = chain.labels, chain.steps, last
     while recover > first:
         end = unsigned(recover)
@@ -159,7 +174,22 @@ def _take_window(chain: Chain, first: int, last: int) -> None:
         saving = labels.saving[end] - labels.saving[unsigned(launch)]
         steps.behind[end], steps.price[end] = 0, labels.price[end] - labels.price[unsigned(launch)] - saving
         steps.saving[unsigned(labels.flown[end])] = saving  # with no sortie, that is 0 at position 0
+        _take_variant(variant, chain, launch, recover)
         recover = launch
+
+
+@inlined
+def _take_variant(variant: Variant | None, chain: Chain, launch: int, recover: int) -> None:
+    """The steps of a window are taken from its last to its first."""
+    if variant is None:
+        return
+    labels, bound_to, start, end = chain.labels, chain.bound_to, chain.draft[launch], chain.draft[recover]
+    flies, loops = labels.flown[recover] != 0, labels.looped[recover] > launch
+    bound_to[start, 0] = LAUNCHING if flies or loops else DRIVING
+    bound_to[end, 1] = bound_to[end, 0] if flies else EITHER
+    if loops or labels.landed[recover] < recover:
+        chain.steps.saving[0] = 0.0
+        chain.steps.saving[launch + 1 : recover] = _AMONG_LOOPS
 
 
 @inlined

@@ -6,12 +6,15 @@ COUNTED_EFFORT = 6000  # of an iteration that is counted, not timed
 FINAL_SPAN = 60  # legs under one sortie, in an iteration's last split
 
 _MOVES_A_SECOND = 4e6  # only sizes the search; the clock sets the cooling
+_SLOWDOWNS = 2, 8  # of a variant without loops, and with them
 _MOST_EFFORT = 1e15
 _FULL_HEAT_EFFORT = 1500
 
 
 def expected_effort(job: Job, seconds: float) -> float:
-    return min(_MOST_EFFORT, seconds * _MOVES_A_SECOND / max(job.customers, 20))
+    variant = job.problem.variant
+    speed = _MOVES_A_SECOND / (1 if variant is None else _SLOWDOWNS[variant.loops])
+    return min(_MOST_EFFORT, seconds * speed / max(job.customers, 20))
 
 
 def affordable_heat(effort: float) -> float:

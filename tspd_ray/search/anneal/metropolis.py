@@ -54,7 +54,7 @@ def try_moves(
                     break
             if change > allowed:
                 continue
-            commit(chain, windows)
+            commit(problem, chain, windows)
             value += change
             if value < record - problem.epsilon:
                 _copy(chain.order, best)

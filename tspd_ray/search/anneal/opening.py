@@ -10,8 +10,9 @@ import numpy as np
 from tspd_ray.model.solution import Solution
 from tspd_ray.search.anneal.bridging import bridged
 from tspd_ray.search.anneal.chain import SPAN
+from tspd_ray.search.grasp.labels import new_labels
 from tspd_ray.search.grasp.plan_arrays import to_solution
-from tspd_ray.search.grasp.split import new_labels, split, split_order
+from tspd_ray.search.grasp.split import split, split_order
 from tspd_ray.search.problem import Floats, Nodes, Problem
 from tspd_ray.search.randomness import new_stream
 from tspd_ray.search.signature import Findings, Job

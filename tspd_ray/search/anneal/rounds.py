@@ -22,7 +22,8 @@ from tspd_ray.search.anneal.patching import single_tour
 from tspd_ray.search.anneal.regions import regions
 from tspd_ray.search.anneal.share import BLOCK_NODES, Share
 from tspd_ray.search.anneal.stretches import cut, links_of, no_ties, splice
-from tspd_ray.search.grasp.split import new_labels, split
+from tspd_ray.search.grasp.labels import new_labels
+from tspd_ray.search.grasp.split import split
 from tspd_ray.search.problem import Nodes
 from tspd_ray.search.randomness import new_stream
 from tspd_ray.search.rounds import Round, in_turns

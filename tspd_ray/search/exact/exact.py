@@ -5,11 +5,10 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from tspd_ray.model.errors import TspdError
-from tspd_ray.model.solution import Solution, Sortie
+from tspd_ray.model.solution import LAUNCH, RECOVER, SERVE, Route, Solution, Stop, Task
 from tspd_ray.search.anneal.grasp_anneal import warm_start
 from tspd_ray.search.exact.steps import FINISHED, OUT_OF_ROOM, bit, chain_steps, new_paths, price_steps
-from tspd_ray.search.grasp.plan_arrays import to_plan
-from tspd_ray.search.problem import Floats, Problem, sortie_extra
+from tspd_ray.search.problem import Floats, Problem, loop_extra, preparation, sortie_extra
 from tspd_ray.search.signature import Findings, Job
 
 _MAX_PATHS = 1 << 26  # 1.6 GB
@@ -19,26 +18,28 @@ def search(job: Job, findings: Findings) -> Iterator[None]:
     yield from warm_start(job, findings)  # something to show at a time limit
     nodes, everyone = job.customers + 1, (1 << job.customers) - 1
     pricer = _StepPricer(job.problem)
-    steps = np.empty((nodes, nodes, everyone + 1))
+    steps = np.empty((nodes, pricer.modes, nodes, everyone + 1))
     for start in range(nodes):
         yield from pricer.price(steps[start], start, everyone & ~bit(start))
 
-    best = np.full((nodes, everyone + 1), np.inf)
-    best[0, 0] = 0.0 if everyone else np.inf
-    served = 0 if everyone else FINISHED
+    loops, served = pricer.loops(), 0
+    best = np.full((pricer.modes, nodes + 1, everyone + 1), np.inf)
+    best[:, 0, 0] = 0.0
     while served != FINISHED:
-        served = chain_steps(steps, best, served)
+        served = chain_steps(steps, loops, best, served)
         yield
 
-    route, sorties = [0], []
-    for start, end, on_the_way in _steps_backwards(steps, best):
-        if on_the_way:
-            customer, inner = yield from pricer.explain(start, end, on_the_way)
-            route += reversed(inner)
-            sorties.append(Sortie(start, customer, end))
-        route.append(start)
-    solution = Solution(tuple(reversed(route)) if everyone else (0, 0), tuple(reversed(sorties)))
-    findings.offer(to_plan(job.problem, solution)[1], 0, lambda: solution)
+    stops: list[tuple[int, list[Task]]] = [(0, [])]  # all backwards
+    for start, mode, end, on_the_way in _steps_backwards(steps, loops, best):
+        flown, inner = on_the_way.bit_length(), list[int]()
+        if on_the_way and start != end:
+            flown, inner = yield from pricer.explain(start, mode, end % nodes, on_the_way)
+        stops[-1][1].extend([Task(RECOVER, flown)] * (flown > 0))
+        stops += [(node, []) for node in (*inner, start) if start != end]
+        stops[-1][1].extend([Task(LAUNCH, flown)] * (flown > 0))
+    route = (Stop(node, (*[Task(SERVE, node)] * (node > 0), *tasks[::-1])) for node, tasks in stops[::-1])
+    solution = Solution.from_routes([Route(tuple(route))])
+    findings.offer(float(best[0, nodes, everyone]), 0, lambda: solution)
     findings.proven = True
     findings.finished.append((0, findings.rank[0]))
 
@@ -46,12 +47,13 @@ def search(job: Job, findings: Findings) -> Iterator[None]:
 class _StepPricer:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.customers = problem, len(problem.eligible) - 1
+        self.modes = 2 if preparation(problem.variant) else 1
         self.paths = new_paths(self.customers, (self.customers + 2) << self.customers)
         longest_leg = float(problem.drone_times.max()) * problem.drone_time_factor
         self.longest_fly = min(problem.fly_limit, 2 * longest_leg + float(problem.drone_service.max()))
 
     def price(self, steps: Floats, start: int, among: int) -> Iterator[None]:
-        """Fill `steps[end, on_the_way]` for the steps from `start`."""
+        """Fill `steps[mode, end, on_the_way]` for the steps from `start`."""
         steps.fill(np.inf)
         inner = 0
         while inner != FINISHED:
@@ -65,13 +67,27 @@ class _StepPricer:
                 self.paths, inner = new_paths(self.customers, room), 0
             yield
 
-    def explain(self, start: int, end: int, on_the_way: int) -> Generator[None, None, tuple[int, list[int]]]:
-        """The drone's customer and the truck's inner stops in the best such step."""
-        yield from self.price(np.empty((self.customers + 1, 1 << self.customers)), start, on_the_way)
-        problem, paths = self.problem, self.paths
+    def loops(self) -> Floats:
+        problem, variant, nodes = self.problem, self.problem.variant, self.customers + 1
+        prices = np.full((self.modes, nodes + 1, nodes), np.inf)
+        for mode, place, customer in np.ndindex(prices.shape):
+            if variant and variant.loops and problem.eligible[customer]:
+                drive = mode * variant.preparation
+                prices[mode, place, customer] = loop_extra(
+                    problem, variant, place % nodes, place == nodes, customer, drive
+                )
+        return prices
+
+    def explain(
+        self, start: int, mode: int, end: int, on_the_way: int
+    ) -> Generator[None, None, tuple[int, list[int]]]:
+        """The drone's customer and the truck's inner stops, backwards, in the best such step."""
+        yield from self.price(np.empty((1, self.customers + 1, 1 << self.customers)), start, on_the_way)
+        problem, paths, prepared = self.problem, self.paths, mode * preparation(self.problem.variant)
         _, customer, path = min(
             (
-                paths.price[path] + sortie_extra(problem, start, customer, end, paths.minutes[path]),
+                paths.price[path]
+                + sortie_extra(problem, start, customer, end, paths.minutes[path] + prepared),
                 customer,
                 path,
             )
@@ -83,18 +99,25 @@ class _StepPricer:
         stops = []
         while (path := paths.parent[path]) >= 0:
             stops.append(int(paths.end[path]))
-        return customer, stops[::-1]
+        return customer, stops
 
 
-def _steps_backwards(steps: Floats, best: Floats) -> Iterator[tuple[int, int, int]]:
-    """The optimal plan's steps as (start, end, customers on the way), the last one first."""
-    sets = np.arange(best.shape[1])
-    end, served = 0, int(sets[-1])
-    while served:
-        before_end = served & ~bit(end)
+def _steps_backwards(steps: Floats, loops: Floats, best: Floats) -> Iterator[tuple[int, int, int, int]]:
+    """The optimal plan's steps as (start, mode, end, customers on the way), the last one first."""
+    sets, nodes, launching = np.arange(best.shape[2]), len(steps), len(best) - 1
+    mode, end, served = 0, nodes, int(sets[-1])
+    while served or end:
+        before_end = served & ~bit(end % nodes)
         subsets = sets[sets & ~before_end == 0]
-        values = best[:, before_end ^ subsets] + steps[:, end, subsets]
-        values[0, subsets != before_end] = np.inf  # the depot is a start only before anyone is served
+        so_far = np.where(subsets == 0, *best[[0, launching]][:, :nodes, before_end ^ subsets])
+        values = so_far + steps[:, mode, end % nodes, subsets] + (0.0 if end else np.inf)
         start, chosen = np.unravel_index(values.argmin(), values.shape)
-        yield int(start), end, int(subsets[chosen])
-        end, served = int(start), before_end ^ int(subsets[chosen])
+        options = [(values.min(), int(start), int(subsets[chosen]))] + [
+            (best[launching, end, served ^ bit(node)] + loops[mode, end, node], end, bit(node))
+            for node in range(1, nodes)
+            if before_end & bit(node)
+        ]
+        _, place, on_the_way = min(options, key=lambda option: option[0])
+        yield place, mode, end, on_the_way
+        served = (served if place == end else before_end) ^ on_the_way
+        mode, end = launching * (on_the_way > 0), place

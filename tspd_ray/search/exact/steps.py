@@ -1,6 +1,6 @@
 """Dynamic programming over sets of customers. Bit `c - 1` of a set stands for customer `c`.
 
-A plan is a chain of steps between nodes where the drone is on board: single legs, and sorties. First
+A plan is a chain of steps between nodes where the drone is on board: single legs, sorties and loops. First
 every possible step is priced, then the steps are chained.
 """
 
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tspd_ray.search.compiling import inlined, kernel
-from tspd_ray.search.problem import Floats, Ints, Problem, leg_price, leg_time, sortie_extra
+from tspd_ray.search.problem import Floats, Ints, Problem, leg_price, leg_time, preparation, sortie_extra
 
 FINISHED, OUT_OF_ROOM = -1, -2
 
@@ -38,7 +38,9 @@ def new_paths(customers: int, room: int) -> Paths:
 def price_steps(
     problem: Problem, paths: Paths, steps: Floats, start: int, among: int, inner: int, longest_fly: float
 ) -> int:
-    """Lower `steps[end, served]` for the steps from `start` that serve a subset of `among` on their way.
+    """Lower `steps[mode, end, served]` for the steps from `start` that serve some of `among` on their way.
+
+    The last mode is for a launch at the end, and there is only one if that makes no difference.
 
     Works through the truck's subsets from `inner` on for a few milliseconds, and returns the next one.
     """
@@ -56,13 +58,15 @@ def price_steps(
             stop = paths.stop[inner, end] = paths.used[0]
             effort += nodes * (1 + stop - first) ** 2
             if inner == 0:
-                steps[end, 0] = leg_price(problem, start, end)
+                steps[:, end, 0] = leg_price(problem, start, end)
             for customer in range(1, nodes):
                 if problem.eligible[customer] and among & ~inner & ~bit(end) & bit(customer):
                     served = inner | bit(customer)
                     for path in range(first, stop):
-                        extra = sortie_extra(problem, start, customer, end, paths.minutes[path])
-                        steps[end, served] = min(steps[end, served], paths.price[path] + extra)
+                        for mode in range(len(steps)):
+                            drive = paths.minutes[path] + mode * preparation(problem.variant)
+                            price = paths.price[path] + sortie_extra(problem, start, customer, end, drive)
+                            steps[mode, end, served] = min(steps[mode, end, served], price)
         if inner == among:
             return FINISHED
         inner = (inner - among) & among
@@ -126,37 +130,54 @@ def _store(paths: Paths, index: int, price: float, minutes: float, end: int, par
 
 
 @kernel
-def chain_steps(steps: Floats, best: Floats, served: int) -> int:
-    """Extend `best[node, served]`, the least value of serving a set and standing at a node, by one step.
+def chain_steps(steps: Floats, loops: Floats, best: Floats, served: int) -> int:
+    """Extend `best[mode, place, served]`, the least value of serving a set and standing there, by one step.
 
-    `steps[start, end, on_the_way]` has the prices. Works through the sets from `served` on for a few
-    milliseconds, and returns the next one. The optimum ends up in `best[0, everyone]`.
+    The places are the nodes, and then the route's end. `steps[start, mode, end, on_the_way]` and
+    `loops[mode, place, customer]` have the prices. Works through the sets from `served` on for a few
+    milliseconds, and returns the next one.
     """
-    nodes, everyone = len(best), best.shape[1] - 1
-    effort = 0
+    modes, nodes, everyone = len(best), len(steps), best.shape[2] - 1
+    loops_at_end, effort = False, 0
+    for customer in range(nodes):
+        loops_at_end |= loops[0, nodes, customer] < np.inf
     while effort < 3_000_000:
         left = everyone & ~served
-        for start in range(nodes):
-            so_far = best[start, served]
-            if so_far == np.inf or (start == 0 and served):
-                continue
-            best[0, everyone] = min(best[0, everyone], so_far + steps[start, 0, left])
-            for end in range(1, nodes):
-                if not left & bit(end):
-                    continue
-                on_the_way = free = left ^ bit(end)
-                prices, targets, reached = steps[start, end], best[end], served | bit(end)
-                while True:
-                    target = np.uint64(reached | on_the_way)
-                    targets[target] = min(targets[target], so_far + prices[np.uint64(on_the_way)])
-                    effort += 1
-                    if on_the_way == 0:
-                        break
-                    on_the_way = (on_the_way - 1) & free
+        for start in range(nodes + 1):
+            driving, launching = best[0, start, served], best[modes - 1, start, served]
+            for mode in range(modes if min(driving, launching) < np.inf else 0):
+                for node in range(1, nodes):
+                    if left & bit(node):
+                        _lower(best[mode, start], served | bit(node), launching + loops[mode, start, node])
+                for end in range(nodes if start < nodes else 0):
+                    prices, targets = steps[start, mode, end], best[mode, end if end else nodes]
+                    if left & bit(end) or (end == 0 and loops_at_end):
+                        reached, free = served | bit(end), left ^ bit(end)
+                        effort += _lower_all(targets, prices, reached, free, driving, launching)
+                    elif end == 0:
+                        _lower(targets, everyone, (launching if left else driving) + prices[left])
         if served == everyone:
             return FINISHED
         served += 1
     return served
+
+
+@inlined
+def _lower_all(
+    targets: Floats, prices: Floats, reached: int, free: int, driving: float, launching: float
+) -> int:
+    """For every subset of `free` on the way. Returns how many there are."""
+    _lower(targets, reached, driving + prices[0])
+    on_the_way, count = free, 1
+    while on_the_way:
+        _lower(targets, reached | on_the_way, launching + prices[np.uint64(on_the_way)])
+        on_the_way, count = (on_the_way - 1) & free, count + 1
+    return count
+
+
+@inlined
+def _lower(values: Floats, index: int, value: float) -> None:
+    values[np.uint64(index)] = min(values[np.uint64(index)], value)
 
 
 @inlined

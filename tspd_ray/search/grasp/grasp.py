@@ -6,9 +6,10 @@ import numpy as np
 
 from tspd_ray.model.settings import CONSTRUCTIONS
 from tspd_ray.search.grasp.construction import construct, new_choices
+from tspd_ray.search.grasp.labels import new_labels
 from tspd_ray.search.grasp.local_search import descend
 from tspd_ray.search.grasp.plan_arrays import PlanArrays, new_plan, offer_plan
-from tspd_ray.search.grasp.split import extract_plan, new_labels, split, split_order
+from tspd_ray.search.grasp.split import extract_plan, split, split_order
 from tspd_ray.search.randomness import new_stream
 from tspd_ray.search.signature import Findings, Job
 from tspd_ray.search.tour.heuristic import avoid_missing_roads

@@ -7,10 +7,20 @@ the truck or on the drone. Two-exchange swaps the roles of two customers.
 import numpy as np
 
 from tspd_ray.search.compiling import helper, inlined
-from tspd_ray.search.grasp.plan_arrays import PlanArrays, refresh
-from tspd_ray.search.problem import Problem, inbound, leg_price, leg_time, outbound, sortie_extra
+from tspd_ray.search.grasp.plan_arrays import NO_LOOP, PlanArrays, launches_at, refresh, stop_at
+from tspd_ray.search.problem import (
+    Problem,
+    Variant,
+    inbound,
+    leg_price,
+    leg_time,
+    loop_extra,
+    outbound,
+    preparation,
+    sortie_extra,
+)
 
-# Where a customer goes: (leg, ON_TRUCK), or the route positions (launch, recover).
+# Where a customer goes: (leg, ON_TRUCK), or the route positions (launch, recover), equal for a loop.
 Place = tuple[int, int]
 ON_TRUCK = -1
 
@@ -19,14 +29,20 @@ ON_TRUCK = -1
 def is_movable(plan: PlanArrays, customer: int) -> bool:
     """Whether no sortie is launched or recovered at the customer."""
     position = plan.position[customer]
-    return position < 0 or plan.airborne[position - 1] == plan.airborne[position]
+    return position < 0 or (
+        plan.airborne[position - 1] == plan.airborne[position] and not plan.last_loop[customer]
+    )
 
 
 @helper
 def take_out(problem: Problem, plan: PlanArrays, customer: int) -> tuple[float, Place]:
     """Remove a movable customer. Returns the value of the rest, and the place that undoes this."""
     position = int(plan.position[customer])
-    if position < 0:
+    stop = plan.loop_stop[customer]
+    if stop != NO_LOOP:
+        at = np.int64(plan.legs[0] if stop == len(problem.eligible) else plan.position[stop])
+        plan.loop_stop[customer], place = NO_LOOP, (at, at)
+    elif position < 0:
         plan.launched[plan.launch[customer]] = 0
         recover = plan.position[plan.recover[customer]] if plan.recover[customer] else plan.legs[0]
         place = (np.int64(plan.position[plan.launch[customer]]), np.int64(recover))
@@ -47,6 +63,8 @@ def put_in(problem: Problem, plan: PlanArrays, customer: int, place: Place) -> f
             plan.route[index + 1] = plan.route[index]
         plan.route[first + 1] = customer
         plan.legs[0] += 1
+    elif first == second:
+        plan.loop_stop[customer] = stop_at(plan, first)
     else:
         plan.launched[plan.route[first]] = customer
         plan.launch[customer], plan.recover[customer] = plan.route[first], plan.route[second]
@@ -82,28 +100,80 @@ def best_drone_place(
     problem: Problem, plan: PlanArrays, customer: int, to_beat: float
 ) -> tuple[float, Place]:
     """The cheapest sortie to the customer that overlaps no other, and its price; or `to_beat`."""
-    best = (0, 0)
+    to_beat, best = _best_loop(problem, problem.variant, plan, customer, to_beat)
+    prepared = preparation(problem.variant)
     for launch in range(plan.legs[0] if problem.eligible[customer] else 0):
         if plan.airborne[launch]:
             continue
         price_out, minutes_out = outbound(problem, plan.route[launch], customer)
         if minutes_out > problem.fly_limit:
             continue
+        price_out += _preparing(problem, problem.variant, plan, launch)
         for recover in range(launch + 1, plan.legs[0] + 1):
             drive = plan.minutes[recover] - plan.minutes[launch]
             at_least = price_out + problem.drone_wait_price * max(0.0, drive - problem.fly_limit)
             if plan.airborne[recover - 1] or drive > problem.drive_limit or at_least >= to_beat:
                 break
+            drive += prepared * launches_at(plan, recover)
             added = price_out + inbound(problem, customer, plan.route[recover], minutes_out, drive)
             if added < to_beat - problem.epsilon:
                 to_beat, best = added, (launch, recover)
+            if _has_loops(problem.variant, plan, plan.route[recover]):
+                break
     return to_beat, best
+
+
+@inlined
+def _best_loop(
+    problem: Problem, variant: Variant | None, plan: PlanArrays, customer: int, to_beat: float
+) -> tuple[float, Place]:
+    if variant is None:
+        return to_beat, (0, 0)
+    best, end = 0, plan.legs[0]
+    for position in range(end + 1 if variant.loops and problem.eligible[customer] else 0):
+        if 0 < position < end and plan.airborne[position - 1] == plan.airborne[position] != 0:
+            continue
+        drive = variant.preparation * launches_at(plan, position)
+        added = loop_extra(problem, variant, plan.route[position], position == end, customer, drive)
+        if not launches_at(plan, position):
+            added += _preparing(problem, variant, plan, position)
+        if added < to_beat - problem.epsilon:
+            to_beat, best = added, position
+    return to_beat, (best, best)
+
+
+@inlined
+def _preparing(problem: Problem, variant: Variant | None, plan: PlanArrays, position: int) -> float:
+    """What a further launch at a stop changes in the price of the last sortie that is recovered there."""
+    if variant is None:
+        return 0.0
+    if position == 0 or not variant.preparation:
+        return 0.0
+    node, at_end = plan.route[position], position == plan.legs[0]
+    looped, flown = plan.last_loop[stop_at(plan, position)], plan.airborne[position - 1]
+    if looped:
+        prepared = loop_extra(problem, variant, node, at_end, looped, variant.preparation)
+        return prepared - loop_extra(problem, variant, node, at_end, looped, 0.0)
+    if flown:
+        drive = plan.drive[flown] + variant.preparation
+        return sortie_extra(problem, plan.launch[flown], flown, node, drive) - plan.extra[flown]
+    return 0.0
+
+
+@inlined
+def _has_loops(variant: Variant | None, plan: PlanArrays, node: int) -> bool:
+    """Whether a customer is served by a loop, or is the stop of one."""
+    if variant is None:
+        return False
+    return plan.last_loop[node] != 0 or plan.loop_stop[node] != NO_LOOP
 
 
 @inlined
 def exchange_change(problem: Problem, plan: PlanArrays, a: int, b: int, to_beat: float) -> float:
     """The change in value if a and b swap roles. It may be infinity where it is not below `to_beat`."""
     at_a, at_b = plan.position[a], plan.position[b]
+    if _has_loops(problem.variant, plan, a) or _has_loops(problem.variant, plan, b):
+        return np.inf
     if (at_a < 0 and not problem.eligible[b]) or (at_b < 0 and not problem.eligible[a]):
         return np.inf
     # The legs that change, each once; -1 stands for none. Then the sorties that change; 0 stands for none.

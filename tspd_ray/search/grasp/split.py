@@ -4,38 +4,41 @@ The labels hold what the drone saves on the truck driving the whole order. Savin
 the tour, and a sortie saves at most its customer's detour: that prunes most triples, and stays exact.
 """
 
-from typing import NamedTuple
-
-import numpy as np
-
-from tspd_ray.search.compiling import inlined, kernel, unsigned
-from tspd_ray.search.grasp.plan_arrays import PlanArrays, new_plan, refresh
-from tspd_ray.search.problem import Floats, Ints, Nodes, Problem, inbound, leg_price, leg_time, outbound
-
-
-class Labels(NamedTuple):
-    """For each position of the order, the best way to arrive there with the drone on board."""
-
-    price: Floats  # of the truck alone, from the first position
-    minutes: Floats
-    saving: Floats
-    launch: Ints  # where the last step began
-    flown: Ints  # the position that the drone served in that step, or 0
-
-
-def new_labels(positions: int) -> Labels:
-    return Labels(*np.zeros((3, positions)), *np.zeros((2, positions), np.int32))
+from tspd_ray.search.compiling import inlined, kernel, signed, unsigned
+from tspd_ray.search.grasp.labels import DRIVING, EITHER, Labels, new_labels
+from tspd_ray.search.grasp.plan_arrays import NO_LOOP, PlanArrays, new_plan, refresh
+from tspd_ray.search.grasp.variant_split import split_variant
+from tspd_ray.search.problem import Nodes, Problem, Variant, inbound, leg_price, leg_time, outbound
 
 
 @kernel
 def split(problem: Problem, order: Nodes, labels: Labels, span: int) -> float:
     """Label the whole order and return its value. A sortie covers at most `span` of its legs."""
-    return split_range(problem, order, 0, len(order) - 1, labels, span)
+    return split_range(
+        problem, problem.variant, order, signed(0), len(order) - 1, labels, span, EITHER, DRIVING
+    )
 
 
 @inlined
-def split_range(problem: Problem, order: Nodes, first: int, last: int, labels: Labels, span: int) -> float:
-    """`split` for the positions from `first` to `last`."""
+def split_range(
+    problem: Problem,
+    variant: Variant | None,
+    order: Nodes,
+    first: int,
+    last: int,
+    labels: Labels,
+    span: int,
+    opens: int,
+    closes: int,
+) -> float:
+    """`split` for the positions from `first` to `last`. Only a variant cares what the truck does at those."""
+    if variant is None:
+        return _split_plain(problem, order, first, last, labels, span)
+    return split_variant(problem, variant, order, first, last, labels, span, signed(opens), signed(closes))
+
+
+@inlined
+def _split_plain(problem: Problem, order: Nodes, first: int, last: int, labels: Labels, span: int) -> float:
     price, minutes, saving = labels.price, labels.minutes, labels.saving
     price[unsigned(first)] = minutes[unsigned(first)] = saving[unsigned(first)] = driven = taken = 0.0
     for position in range(first, last):
@@ -93,6 +96,7 @@ def extract_plan(problem: Problem, order: Nodes, labels: Labels, plan: PlanArray
     """Read the plan off the labels of a split order (the paper's Algorithm 3), and return its value."""
     plan.launched[:] = 0
     plan.position[:] = 0
+    plan.loop_stop[:] = NO_LOOP
     recover = len(order) - 1
     while recover > 0:
         launch = labels.launch[recover]
@@ -100,6 +104,7 @@ def extract_plan(problem: Problem, order: Nodes, labels: Labels, plan: PlanArray
             customer = order[labels.flown[recover]]
             plan.launched[order[launch]], plan.position[customer] = customer, -1
             plan.launch[customer], plan.recover[customer] = order[launch], order[recover]
+        _extract_loops(problem.variant, order, labels, plan, recover)
         recover = launch
     stops = 0
     for node in order:
@@ -108,6 +113,17 @@ def extract_plan(problem: Problem, order: Nodes, labels: Labels, plan: PlanArray
             stops += 1
     plan.legs[0] = stops - 1
     return refresh(problem, plan)
+
+
+@inlined
+def _extract_loops(variant: Variant | None, order: Nodes, labels: Labels, plan: PlanArrays, end: int) -> None:
+    if variant is None:
+        return
+    for position in range(labels.launch[end] + 1, end):
+        if position <= labels.looped[end] or position >= labels.landed[end]:
+            customer, stop = order[position], signed(order[labels.launch[end]])
+            plan.loop_stop[customer] = stop if position < labels.landed[end] else len(order) - 1
+            plan.position[customer], plan.turn[customer] = -1, position
 
 
 def split_order(problem: Problem, order: Nodes, span: int) -> tuple[PlanArrays, float]:
