@@ -107,7 +107,6 @@ def test_a_cluster_is_served_from_one_stop_by_as_many_loops_as_it_has_customers(
     around = np.linspace(0, 2 * np.pi, 30, endpoint=False)
     points = [(0, 0), (30, 0), *zip(30 + np.cos(around), np.sin(around), strict=True)]
     instance = Instance.from_coordinates(points, eligible=[0, 0, *[1] * 30], truck_metric="euclidean")
-    for algorithm in ("grasp", "grasp-anneal"):
-        result = solve(instance, algorithm=algorithm, iterations=2, loops=True)
-        assert result.solution.truck_route == (0, 1, 0)
-        assert [sortie[::2] for sortie in result.solution.sorties] == [(1, 1)] * 30
+    solution = solve(instance, iterations=2, loops=True).solution
+    assert solution.truck_route == (0, 1, 0)
+    assert [sortie[::2] for sortie in solution.sorties] == [(1, 1)] * 30

@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Callable
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -11,10 +10,11 @@ from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.options import Option, OptionGroup
 from tspd_ray.model.parameters import Parameters
-from tspd_ray.model.settings import EngineSettings, SearchSettings
+from tspd_ray.model.settings import EngineSettings, SearchSettings, StartOptions
 
 _PANELS = {
     SearchSettings: "Search",
+    StartOptions: "Search",
     EngineSettings: "Engine",
     Parameters: "Model (a value in the instance's file replaces the default)",
     ReadOptions: "Reading files",
@@ -74,7 +74,9 @@ RunId = Annotated[str | None, typer.Option(help="The start of a stored run's run
 
 def is_store(source: str, instance: str | None, run: str | None, options: dict[str, Any]) -> bool:
     """Whether a `Source` is a results folder. Refuses the flags that do not go with its kind."""
-    store = "://" in source or Path(source).is_dir()
+    from tspd_ray.solving import saved
+
+    store = saved.is_store(source)
     if store and (instance or any(value is not None for value in options.values())):
         raise InputError(f"{source} is a results folder, whose runs bring their own instances and parameters")
     if run and not store:

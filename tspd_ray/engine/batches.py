@@ -24,6 +24,7 @@ class Recipe:
     method: str
     settings: SearchSettings
     pricing: Pricing
+    start: Solution | None = None
 
 
 @dataclass(frozen=True)

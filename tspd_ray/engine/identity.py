@@ -26,10 +26,15 @@ class Identity(NamedTuple):
 
 
 def identity(
-    content_hash: str, parameters: Parameters, settings: SearchSettings, workers: int | None
+    content_hash: str,
+    parameters: Parameters,
+    settings: SearchSettings,
+    workers: int | None,
+    start: str | None,
 ) -> Identity:
     entries = [f'"instance": "{content_hash}"', _SEED, *_entries(parameters), *_entries(settings)]
     entries += [] if workers is None else [f'"workers": {workers}']
+    entries += [] if start is None else [f'"start_from": "{start}"']
     # A closing quote sorts before any letter, so the entries sort as their keys do.
     before, _, after = ", ".join(sorted(entries)).partition(_SEED)
     return Identity(f"{{{before}{_SEED}", f"{after}}}")

@@ -11,6 +11,7 @@ from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.ranges import check_ranges
 from tspd_ray.model.roads import check_reachable
 from tspd_ray.model.settings import SearchSettings
+from tspd_ray.model.start import EarlierPlan, Start, carried_over
 from tspd_ray.search import catalogue
 from tspd_ray.search.shape import Shape
 
@@ -22,25 +23,34 @@ class Request:
     settings: SearchSettings
     algorithm: str  # the one to run, so never "auto"
     workers: int | None = None  # if a number was asked for and, under a time limit, matters
+    start: Start | None = None
 
     @classmethod
-    def build(cls, instance: Instance, options: Mapping[str, Any]) -> "Request":
+    def build(
+        cls, instance: Instance, options: Mapping[str, Any], earlier: EarlierPlan | None = None
+    ) -> "Request":
         """Raises `InputError` for whatever can be seen to be wrong before the search."""
         parameters = instance.parameters(**Parameters.pick(options))
-        return cls.checked(
-            instance, parameters, SearchSettings(**SearchSettings.pick(options)), options.get("workers")
-        )
+        asked, start = SearchSettings(**SearchSettings.pick(options)), None
+        if earlier is not None:
+            start = carried_over(earlier, instance, parameters)
+        return cls.checked(instance, parameters, asked, options.get("workers"), start)
 
     @classmethod
     def checked(
-        cls, instance: Instance, parameters: Parameters, asked: SearchSettings, workers: int | None
+        cls,
+        instance: Instance,
+        parameters: Parameters,
+        asked: SearchSettings,
+        workers: int | None,
+        start: Start | None,
     ) -> "Request":
-        algorithm, settings = catalogue.resolve(instance, parameters, asked)
+        algorithm, settings = catalogue.resolve(instance, parameters, asked, start is not None)
         instance.check_payload(parameters)
         check_ranges(instance, parameters)
         check_reachable(instance, parameters, by_drone=algorithm not in ("tsp", "tsp-ls"))
         timed = settings.time_limit is not None and algorithm in catalogue.ITERATED
-        return cls(instance, parameters, settings, algorithm, workers if timed else None)
+        return cls(instance, parameters, settings, algorithm, workers if timed else None, start)
 
     @property
     def method(self) -> str:
@@ -59,7 +69,8 @@ class Request:
 
     @property
     def identity(self) -> Identity:
-        return identity(self.instance.content_hash, self.parameters, self.settings, self.workers)
+        start = self.start.digest if self.start else None
+        return identity(self.instance.content_hash, self.parameters, self.settings, self.workers, start)
 
     @cached_property
     def run_id(self) -> str:

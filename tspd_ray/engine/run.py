@@ -82,7 +82,8 @@ class Run(Errand):
 
     def _recipe(self) -> Recipe:
         request = self.request
-        return Recipe(request.method, request.settings, price(request.instance, request.parameters))
+        start = self.shape.searched(request.start.solution) if request.start else None
+        return Recipe(request.method, request.settings, price(request.instance, request.parameters), start)
 
     def _independent_work(self, lanes: int) -> Work[Any]:
         settings = self.request.settings

@@ -57,7 +57,7 @@ class _Search:
     ) -> Generator[None, None, None]:
         recipe, findings = batch.recipe, self.reporter.findings
         problem = assemble(truck, drone, recipe.pricing)
-        job = Job(problem, truck.symmetric, recipe.settings, iter(self.counter), deadline)
+        job = Job(problem, truck.symmetric, recipe.settings, iter(self.counter), deadline, recipe.start)
         if isinstance(batch, RoundBatch):
             # A copy, since Ray's arrays are read-only, and numba would compile again for them.
             self.answer = yield from copy.deepcopy(batch.task)(job, findings)

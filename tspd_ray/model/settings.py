@@ -29,6 +29,16 @@ class SearchSettings(OptionGroup):
 
 
 @dataclass(frozen=True)
+class StartOptions(OptionGroup):
+    start_from: str | None = option(
+        str, None, "A saved plan or a results folder. The result is never worse than that plan."
+    )
+    run: str | None = option(
+        str, None, "The start of the run_id to take from that folder (default: the newest)."
+    )
+
+
+@dataclass(frozen=True)
 class EngineSettings(OptionGroup):
     """Where the iterations run."""
 

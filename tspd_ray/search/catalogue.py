@@ -40,6 +40,7 @@ _SERVED_BY: dict[str, tuple[str, ...]] = {
     "--rules murray-chu": _ONE_DRONE,
     "--end": (*_ONE_DRONE, "tsp-ls"),
     "--driver-cost": (*_ONE_DRONE, "tsp-ls", "milp"),
+    "--start-from": ("grasp-anneal", "grasp", "exact", "milp"),
 }
 _MOST_CUSTOMERS = {"exact": 16, "milp": 50}
 ROUNDS_FROM = 300  # customers; below, independent populations do as well
@@ -76,12 +77,14 @@ def _module(method: str) -> Any:
     return importlib.import_module(f"tspd_ray.search.{_MODULES[method]}")
 
 
-def resolve(instance: Instance, parameters: Parameters, asked: SearchSettings) -> tuple[str, SearchSettings]:
+def resolve(
+    instance: Instance, parameters: Parameters, asked: SearchSettings, started: bool = False
+) -> tuple[str, SearchSettings]:
     """The algorithm to run, and the settings in effect: defaults filled in, what does not apply left out."""
     algorithm = asked.algorithm
     if algorithm == "auto":
         algorithm = "exact" if _exact_is_quick(instance, parameters) else "grasp-anneal"
-    for need in (need for need in _needs(instance, parameters) if algorithm not in _SERVED_BY[need]):
+    for need in (need for need in _needs(instance, parameters, started) if algorithm not in _SERVED_BY[need]):
         raise InputError(f"{algorithm} cannot serve {need}; use --algorithm {_ONE_DRONE[0]}")
     if instance.customers > _MOST_CUSTOMERS.get(algorithm, instance.customers):
         raise InputError(
@@ -91,13 +94,14 @@ def resolve(instance: Instance, parameters: Parameters, asked: SearchSettings) -
     return algorithm, _in_effect(algorithm, asked, instance.customers)
 
 
-def _needs(instance: Instance, parameters: Parameters) -> list[str]:
+def _needs(instance: Instance, parameters: Parameters, started: bool) -> list[str]:
     """What a run asks for beyond the paper's model."""
     asked = {
         "--loops": parameters.loops,
         "--rules murray-chu": parameters.rule_set.prepares_launch,
         "--end": instance.end_node(parameters) != 0,
         "--driver-cost": parameters.driver_cost,
+        "--start-from": started,
     }
     return [need for need, wanted in asked.items() if wanted]
 

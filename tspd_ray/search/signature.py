@@ -19,6 +19,7 @@ class Job:
     settings: SearchSettings
     iterations: Iterator[int]  # the numbers to work through; may be endless under a deadline
     deadline: float  # on `time.monotonic`; infinite without a time limit
+    start: Solution | None = None  # a plan to go on from, which may lack customers or break a limit
 
     @property
     def customers(self) -> int:

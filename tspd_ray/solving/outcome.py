@@ -3,10 +3,13 @@
 import math
 from typing import Any
 
+from tspd_ray.engine.request import Request
 from tspd_ray.engine.run import Run
 from tspd_ray.model.errors import InputError, MissingRoadError, PlanError, TspdError
 from tspd_ray.model.evaluator import evaluate
 from tspd_ray.model.result import Result
+from tspd_ray.model.schedule import Schedule
+from tspd_ray.model.solution import Solution
 
 
 def checked_result(run: Run, **facts: Any) -> Result:
@@ -15,20 +18,14 @@ def checked_result(run: Run, **facts: Any) -> Result:
     if run.error is not None or run.best is None or report is None:
         raise TspdError(run.error or "the search ended without a plan")
     searched_value, solution = run.best[0], request.shape.restored(run.best[2])
-    try:
-        schedule = evaluate(request.instance, request.parameters, solution)
-    except MissingRoadError as error:
-        raise InputError(
-            f"{request.instance.name}: found no plan that visits each stop once and avoids the missing "
-            f"roads; the best has {error}"
-        ) from None
-    except PlanError as error:
-        raise TspdError(f"internal error: the search returned an invalid plan ({error})") from None
+    start = request.start
+    kept = [start.solution] if start and start.valid else []
+    solution, schedule = _best_checked(request, solution, kept)
 
-    notes, limit = list(report.notes), request.settings.time_limit
+    notes, limit = [*([start.note] if start else []), *report.notes], request.settings.time_limit
     # The search caps enormous matrix entries. Where the plan needs one, its proofs say nothing.
     trusted = math.isclose(searched_value, schedule.value, rel_tol=1e-6, abs_tol=1e-12)
-    if not trusted:
+    if not trusted and searched_value < schedule.value:
         notes.append("The plan uses a leg whose matrix entry is enormous; check the matrix.")
     if limit is not None and run.setup_seconds >= limit:
         notes.append(
@@ -59,3 +56,19 @@ def checked_result(run: Run, **facts: Any) -> Result:
         run_id=request.run_id,
         **facts,
     )
+
+
+def _best_checked(request: Request, found: Solution, kept: list[Solution]) -> tuple[Solution, Schedule]:
+    """A search may not be able to express the plan that it started from, so that one competes here."""
+    plans = [(plan, evaluate(request.instance, request.parameters, plan)) for plan in kept]
+    try:
+        plans.append((found, evaluate(request.instance, request.parameters, found)))
+    except MissingRoadError as error:
+        if not plans:
+            raise InputError(
+                f"{request.instance.name}: found no plan that visits each stop once and avoids the missing "
+                f"roads; the best has {error}"
+            ) from None
+    except PlanError as error:
+        raise TspdError(f"internal error: the search returned an invalid plan ({error})") from None
+    return min(plans, key=lambda plan: plan[1].value)

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -17,6 +18,7 @@ from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.plan_document import solution_of
 from tspd_ray.model.result import Result
 from tspd_ray.model.settings import SearchSettings
+from tspd_ray.model.solution import Solution
 
 _SEARCH_FACTS = {
     "algorithm": str,
@@ -30,22 +32,39 @@ _SEARCH_FACTS = {
 }
 
 
-def load_plan(path: Path, instance_path: Path | None, options: Mapping[str, Any]) -> Result:
-    """A plan as `solve --json` prints it. `options` replace the parameters that it was made under."""
+def is_store(source: str) -> bool:
+    return "://" in source or Path(source).is_dir()
+
+
+def read_plan(path: Path) -> tuple[dict[str, Any], Solution]:
+    """A plan as `solve --json` prints it, not yet checked."""
     text = read_text(path)
     try:
         document = json.loads(text.content)
-        solution = solution_of(document)
+    except json.JSONDecodeError as error:
+        raise text.error(error.lineno, f"not a plan in JSON: {error.msg}") from None
+    with _as_a_plan(path):
+        return document, solution_of(document)
+
+
+@contextmanager
+def _as_a_plan(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (AttributeError, TypeError, ValueError) as error:
+        raise InputError(f"{path}: not a plan like those of `tspd solve --json`: {error}") from None
+
+
+def load_plan(path: Path, instance_path: Path | None, options: Mapping[str, Any]) -> Result:
+    """`options` replace the parameters that the plan was made under."""
+    document, solution = read_plan(path)
+    with _as_a_plan(path):
         source = dict(document.get("source") or {})
         saved = {"objective": document.get("objective"), **document.get("parameters", {})}
         claimed = None if document.get("value") is None else float(document["value"])
         facts = _search_facts(document)
-    except json.JSONDecodeError as error:
-        raise text.error(error.lineno, f"not a plan in JSON: {error.msg}") from None
-    except (AttributeError, TypeError, ValueError) as error:
-        raise text.error(None, f"not a plan like those of `tspd solve --json`: {error}") from None
     if instance_path is None and not ("path" in source and Path(source["path"]).exists()):
-        raise text.error(None, "its instance was not found; name the instance's file after the plan")
+        raise InputError(f"{path}: its instance was not found; name the instance's file after the plan")
 
     instance = read_quietly(
         instance_path or source["path"], **ReadOptions.pick(source) | ReadOptions.pick(options)

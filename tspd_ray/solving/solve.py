@@ -21,8 +21,9 @@ from tspd_ray.model.options import reject_unknown
 from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.plausibility import doubts_about
 from tspd_ray.model.result import Result
-from tspd_ray.model.settings import EngineSettings, SearchSettings
+from tspd_ray.model.settings import EngineSettings, SearchSettings, StartOptions
 from tspd_ray.search import catalogue
+from tspd_ray.solving.earlier import earlier_plan
 from tspd_ray.solving.startup import Observer, choose_engine, started_driver
 
 if TYPE_CHECKING:
@@ -47,6 +48,7 @@ def solve(instance: Instance, *, out: str | os.PathLike[str] | None = None, **op
 
     - `objective`: "cost" or "time"; `endurance` in minutes; `endurance_rule`; `drone_speed` in km/h
     - `algorithm` (default "auto"), `time_limit` in seconds, `iterations`, `seed` (default 0)
+    - `start_from`: a `Result`, a `Solution`, a saved plan or a results folder
     - `engine`: "auto", "ray" or "threads"; `workers`; `address` of a Ray cluster
 
     With `out`, a folder or an s3:// URI, the run is also stored there. Raises `InputError` for a wrong
@@ -54,7 +56,7 @@ def solve(instance: Instance, *, out: str | os.PathLike[str] | None = None, **op
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, such as tspd_ray.read(path) returns, not {instance!r}")
-    groups = (Parameters, SearchSettings, EngineSettings, ReadOptions)
+    groups = (Parameters, SearchSettings, StartOptions, EngineSettings, ReadOptions)
     reject_unknown(options, [name for group in groups for name in group.options()], "option")
     known, reading = instance.warnings, ReadOptions.pick(options)
     if reading and (instance.source or reading.keys() != {"accept"}):
@@ -82,7 +84,7 @@ class Solving:
         model_path: Path | None = None,
     ) -> None:
         engine = EngineSettings(**EngineSettings.pick(options))
-        request = Request.build(instance, options)
+        request = Request.build(instance, options, earlier_plan(options, instance, out))
         if doubts := doubts_about(instance, options):
             request = replace(request, instance=replace(instance, warnings=(*instance.warnings, *doubts)))
         self.request = request
@@ -145,7 +147,10 @@ class Solving:
             return [self.request]
         limit = self.request.settings.time_limit
         quick = SearchSettings(time_limit=None if limit is None else limit * _TRUCK_ONLY_SHARE)
-        return [replace(self.request, algorithm=catalogue.QUICK_TOUR, settings=quick), self.request]
+        return [
+            replace(self.request, algorithm=catalogue.QUICK_TOUR, settings=quick, start=None),
+            self.request,
+        ]
 
     def _runs(self, driver: "Driver") -> list["Run"]:
         from tspd_ray.engine.run import Run

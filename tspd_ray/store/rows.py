@@ -41,6 +41,7 @@ def request_row(request: Request, origin: str, error: str | None = None) -> Row:
         "read_options": json.dumps(reading, sort_keys=True) if reading else None,
         "algorithm": request.algorithm,
         "requested_workers": request.workers,
+        "start_hash": request.start and request.start.digest,
         "status": "failed",
         "error": error,
         "origin": origin,

@@ -19,6 +19,7 @@ _SEARCH = {
     "iterations": "iteration_limit",
     "time_limit": "time_limit",
     "workers": "requested_workers",
+    "start_from": "start_hash",
 }
 _COLUMNS = _SEARCH | {name: name for name in Parameters.options()}
 _SELECTED = ", ".join(f'"{column}" AS "{name}"' for name, column in _COLUMNS.items())

@@ -15,9 +15,11 @@ from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.plausibility import doubts_about
-from tspd_ray.model.settings import SearchSettings
+from tspd_ray.model.settings import SearchSettings, StartOptions
+from tspd_ray.model.start import Start, carried_over
 from tspd_ray.search.catalogue import expected_seconds
 from tspd_ray.search.shape import Shape
+from tspd_ray.solving.earlier import earlier_plan
 from tspd_ray.studies.sweep_file import Sweep
 
 
@@ -29,6 +31,7 @@ class Series(NamedTuple):
     algorithm: str
     workers: int | None
     seeds: Sequence[int]
+    start: Start | None = None
 
     def shape(self, instance: Instance) -> Shape:
         return Shape.of(instance, self.parameters)
@@ -36,7 +39,7 @@ class Series(NamedTuple):
     def requests(self, instance: Instance) -> Iterator[Request]:
         for seed in self.seeds:
             settings = replace(self.settings, seed=seed)
-            yield Request(instance, self.parameters, settings, self.algorithm, self.workers)
+            yield Request(instance, self.parameters, settings, self.algorithm, self.workers, self.start)
 
 
 class Source(NamedTuple):
@@ -76,6 +79,7 @@ def survey(sweep: Sweep, stored: set[str]) -> Survey:
         (SearchSettings(**SearchSettings.pick(options)), options.get("workers"))
         for options in sweep.combinations({*SearchSettings.options(), "workers"} - {"seed"})
     ]
+    starts = sweep.combinations(StartOptions.options())
     models: dict[str, list[Parameters]] = {}  # by the defaults that instances bring
     combinations, hashes = 0, set[str]()
     for path, reading in _readings(sweep):
@@ -84,11 +88,15 @@ def survey(sweep: Sweep, stored: set[str]) -> Survey:
             models[defaults] = [
                 instance.parameters(**given) for given in sweep.combinations(Parameters.options())
             ]
-        combinations += len(models[defaults]) * len(searches) * len(sweep.axes["seed"])
+        combinations += len(models[defaults]) * len(searches) * len(starts) * len(sweep.axes["seed"])
         if instance.content_hash not in hashes:
             hashes.add(instance.content_hash)
+            plans = [earlier_plan(options, instance) for options in starts]
             requests = (
-                Request.checked(instance, model, *search) for model in models[defaults] for search in searches
+                Request.checked(instance, model, *search, start)
+                for model in models[defaults]
+                for start in (plan and carried_over(plan, instance, model) for plan in plans)
+                for search in searches
             )
             before, missing = found.stored, list(_missing(found, requests, seeds, stored))
             doubts = [
@@ -129,4 +137,6 @@ def _missing(
             )
             found.methods.add(request.kernels)
             found.largest_crew = max(found.largest_crew, request.workers or 1)
-            yield Series(request.parameters, request.settings, request.algorithm, request.workers, to_do)
+            yield Series(
+                request.parameters, request.settings, request.algorithm, request.workers, to_do, request.start
+            )

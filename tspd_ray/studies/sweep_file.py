@@ -13,13 +13,14 @@ from tspd_ray.formats.text import read_text
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.options import reject_unknown
 from tspd_ray.model.parameters import Parameters
-from tspd_ray.model.settings import EngineSettings, SearchSettings
+from tspd_ray.model.settings import EngineSettings, SearchSettings, StartOptions
 
 _OPTIONS = {
     name: spec
-    for group in (Parameters, SearchSettings, EngineSettings, ReadOptions)
+    for group in (Parameters, SearchSettings, StartOptions, EngineSettings, ReadOptions)
     for name, spec in group.options().items()
 }
+_PATH_OPTIONS = (*MATRIX_OPTIONS, "start_from")
 _POOL_OPTIONS = ("engine", "address")
 
 
@@ -60,8 +61,8 @@ def _parse(document: dict[str, Any], folder: Path) -> Sweep:
         raise InputError("give either seeds or a seed option, not both")
     axes["seed"] = _list(document, "seeds") if "seeds" in document else axes.pop("seed", [0])
     axes = {name: [_OPTIONS[name].clean(name, value) for value in values] for name, values in axes.items()}
-    for name in axes.keys() & MATRIX_OPTIONS:
-        axes[name] = [str(folder / matrix) for matrix in axes[name]]
+    for name in axes.keys() & _PATH_OPTIONS:
+        axes[name] = [path if "://" in path else str(folder / path) for path in axes[name]]
     pool = {name: axes.pop(name)[0] for name in _POOL_OPTIONS if name in axes}
     return Sweep(_instances(document, folder), axes, pool)
 

@@ -67,7 +67,7 @@ def _iterate(
         orders, values = np.tile(best, (copies, 1)), np.zeros(copies)
         rounds = None if timed else int(effort / moves_each / copies)
         full_heat = _HOTTEST if problem.no_road == math.inf else _HOTTEST_ON_FEW_ROADS
-        hottest = previous = full_heat * affordable_heat(effort)
+        hottest = previous = min(opening.most_heat, full_heat * affordable_heat(effort))
         for progress in _schedule(rounds, until, reserve=1 + (_POLISH_ROUNDS + 1) / copies):
             temperature = hottest * (_COLDEST / hottest) ** progress
             orders = orders[_survivors(values / scale.mean(), 1 / temperature - 1 / previous)]

@@ -1,5 +1,6 @@
 """How an iteration opens: a randomised tour, and the temperatures that suit the instance."""
 
+import math
 import time
 from collections.abc import Generator
 from functools import partial
@@ -13,12 +14,14 @@ from tspd_ray.search.anneal.chain import SPAN
 from tspd_ray.search.grasp.labels import new_labels
 from tspd_ray.search.grasp.plan_arrays import to_solution
 from tspd_ray.search.grasp.split import split, split_order
+from tspd_ray.search.grasp.start_order import start_order
 from tspd_ray.search.problem import Floats, Nodes, Problem
 from tspd_ray.search.randomness import new_stream
 from tspd_ray.search.signature import Findings, Job
 from tspd_ray.search.tour.heuristic import tours
 
 _USUAL_SHARE, _LONGEST_SHARE = 0.03, 0.5  # of the time: for the tour, and for one that is slow to settle
+_KEEPING_HEAT = 0.2  # a plan to start from keeps its shape at this
 
 
 class Opening(NamedTuple):
@@ -28,6 +31,7 @@ class Opening(NamedTuple):
     neighbours: Nodes  # also of the nodes that no road reaches
     scale: Floats  # for each node, the price of a typical leg nearby
     saving: float  # what split makes of the tour, in typical legs for each leg
+    most_heat: float = math.inf  # in local leg prices
 
 
 def open_iteration(iteration: int, job: Job, findings: Findings) -> Generator[None, None, Opening]:
@@ -47,10 +51,18 @@ def open_iteration(iteration: int, job: Job, findings: Findings) -> Generator[No
             yield
         if order_value(problem, tour.order) < min(problem.no_road, order_value(problem, guide)):
             order = tour.order
-    value = order_value(problem, order)
+    value, most_heat = order_value(problem, order), math.inf
+    if job.start is not None and order_value(problem, given := start_order(problem, job.start)) < value:
+        # Odd iterations melt it, in case its shape is poor.
+        order, value, most_heat = (
+            given,
+            order_value(problem, given),
+            math.inf if iteration % 2 else _KEEPING_HEAT,
+        )
     offer_order(problem, findings, order, value, iteration)
     scale = _local_scale(near, guide)
-    return Opening(value, iteration, order.copy(), near.neighbours, scale, _saving(near, guide, scale))
+    saving = _saving(near, guide, scale)
+    return Opening(value, iteration, order.copy(), near.neighbours, scale, saving, most_heat)
 
 
 def order_value(problem: Problem, order: Nodes) -> float:

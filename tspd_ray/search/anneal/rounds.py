@@ -86,9 +86,8 @@ class Rounds:
         step = max(1 / self._count(workers, effort), remaining * _SHORTEST_ROUND * self._lag / left)
         step = remaining / max(1, round(remaining / step))
         self._progress = 1.0 if step == remaining else self._progress + step
-        heat = min(_MOST_HEAT, _LEAST_HEAT + _HEAT_FOR_SAVING * self._opening.saving) * affordable_heat(
-            effort
-        )
+        heat = min(_MOST_HEAT, _LEAST_HEAT + _HEAT_FOR_SAVING * self._opening.saving)
+        heat = min(self._opening.most_heat, heat * affordable_heat(effort))
         temperatures = heat * remaining**_CURVE, heat * (1 - self._progress) ** _CURVE
         shares = self._shares(self._opening, workers, temperatures, self._moves * step)
         seconds = max(left * step / remaining - self._lag * (step < remaining), 0.0)

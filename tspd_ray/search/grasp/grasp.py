@@ -10,6 +10,7 @@ from tspd_ray.search.grasp.labels import new_labels
 from tspd_ray.search.grasp.local_search import descend
 from tspd_ray.search.grasp.plan_arrays import PlanArrays, new_plan, offer_plan
 from tspd_ray.search.grasp.split import extract_plan, split, split_order
+from tspd_ray.search.grasp.start_order import start_order
 from tspd_ray.search.randomness import new_stream
 from tspd_ray.search.signature import Findings, Job
 from tspd_ray.search.tour.heuristic import avoid_missing_roads
@@ -26,6 +27,8 @@ def search(job: Job, findings: Findings) -> Iterator[None]:
     for iteration in job.iterations:
         stream = new_stream(job.settings.seed, iteration)
         construct(problem, method, stream, order, choices)
+        if iteration == 0 and job.start is not None:
+            order[:] = start_order(problem, job.start)
         split(problem, order, labels, len(order))
         value = yield from improve(job, findings, plan, extract_plan(problem, order, labels, plan), iteration)
         if value >= problem.no_road:  # the paper's moves seldom find a way through a sparse network

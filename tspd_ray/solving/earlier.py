@@ -1,0 +1,62 @@
+"""Finds the plan that `start_from` names."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from tspd_ray.model.errors import InputError
+from tspd_ray.model.instance import Instance
+from tspd_ray.model.result import Result
+from tspd_ray.model.settings import StartOptions
+from tspd_ray.model.solution import Solution
+from tspd_ray.model.start import EarlierPlan
+from tspd_ray.solving.saved import is_store, read_plan
+
+
+def earlier_plan(
+    options: Mapping[str, Any], instance: Instance, out: str | os.PathLike[str] | None = None
+) -> EarlierPlan | None:
+    """A run's id alone is looked for in `out`."""
+    given = options.get("start_from")
+    if isinstance(given, Result | Solution) and options.get("run") is None:
+        if isinstance(given, Solution):
+            return EarlierPlan(given, None, "the given plan")
+        return EarlierPlan(given.solution, dict(enumerate(given.instance.names)), "the given result")
+    chosen = StartOptions(**StartOptions.pick(options))
+    source, run = chosen.start_from, chosen.run
+    if source and out and not run and re.fullmatch("[0-9a-f]{4,32}", source) and not Path(source).exists():
+        source, run = os.fspath(out), source
+    if source and is_store(source):
+        return _stored(source, run, instance)
+    if run is not None:
+        raise InputError("--run needs a results folder in --start-from")
+    return None if source is None else _saved(Path(source))
+
+
+def _saved(path: Path) -> EarlierPlan:
+    """Its own list of names counts, as its instance's file may have changed since."""
+    document, solution = read_plan(path)
+    try:
+        names = {int(entry["stop"]): str(entry["name"]) for entry in document.get("itinerary", ())}
+    except (KeyError, TypeError, ValueError):
+        raise InputError(f"{path}: its itinerary must give each stop's number and name") from None
+    return EarlierPlan(solution, names or None, path.name)
+
+
+def _stored(location: str, run: str | None, instance: Instance) -> EarlierPlan:
+    """The newest run on this very instance; else on one of its name; else on any."""
+    from tspd_ray.store.folder import Folder
+    from tspd_ray.store.instances import load_instance
+    from tspd_ray.store.reader import query
+
+    sql = """SELECT run_id, instance, instance_hash, routes FROM runs
+        WHERE status != 'failed' AND starts_with(run_id, ?)
+        ORDER BY instance_hash = ? DESC, instance = ? DESC, created_at DESC LIMIT 1"""
+    for row in query(location, sql, [run or "", instance.content_hash, instance.name]).to_pylist():
+        names = load_instance(Folder(location), row["instance_hash"], row["instance"]).names
+        return EarlierPlan(
+            Solution.from_routes(row["routes"]), dict(enumerate(names)), f"run {row['run_id'][:12]}"
+        )
+    raise InputError(f"no stored run has a plan and an id that starts with {run or ''!r}")
