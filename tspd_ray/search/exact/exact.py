@@ -7,7 +7,15 @@ import numpy as np
 from tspd_ray.model.errors import TspdError
 from tspd_ray.model.solution import LAUNCH, RECOVER, SERVE, Route, Solution, Stop, Task
 from tspd_ray.search.anneal.grasp_anneal import warm_start
-from tspd_ray.search.exact.steps import FINISHED, OUT_OF_ROOM, bit, chain_steps, new_paths, price_steps
+from tspd_ray.search.exact.steps import (
+    FINISHED,
+    OUT_OF_ROOM,
+    bit,
+    chain_steps,
+    mode_count,
+    new_paths,
+    price_steps,
+)
 from tspd_ray.search.problem import Floats, Problem, loop_extra, preparation, sortie_extra
 from tspd_ray.search.signature import Findings, Job
 
@@ -47,7 +55,7 @@ def search(job: Job, findings: Findings) -> Iterator[None]:
 class _StepPricer:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.customers = problem, len(problem.eligible) - 1
-        self.modes = 2 if preparation(problem.variant) else 1
+        self.modes = mode_count(problem)
         self.paths = new_paths(self.customers, (self.customers + 2) << self.customers)
         longest_leg = float(problem.drone_times.max()) * problem.drone_time_factor
         self.longest_fly = min(problem.fly_limit, 2 * longest_leg + float(problem.drone_service.max()))
@@ -70,8 +78,8 @@ class _StepPricer:
     def loops(self) -> Floats:
         problem, variant, nodes = self.problem, self.problem.variant, self.customers + 1
         prices = np.full((self.modes, nodes + 1, nodes), np.inf)
-        for mode, place, customer in np.ndindex(prices.shape):
-            if variant and variant.loops and problem.eligible[customer]:
+        for mode, place, customer in np.ndindex(prices.shape) if variant and variant.loops else ():
+            if variant and problem.eligible[customer]:
                 drive = mode * variant.preparation
                 prices[mode, place, customer] = loop_extra(
                     problem, variant, place % nodes, place == nodes, customer, drive
@@ -82,7 +90,9 @@ class _StepPricer:
         self, start: int, mode: int, end: int, on_the_way: int
     ) -> Generator[None, None, tuple[int, list[int]]]:
         """The drone's customer and the truck's inner stops, backwards, in the best such step."""
-        yield from self.price(np.empty((1, self.customers + 1, 1 << self.customers)), start, on_the_way)
+        yield from self.price(
+            np.empty((self.modes, self.customers + 1, 1 << self.customers)), start, on_the_way
+        )
         problem, paths, prepared = self.problem, self.paths, mode * preparation(self.problem.variant)
         _, customer, path = min(
             (

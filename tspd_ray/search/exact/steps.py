@@ -40,7 +40,6 @@ def price_steps(
 ) -> int:
     """Lower `steps[mode, end, served]` for the steps from `start` that serve some of `among` on their way.
 
-    The last mode is for a launch at the end, and there is only one if that makes no difference.
 
     Works through the truck's subsets from `inner` on for a few milliseconds, and returns the next one.
     """
@@ -58,12 +57,12 @@ def price_steps(
             stop = paths.stop[inner, end] = paths.used[0]
             effort += nodes * (1 + stop - first) ** 2
             if inner == 0:
-                steps[:, end, 0] = leg_price(problem, start, end)
+                steps[0, end, 0] = steps[-1, end, 0] = leg_price(problem, start, end)
             for customer in range(1, nodes):
                 if problem.eligible[customer] and among & ~inner & ~bit(end) & bit(customer):
                     served = inner | bit(customer)
                     for path in range(first, stop):
-                        for mode in range(len(steps)):
+                        for mode in range(mode_count(problem)):
                             drive = paths.minutes[path] + mode * preparation(problem.variant)
                             price = paths.price[path] + sortie_extra(problem, start, customer, end, drive)
                             steps[mode, end, served] = min(steps[mode, end, served], price)
@@ -138,15 +137,17 @@ def chain_steps(steps: Floats, loops: Floats, best: Floats, served: int) -> int:
     milliseconds, and returns the next one.
     """
     modes, nodes, everyone = len(best), len(steps), best.shape[2] - 1
-    loops_at_end, effort = False, 0
+    any_loops, loops_at_end, effort = False, False, 0
     for customer in range(nodes):
         loops_at_end |= loops[0, nodes, customer] < np.inf
+        for place in range(nodes + 1):
+            any_loops |= loops[0, place, customer] < np.inf
     while effort < 3_000_000:
         left = everyone & ~served
         for start in range(nodes + 1):
             driving, launching = best[0, start, served], best[modes - 1, start, served]
             for mode in range(modes if min(driving, launching) < np.inf else 0):
-                for node in range(1, nodes):
+                for node in range(1, nodes if any_loops else 0):
                     if left & bit(node):
                         _lower(best[mode, start], served | bit(node), launching + loops[mode, start, node])
                 for end in range(nodes if start < nodes else 0):
@@ -178,6 +179,12 @@ def _lower_all(
 @inlined
 def _lower(values: Floats, index: int, value: float) -> None:
     values[np.uint64(index)] = min(values[np.uint64(index)], value)
+
+
+@inlined
+def mode_count(problem: Problem) -> int:
+    """Mode 0 is for a truck that drives on after a step, and the last for one that launches."""
+    return 2 if preparation(problem.variant) else 1
 
 
 @inlined

@@ -7,7 +7,7 @@ the truck or on the drone. Two-exchange swaps the roles of two customers.
 import numpy as np
 
 from tspd_ray.search.compiling import helper, inlined
-from tspd_ray.search.grasp.plan_arrays import NO_LOOP, PlanArrays, launches_at, refresh, stop_at
+from tspd_ray.search.grasp.plan_arrays import NO_LOOP, PlanArrays, launches_at, prepared, refresh, stop_at
 from tspd_ray.search.problem import (
     Problem,
     Variant,
@@ -16,7 +16,6 @@ from tspd_ray.search.problem import (
     leg_time,
     loop_extra,
     outbound,
-    preparation,
     sortie_extra,
 )
 
@@ -101,7 +100,6 @@ def best_drone_place(
 ) -> tuple[float, Place]:
     """The cheapest sortie to the customer that overlaps no other, and its price; or `to_beat`."""
     to_beat, best = _best_loop(problem, problem.variant, plan, customer, to_beat)
-    prepared = preparation(problem.variant)
     for launch in range(plan.legs[0] if problem.eligible[customer] else 0):
         if plan.airborne[launch]:
             continue
@@ -114,7 +112,7 @@ def best_drone_place(
             at_least = price_out + problem.drone_wait_price * max(0.0, drive - problem.fly_limit)
             if plan.airborne[recover - 1] or drive > problem.drive_limit or at_least >= to_beat:
                 break
-            drive += prepared * launches_at(plan, recover)
+            drive = prepared(problem.variant, plan, recover, drive)
             added = price_out + inbound(problem, customer, plan.route[recover], minutes_out, drive)
             if added < to_beat - problem.epsilon:
                 to_beat, best = added, (launch, recover)
@@ -133,7 +131,7 @@ def _best_loop(
     for position in range(end + 1 if variant.loops and problem.eligible[customer] else 0):
         if 0 < position < end and plan.airborne[position - 1] == plan.airborne[position] != 0:
             continue
-        drive = variant.preparation * launches_at(plan, position)
+        drive = prepared(variant, plan, position, 0.0)
         added = loop_extra(problem, variant, plan.route[position], position == end, customer, drive)
         if not launches_at(plan, position):
             added += _preparing(problem, variant, plan, position)

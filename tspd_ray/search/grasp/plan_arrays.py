@@ -18,7 +18,6 @@ from tspd_ray.search.problem import (
     leg_price,
     leg_time,
     loop_extra,
-    preparation,
     sortie_extra,
 )
 from tspd_ray.search.signature import Findings
@@ -71,8 +70,7 @@ def refresh(problem: Problem, plan: PlanArrays) -> float:
         plan.minutes[leg + 1] = plan.minutes[leg] + leg_time(problem, start, end)
         value += leg_price(problem, start, end)
         if flying and plan.recover[flying] == end:
-            plan.drive[flying] = plan.minutes[leg + 1] - takeoff
-            plan.drive[flying] += preparation(problem.variant) * launches_at(plan, leg + 1)
+            plan.drive[flying] = prepared(problem.variant, plan, leg + 1, plan.minutes[leg + 1] - takeoff)
             plan.extra[flying] = sortie_extra(problem, plan.launch[flying], flying, end, plan.drive[flying])
             value += plan.extra[flying]
             flying = _NOBODY
@@ -109,6 +107,14 @@ def stop_at(plan: PlanArrays, position: int) -> int:
 def launches_at(plan: PlanArrays, position: int) -> bool:
     stop = stop_at(plan, position)
     return (plan.launched[stop] != 0) | (plan.last_loop[stop] != 0)
+
+
+@inlined
+def prepared(variant: Variant | None, plan: PlanArrays, position: int, drive: float) -> float:
+    """The `drive` of a sortie that is recovered at a position, with the next launch's preparation."""
+    if variant is None:
+        return drive
+    return drive + variant.preparation * launches_at(plan, position)
 
 
 def to_solution(plan: PlanArrays) -> Solution:
