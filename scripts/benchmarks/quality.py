@@ -1,20 +1,20 @@
 """grasp-anneal against published results."""
 
 import argparse
-import json
 from statistics import fmean
 from typing import Any
 
+from benchmarks.best_plans import ONE_DRONE, best_plans, keep_if_best
 from benchmarks.common import by_class, ha, show, solve
-from public_data import BUFFALO, ROOT, agatz_files, public, published, require
+from public_data import BUFFALO, agatz_files, public, published, require
 
 import tspd_ray
 from tspd_ray import Instance, Result
 
-BEST_PLANS = ROOT / "data" / "best-plans.jsonl"
 HA_SETTINGS = {
     "cost": (10, {"objective": "cost", "endurance_rule": "relaunch"}, "hga_best"),
     "time": (5, {"objective": "time", "endurance_rule": "flight"}, "time_grasp_best"),
+    "murray-chu": (5, {"objective": "time", "rules": "murray-chu"}, "time_hga_best"),
 }
 
 
@@ -22,26 +22,14 @@ def anneal(instance: Instance, seconds: float, **options: Any) -> Result:
     return solve(instance, algorithm="grasp-anneal", time_limit=seconds, **options)
 
 
-def keep_if_best(result: Result) -> None:
-    if not arguments.keep_plans:
-        return
-    plan = {
-        "instance": result.instance.name,
-        "objective": result.parameters.objective,
-        "parameters": {"endurance_rule": result.parameters.endurance_rule},
-        "value": result.value,
-        "truck_route": result.solution.truck_route,
-        "sorties": [sortie._asdict() for sortie in result.solution.sorties],
-    }
-    plans = [*map(json.loads, BEST_PLANS.read_text().splitlines()), plan] if BEST_PLANS.exists() else [plan]
-    best = {(p["instance"], p["objective"]): p for p in sorted(plans, key=lambda p: -p["value"])}
-    BEST_PLANS.write_text(
-        "".join(json.dumps(best[key], separators=(",", ":")) + "\n" for key in sorted(best))
-    )
+def kept(result: Result, options: dict[str, Any]) -> Result:
+    if arguments.keep_plans:
+        keep_if_best(ONE_DRONE, result, options)
+    return result
 
 
-def ha_instances(objective: str) -> None:
-    seconds, options, column = HA_SETTINGS[objective]
+def ha_instances(setting: str) -> None:
+    seconds, options, column = HA_SETTINGS[setting]
     known, rows, differences = published("large"), [], {}
 
     def summary(names: list[str]) -> list[Any]:
@@ -54,11 +42,11 @@ def ha_instances(objective: str) -> None:
         results = [anneal(ha(name), seconds, **options) for name in names]
         for name, result in zip(names, results, strict=True):
             differences[name] = result.value - known[name][column]
-            keep_if_best(result)
+            kept(result, options)
         rows.append([letter, *summary(names)])
     headers = ["class", "better", "equal", "worse", "mean gap, %"]
     show(
-        f"Ha, {objective}, {seconds} s, against {column}",
+        f"Ha, {setting}, {seconds} s, against {column}",
         headers,
         [*rows, ["all", *summary(list(known))]],
     )
@@ -78,6 +66,42 @@ def agatz() -> None:
     show("Agatz, uniform", ["nodes", "instances", "s", "our mean", "ICP"], rows)
 
 
+def loops() -> None:
+    seconds, options, _ = HA_SETTINGS["cost"]
+    without = {
+        plan["instance"]: plan["value"]
+        for plan in best_plans(ONE_DRONE).values()
+        if {"objective": plan["objective"], **plan["parameters"]} == options
+    }
+    rows, looped = [], options | {"loops": True}
+    for letter, names in by_class(published("large")).items():
+        gains = [
+            100 * (1 - kept(anneal(ha(name), seconds, **looped), looped).value / without[name])
+            for name in names
+        ]
+        rows.append([letter, min(gains), fmean(gains), max(gains)])
+    show(
+        f"Ha, cost with loops, {seconds} s: % below our best without",
+        ["class", "least", "mean", "most"],
+        rows,
+    )
+
+
+def agatz_optima() -> None:
+    known = {name: row["optimum"] for name, row in published("agatz_optima").items() if row["no_revisit"]}
+    for search in ({"algorithm": "exact"}, {"algorithm": "grasp-anneal", "time_limit": 0.5}):
+        missed = [
+            name
+            for name, optimum in known.items()
+            if abs(solve(tspd_ray.read(public(f"agatz/{name}.txt")), rules="agatz", **search).value - optimum)
+            > 1e-5
+        ]
+        print(
+            f"\nAgatz's optima without a revisit, {search}: {len(known) - len(missed)} of {len(known)}",
+            *missed,
+        )
+
+
 def small() -> None:
     cases = [(ha(name), {}) for name in published("small")]
     for name, _, endurance in (key.partition("/") for key in published("murray")):
@@ -89,7 +113,7 @@ def small() -> None:
     print(f"\nSmall Ha and Murray cases, 0.5 s: {optimal} of {len(cases)} optimal")
     for name in published("small"):
         for _, options, _ in HA_SETTINGS.values():
-            keep_if_best(solve(ha(name), algorithm="exact", **options))
+            kept(solve(ha(name), algorithm="exact", **options), options)
 
 
 def roads() -> None:
@@ -104,7 +128,10 @@ def roads() -> None:
 PARTS = {
     "cost": lambda: ha_instances("cost"),
     "time": lambda: ha_instances("time"),
+    "murray-chu": lambda: ha_instances("murray-chu"),
+    "loops": loops,
     "agatz": agatz,
+    "agatz-optima": agatz_optima,
     "small": small,
     "roads": roads,
 }
@@ -114,7 +141,7 @@ parser.add_argument("--keep-plans", action="store_true", help="put better plans 
 arguments = parser.parse_args()
 if unknown := set(arguments.parts) - PARTS.keys():
     parser.error(f"unknown parts: {', '.join(unknown)}")
-NEEDS = {"cost": "ha", "time": "ha", "agatz": "agatz", "small": "ha murray", "roads": "murray-raj"}
-require(*(name for part in arguments.parts or PARTS for name in NEEDS[part].split()))
+NEEDS = {"agatz": "agatz", "agatz-optima": "agatz", "small": "ha murray", "roads": "murray-raj"}
+require(*(name for part in arguments.parts or PARTS for name in NEEDS.get(part, "ha").split()))
 for part in arguments.parts or PARTS:
     PARTS[part]()

@@ -6,7 +6,8 @@ import pytest
 from helpers import ROOT, published, solve
 
 import tspd_ray
-from tspd_ray import Solution, Sortie, evaluate
+from tspd_ray import Solution, evaluate
+from tspd_ray.model.plan_document import solution_of
 
 
 @pytest.mark.parametrize(
@@ -138,5 +139,5 @@ def test_our_best_plans_are_valid_and_worth_what_they_claim(shared):
     for plan in plans:
         instance = tspd_ray.read(shared / "benchmarks/ha" / f"{plan['instance']}.txt")
         parameters = instance.parameters(objective=plan["objective"], **plan["parameters"])
-        solution = Solution(tuple(plan["truck_route"]), tuple(Sortie(**sortie) for sortie in plan["sorties"]))
+        solution = solution_of(plan)
         assert evaluate(instance, parameters, solution).value == pytest.approx(plan["value"])
