@@ -207,3 +207,19 @@ def is_alive(process):
         return process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+def test_a_plan_with_loops_and_another_end_is_shown_stored_checked_and_drawn(tmp_path, write):
+    end = STOPS.read_text().splitlines()[5].split(",")[0]
+    model = ["--rules", "murray-chu", "--loops", "--end", end, "--driver-cost", 3, "--iterations", 1]
+    plan = tspd_json("solve", STOPS, *model, "--out", tmp_path / "results", "--plot", tmp_path / "a.html")
+    (route,) = plan["routes"]
+    assert [stop["node"] for stop in route["stops"]] == plan["truck_route"]
+    assert plan["truck_route"][-1] == 4
+    assert any(sortie["launch"] == sortie["recover"] for sortie in plan["sorties"])
+    assert sorted(entry["stop"] for entry in plan["itinerary"]) == list(range(plan["customers"] + 1))
+    assert "flies back to" in (tmp_path / "a.html").read_text()
+    assert "1 of 1 stored plans are valid" in tspd("check", tmp_path / "results").stdout
+    saved = write(json.dumps(plan), "plan.json")
+    assert "Valid under the murray-chu rule" in tspd("check", saved).stdout
+    assert "unless --loops" in tspd("check", saved, "--rules", "ha", code=1).stderr

@@ -20,6 +20,7 @@ from tspd_ray.store.schema import SCHEMA
 from tspd_ray.studies.report import build_report
 
 FIXTURE = ROOT / "tests/fixtures/store-v1"
+FIXTURE_2 = ROOT / "tests/fixtures/store-v2"
 GRASP = "algorithm = 'grasp'\niterations = 20\nengine = 'threads'"
 
 
@@ -128,11 +129,17 @@ def test_a_folder_with_both_formats_queries_checks_and_compacts_as_one(tmp_path)
     assert tspd("check", tmp_path).stdout == "6 of 6 stored plans are valid\n"
 
 
-def test_a_sweep_still_recognises_the_fixtures_runs():
-    assert (
-        "4 already stored, 0 to do"
-        in tspd("sweep", FIXTURE.with_suffix(".toml"), "--out", FIXTURE, "--dry-run").stdout
-    )
+def test_the_version_2_fixture_opens_whole():
+    assert tspd("check", FIXTURE_2).stdout == "4 of 4 stored plans are valid\n"
+    assert {row["rules"] for row in rows(FIXTURE_2)} == {"murray-chu", "agatz"}
+    for field in pq.read_table(FIXTURE_2).schema:
+        assert SCHEMA.field(field.name).type == field.type
+
+
+@pytest.mark.parametrize("fixture", [FIXTURE, FIXTURE_2], ids=lambda folder: folder.name)
+def test_a_sweep_still_recognises_a_fixtures_runs(fixture):
+    done = tspd("sweep", fixture.with_suffix(".toml"), "--out", fixture, "--dry-run")
+    assert "4 already stored, 0 to do" in done.stdout
 
 
 def test_every_column_is_documented():
