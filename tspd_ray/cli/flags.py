@@ -34,11 +34,11 @@ def with_flags(*groups: type[OptionGroup]) -> Callable[[Command], Command]:
                 default = getattr(group, name) if group is Parameters else None
                 flag = typer.Option(
                     help=spec.help,
-                    metavar="|".join(spec.choices) or None,
+                    metavar=f"N|{spec.word}" if spec.word else "|".join(spec.choices) or None,
                     show_default=False if default is None else f"{default}".removesuffix(".0"),
                     rich_help_panel=_PANELS[group],
                 )
-                annotation: Any = Annotated[spec.kind | None, flag]
+                annotation: Any = Annotated[(str if spec.word else spec.kind) | None, flag]
                 parameters.append(
                     inspect.Parameter(
                         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation

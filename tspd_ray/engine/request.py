@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from tspd_ray.engine.identity import Identity, identity
+from tspd_ray.model.contradictions import check_contradictions
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.ranges import check_ranges
@@ -46,9 +47,11 @@ class Request:
         start: Start | None,
     ) -> "Request":
         algorithm, settings = catalogue.resolve(instance, parameters, asked, start is not None)
-        instance.check_payload(parameters)
+        check_contradictions(instance, parameters)
         check_ranges(instance, parameters)
-        check_reachable(instance, parameters, by_drone=algorithm not in ("tsp", "tsp-ls"))
+        check_reachable(
+            instance, parameters, by_drone=parameters.drones > 0 and algorithm not in ("tsp", "tsp-ls")
+        )
         timed = settings.time_limit is not None and algorithm in catalogue.ITERATED
         return cls(instance, parameters, settings, algorithm, workers if timed else None, start)
 

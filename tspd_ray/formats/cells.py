@@ -11,11 +11,9 @@ import numpy as np
 from tspd_ray.formats.table import Number
 from tspd_ray.formats.text import parse_number
 from tspd_ray.model.network import Floats
+from tspd_ray.model.units import KILOMETRES, MINUTES
 
-MINUTES = {"s": 1 / 60, "min": 1.0, "h": 60.0}
-KILOMETRES = {"m": 1e-3, "km": 1.0, "mi": 1.609344}
 QUANTITIES = {"time": MINUTES, "distance": KILOMETRES}
-KILOGRAMS = {"g": 1e-3, "kg": 1.0, "t": 1e3, "lb": 0.45359237, "oz": 0.028349523125}
 _UNIT_WORDS = {
     "s": "s sec secs second seconds sek sekunden secondes seg segundos secondi seconden",
     "min": "min mins minute minutes mn minuten minuto minutos minuti minuut",

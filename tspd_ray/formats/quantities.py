@@ -2,8 +2,9 @@
 
 import re
 
-from tspd_ray.formats.cells import KILOGRAMS, MINUTES, UNITS, Numbers, fold, unaccented
+from tspd_ray.formats.cells import UNITS, Numbers, fold, unaccented
 from tspd_ray.formats.table import Number
+from tspd_ray.model.units import KILOGRAMS, MINUTES
 
 YES = set("yes y true t 1 x ✓ ✔ ☑ ok ja j wahr oui vrai si s verdadero vero sim verdadeiro waar".split())  # noqa: SIM905
 NO = set("no n false f 0 ✗ ✘ ☐ - – nein falsch non faux falso nao nee neen onwaar".split())  # noqa: SIM905

@@ -52,6 +52,11 @@ class Instance:
     warnings: tuple[str, ...] = ()
     source: Mapping[str, str] = field(default_factory=dict)  # the path and options that it was read with
     weights_fault: str | None = None  # why its file's weights were not read; it matters only with a payload
+    earliest: Floats | None = None  # minutes from the start, between which a service must begin
+    latest: Floats | None = None  # the depot's window is for leaving it and for coming back
+    # No part of its content:
+    weight_unit: str | None = None
+    start_time: str | None = None  # on the clock, for itineraries
 
     def __post_init__(self) -> None:
         nodes = len(self.names)
@@ -69,6 +74,7 @@ class Instance:
             "truck": self._checked_network("truck", self.truck),
             "drone": self._checked_network("drone", self.drone),
         }
+        cleaned |= self._checked_windows()
         for name, value in cleaned.items():
             object.__setattr__(self, name, value)
         self.parameters()
@@ -87,10 +93,13 @@ class Instance:
         service_times: ArrayLike | None = None,
         names: Sequence[str] | None = None,
         name: str = "instance",
+        earliest: ArrayLike | None = None,
+        latest: ArrayLike | None = None,
     ) -> "Instance":
         """From (x, y) in km, depot first. The truck drives `manhattan` or `euclidean` distances."""
         points = _array("coordinates", coordinates, (None, 2))
         stops = _stops(len(points), names, eligible, weights, service_times)
+        stops |= {"earliest": earliest, "latest": latest}
         return cls(name, truck=Network(truck_metric), drone=Network("euclidean"), coordinates=points, **stops)
 
     @classmethod
@@ -117,6 +126,8 @@ class Instance:
         service_times: ArrayLike | None = None,
         names: Sequence[str] | None = None,
         name: str = "instance",
+        earliest: ArrayLike | None = None,
+        latest: ArrayLike | None = None,
     ) -> "Instance":
         """From square matrices in km and minutes, row to column, depot first. `inf` is a missing road.
 
@@ -131,7 +142,9 @@ class Instance:
             len(_array("the truck's matrix", first, (None, None))), names, eligible, weights, service_times
         )
         networks: Any = {vehicle: Network(None, *pair) for vehicle, pair in given.items()}
-        return cls(name, **networks, **stops | {"coordinates": coordinates})
+        return cls(
+            name, **networks, **stops | {"coordinates": coordinates, "earliest": earliest, "latest": latest}
+        )
 
     @property
     def customers(self) -> int:
@@ -140,7 +153,9 @@ class Instance:
     def parameters(self, **overrides: Any) -> Parameters:
         """The parameters in force: `overrides`, else this instance's defaults, else the model's."""
         reject_unknown(overrides, Parameters.options(), "parameter")
-        return Parameters.layered(self.defaults, Parameters.pick(overrides))
+        return Parameters.layered(
+            {"weight_unit": self.weight_unit, **self.defaults}, Parameters.pick(overrides)
+        )
 
     def end_node(self, parameters: Parameters) -> int | None:
         """Where a truck ends, or None for anywhere. A stop's name wins over another's number."""
@@ -156,10 +171,6 @@ class Instance:
             reject_unknown([end], ["depot", "anywhere", *self.names], "stop in --end:")
         return named[0] if named else int(end)
 
-    def check_payload(self, parameters: Parameters) -> None:
-        if parameters.payload is not None and self.weights_fault:
-            raise InputError(f"--payload needs every weight: {self.weights_fault}")
-
     def drone_may_serve(self, parameters: Parameters) -> NDArray[np.bool_]:
         """For each node, whether it is eligible and its parcel is light enough."""
         if self.weights is None or parameters.payload is None:
@@ -172,6 +183,15 @@ class Instance:
         minutes = np.array(self.service_times) if from_file else np.full(len(self.names), override or 0.0)
         minutes[0] = 0.0
         return minutes
+
+    def windows(self) -> tuple[Floats, Floats]:
+        if self.earliest is None or self.latest is None:
+            return np.zeros(len(self.names)), np.full(len(self.names), np.inf)
+        return self.earliest, self.latest
+
+    def loads(self) -> Floats:
+        """Each node's parcel. The depot has none."""
+        return np.zeros(len(self.names)) if self.weights is None else np.append(0.0, self.weights[1:])
 
     def label(self, node: int) -> str:
         """A node as messages name it."""
@@ -192,6 +212,8 @@ class Instance:
             "coordinates": self.coordinates,
             "weights": self.weights,
             "service_times": self.service_times,
+            "earliest": self.earliest,
+            "latest": self.latest,
             "truck_distance": self.truck.distance,
             "truck_time": self.truck.time,
             "drone_distance": self.drone.distance,
@@ -218,6 +240,19 @@ class Instance:
             what = ("longitude", "latitude")[axis] if self.geographic else "coordinate"
             raise InputError(f"{self.label(node)}: the {what} {points[node, axis]:g} is out of range")
         return points
+
+    def _checked_windows(self) -> dict[str, Any]:
+        """Both arrays, or neither if no window binds."""
+        shape = (len(self.names),)
+        earliest = _amounts("earliest", np.zeros(shape) if self.earliest is None else self.earliest, shape)
+        given = np.full(shape, np.inf) if self.latest is None else self.latest
+        latest = _amounts("latest", given, shape, finite=False)
+        assert earliest is not None and latest is not None
+        for node in np.flatnonzero(latest < earliest).tolist():
+            times = f"{latest[node]:g} min, before it opens at {earliest[node]:g}"
+            raise InputError(f"{self.label(node)}: its window closes at {times}")
+        binds = earliest.any() or np.isfinite(latest).any()
+        return {"earliest": earliest if binds else None, "latest": latest if binds else None}
 
     def _checked_network(self, vehicle: str, network: Network) -> Network:
         if network.distance is None and network.time is None:

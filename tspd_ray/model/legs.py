@@ -1,7 +1,7 @@
 """One leg's km and minutes, without service."""
 
 from tspd_ray.model.instance import Instance
-from tspd_ray.model.network import Network, metric_distance
+from tspd_ray.model.network import EARTH_RADIUS_KM, Network, metric_distance
 from tspd_ray.model.parameters import Parameters
 
 
@@ -10,7 +10,15 @@ def truck_leg(instance: Instance, parameters: Parameters, start: int, end: int) 
 
 
 def drone_leg(instance: Instance, parameters: Parameters, start: int, end: int) -> tuple[float, float]:
-    return _leg(instance, instance.drone, parameters.drone_speed, 1.0, start, end)
+    """Without the climb and the descent."""
+    stretch = drone_stretch(instance, parameters)
+    return _leg(instance, instance.drone, parameters.drone_speed, stretch, start, end)
+
+
+def drone_stretch(instance: Instance, parameters: Parameters) -> float:
+    """The drone's km for each km of its metric."""
+    radius = parameters.rule_set.earth_radius
+    return radius / EARTH_RADIUS_KM if radius and instance.drone.metric == "great-circle" else 1.0
 
 
 def _leg(

@@ -22,6 +22,7 @@ class Option:
     positive: bool = False
     unlimited: bool = False
     most: float = math.inf
+    word: str | None = None  # that may stand for a number
     later: bool = False  # than release 1: at its default it is no part of a run's id, so old ids stay
 
     def clean(self, name: str, value: Any) -> Any:
@@ -33,6 +34,10 @@ class Option:
         if self.kind is str:
             return self._clean_text(name, value)
         whole = self.kind is int
+        if self.word and isinstance(value, str):
+            if value == self.word or value.isdecimal():
+                return value if value == self.word else self.clean(name, int(value))
+            raise InputError(f"{name} must be a whole number or {self.word}, not {value!r}")
         if isinstance(value, bool) or not isinstance(value, numbers.Integral if whole else numbers.Real):
             raise InputError(f"{name} must be a {'whole ' if whole else ''}number, not {value!r}")
         number = self.kind(value)

@@ -8,8 +8,17 @@ from typing import Any
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.options import OptionGroup, option
 from tspd_ray.model.rules import RULE_SETS, RuleSet
+from tspd_ray.model.units import KILOGRAMS
 
 LIMIT_TOLERANCE = 1e-6  # minutes
+
+_OF_THE_CLIMB = ("takeoff_speed", "landing_speed", "yaw_rate")
+_OVERRULED = {
+    "endurance_rule": "--rules {} has its own endurance rule",
+    "endurance": "--battery replaces the endurance",
+    "weight_unit": "only a --battery needs the weights' unit",
+    **dict.fromkeys(_OF_THE_CLIMB, "without an --altitude the drone does not climb"),
+}
 
 
 @dataclass(frozen=True)
@@ -52,22 +61,60 @@ class Parameters(OptionGroup):
     )
     end: str = option(str, "depot", "Where a truck ends: depot, anywhere, or a stop's name.", later=True)
     driver_cost: float = option(float, 0.0, "Cost of each hour of a truck's whole round.", later=True)
+    drones: int = option(int, 1, "Drones on each truck, from 0 to 8.", most=8, later=True)
+    trucks: int | str = option(
+        int, 1, "The most trucks to use, or any.", positive=True, most=10_000, word="any", later=True
+    )
+    capacity: float | None = option(
+        float, None, "A truck's load with its drones' parcels, in the weight unit."
+    )
+    shift: float | None = option(float, None, "Minutes until a truck must have ended.", positive=True)
+    truck_fixed_cost: float = option(float, 0.0, "Cost of each truck that is used.", later=True)
+    battery: float | None = option(
+        float, None, "Wh. Replaces the endurance: its use depends on speed and load.", positive=True, most=1e9
+    )
+    weight_unit: str | None = option(
+        str, None, "Of the weights, for the battery (default: the file's, else kg).", choices=tuple(KILOGRAMS)
+    )
+    altitude: float | None = option(float, None, "Metres that the drone climbs on each leg.", most=1e9)
+    takeoff_speed: float = option(float, 30.0, "km/h up to the altitude.", positive=True, later=True)
+    landing_speed: float = option(float, 15.0, "km/h down from it.", positive=True, later=True)
+    yaw_rate: float = option(
+        float, 360.0, "Degrees a second; each climb has half a turn.", positive=True, later=True
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        object.__setattr__(self, "loops", self.rule_set.loops if self.loops is None else self.loops)
-        object.__setattr__(self, "endurance_rule", self.rule_set.endurance_rule or self.endurance_rule)
+        rules, by_battery = self.rule_set, self.battery is not None
+        if rules.battery == ("never" if by_battery else "required"):
+            raise InputError(
+                f"--battery needs --rules practical or murray-raj, not {self.rules}"
+                if by_battery
+                else f"--rules {self.rules} needs a --battery, or one of their tables as --vehicles"
+            )
+        if rules.prepares_launch and self.drones > 1:
+            raise InputError(f"--rules {self.rules} is defined for one drone a truck; use --rules practical")
+        in_effect = {
+            "loops": rules.loops if self.loops is None else self.loops,
+            "endurance_rule": rules.endurance_rule or self.endurance_rule,
+            "endurance": math.inf if by_battery else self.endurance,
+            "weight_unit": (self.weight_unit or "kg") if by_battery else None,
+        }
+        if self.altitude is None:
+            in_effect |= {name: getattr(Parameters, name) for name in _OF_THE_CLIMB}
+        for name, value in in_effect.items():
+            object.__setattr__(self, name, value)
 
     @classmethod
     def layered(cls, defaults: Mapping[str, Any], given: Mapping[str, Any]) -> "Parameters":
-        """`given` over `defaults`. A default may give way to the rules, but what is given must hold."""
+        """`given` over `defaults`. A default may give way to other options, but what is given must hold."""
         if given.get("rules", defaults.get("rules")) != defaults.get("rules"):
             defaults = {name: value for name, value in defaults.items() if name != "loops"}
         parameters = cls(**{**defaults, **given})
-        if given.get("endurance_rule", parameters.endurance_rule) != parameters.endurance_rule:
-            raise InputError(
-                f"--rules {parameters.rules} has its own endurance rule; leave --endurance-rule out"
-            )
+        for name in given.keys() & _OVERRULED.keys():
+            if given[name] != getattr(parameters, name):
+                cause = _OVERRULED[name].format(parameters.rules)
+                raise InputError(f"{cause}; leave --{name.replace('_', '-')} out")
         return parameters
 
     def identifying(self) -> dict[str, Any]:
@@ -90,11 +137,33 @@ class Parameters(OptionGroup):
     @property
     def fly_limit(self) -> float:
         """The longest that a sortie's flight may take."""
-        return self.endurance - (0.0 if self.endurance_rule == "flight" else self.recover_time)
+        if self.endurance_rule == "flight":
+            return self.endurance
+        return self.endurance - self.recover_time - self.launch_time * self.rule_set.launch_drains
+
+    @property
+    def away_limit(self) -> float:
+        """The longest from a take-off to the start of its recovery."""
+        return math.inf if self.endurance_rule == "flight" else self.fly_limit
+
+    @property
+    def relaunch(self) -> float:
+        """The minutes that the endurance must have left for the next launch when the truck is ready."""
+        return self.launch_time if self.endurance_rule == "relaunch" else 0.0
 
     @property
     def drive_limit(self) -> float:
         """The longest that the truck may take from a launch to its recovery."""
-        if self.endurance_rule == "flight":
-            return math.inf
-        return self.fly_limit - (self.launch_time if self.endurance_rule == "relaunch" else 0.0)
+        return self.away_limit - self.relaunch
+
+    @property
+    def vertical_minutes(self) -> tuple[float, float]:
+        """Of each leg: to climb and turn, and to descend."""
+        if self.altitude is None:
+            return 0.0, 0.0
+        climb = 0.06 * self.altitude / self.takeoff_speed + 3 / self.yaw_rate
+        return climb, 0.06 * self.altitude / self.landing_speed
+
+    @property
+    def most_trucks(self) -> float:
+        return math.inf if isinstance(self.trucks, str) else self.trucks

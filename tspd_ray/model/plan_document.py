@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from tspd_ray.model.errors import InputError, PlanError
@@ -20,6 +21,14 @@ def plan_keys(solution: Solution) -> dict[str, Any]:
 
 def solution_of(document: Mapping[str, Any]) -> Solution:
     """From `routes`, or from `truck_route` and `sorties`. Where they disagree, from what was edited."""
+    try:
+        unserved = tuple(node_number(entry["stop"]) for entry in document.get("unserved", ()))
+    except (KeyError, TypeError, ValueError):
+        raise InputError("each entry of unserved must have a stop's number") from None
+    return replace(_served(document), unserved=unserved)
+
+
+def _served(document: Mapping[str, Any]) -> Solution:
     if document.get("routes") is None:
         return _from_sorties(document)
     routed = Solution.from_routes(document["routes"])

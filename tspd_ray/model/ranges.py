@@ -8,9 +8,9 @@ from tspd_ray.model.parameters import Parameters
 
 # A leg's price is a product of up to three of these and a matrix entry, which stays below about 1e110.
 LARGEST = 1e30
-_PRICES = "truck_cost drone_cost truck_wait_cost drone_wait_cost driver_cost"
+_PRICES = "truck_cost drone_cost truck_wait_cost drone_wait_cost driver_cost truck_fixed_cost"
 _MINUTES = "launch_time recover_time truck_service drone_service"
-_RATES = "truck_speed drone_speed detour"  # these also divide
+_RATES = "truck_speed drone_speed detour takeoff_speed landing_speed yaw_rate"  # these also divide
 
 
 def check_ranges(instance: Instance, parameters: Parameters) -> None:

@@ -11,6 +11,7 @@ from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.schedule import Schedule
 from tspd_ray.model.settings import SearchSettings
 from tspd_ray.model.solution import Solution
+from tspd_ray.model.unserved import reasons
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,11 @@ class Result:
     def value(self) -> float:
         """The cost, or the completion time in minutes."""
         return self.schedule.value
+
+    @property
+    def unserved(self) -> dict[int, str]:
+        """The customers that the plan leaves out, each with the reason."""
+        return reasons(self.instance, self.parameters, self.solution)
 
     @property
     def iterations(self) -> int:

@@ -42,11 +42,13 @@ class Flight:
     wait: float  # for the truck
     recovered: float
     distance: float
-    battery: float  # the minutes of endurance that the rule charges
+    battery: float  # the minutes of endurance, or of hovering on a battery, that the rules charge
     truck: int = 0
     drone: int = 0  # of that truck
     launch_visit: int = 0  # an index into the schedule's visits
     recover_visit: int = 0
+    early: float = 0.0  # minutes of waiting at the customer for its window
+    battery_share: float | None = None  # of a full one, that the sortie uses
 
     @property
     def is_loop(self) -> bool:
@@ -68,6 +70,8 @@ class Totals:
     cost_of_truck_wait: float
     cost_of_drone_wait: float
     cost_of_driver: float = 0.0
+    cost_of_trucks: float = 0.0
+    trucks_used: int = 1
 
 
 @dataclass(frozen=True)

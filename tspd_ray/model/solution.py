@@ -55,11 +55,12 @@ class Solution:
 
     truck_route: tuple[int, ...]
     sorties: tuple[Sortie, ...] = ()
+    unserved: tuple[int, ...] = field(default=(), repr=False, kw_only=True)  # customers that are left out
     # Only where the two above do not say it all, so that equal plans compare equal.
     _routes: tuple[Route, ...] | None = field(default=None, repr=False, kw_only=True)
 
     @classmethod
-    def from_routes(cls, routes: Iterable[Any]) -> "Solution":
+    def from_routes(cls, routes: Iterable[Any], unserved: Iterable[int] = ()) -> "Solution":
         """From routes as in the JSON: `[{"stops": [{"node": 0, "tasks": [["launch", 2]]}, ...]}]`."""
         try:
             given = tuple(map(_route, routes))
@@ -72,7 +73,7 @@ class Solution:
             plain = len(given) == 1 and (_usual_route(nodes, sorties),) == given
         except PlanError:
             plain = False
-        return cls(nodes, sorties, _routes=None if plain else given)
+        return cls(nodes, sorties, unserved=tuple(unserved), _routes=None if plain else given)
 
     @cached_property
     def routes(self) -> tuple[Route, ...]:

@@ -84,7 +84,9 @@ def resolve(
     algorithm = asked.algorithm
     if algorithm == "auto":
         algorithm = "exact" if _exact_is_quick(instance, parameters) else "grasp-anneal"
-    for need in (need for need in _needs(instance, parameters, started) if algorithm not in _SERVED_BY[need]):
+    for need in (
+        need for need in _needs(instance, parameters, started) if algorithm not in _SERVED_BY.get(need, ())
+    ):
         raise InputError(f"{algorithm} cannot serve {need}; use --algorithm {_ONE_DRONE[0]}")
     if instance.customers > _MOST_CUSTOMERS.get(algorithm, instance.customers):
         raise InputError(
@@ -96,12 +98,20 @@ def resolve(
 
 def _needs(instance: Instance, parameters: Parameters, started: bool) -> list[str]:
     """What a run asks for beyond the paper's model."""
+    rules = parameters.rule_set
     asked = {
         "--loops": parameters.loops,
-        "--rules murray-chu": parameters.rule_set.prepares_launch,
         "--end": instance.end_node(parameters) != 0,
         "--driver-cost": parameters.driver_cost,
         "--start-from": started,
+        f"--rules {parameters.rules}": rules.prepares_launch or rules.launch_time_at_start,
+        "--drones": parameters.drones != 1,
+        "--trucks": parameters.trucks != 1,
+        "--capacity": parameters.capacity is not None,
+        "--shift": parameters.shift is not None,
+        "--truck-fixed-cost": parameters.truck_fixed_cost,
+        "--altitude": parameters.altitude is not None,
+        "time windows": instance.earliest is not None,
     }
     return [need for need, wanted in asked.items() if wanted]
 

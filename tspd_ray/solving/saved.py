@@ -12,6 +12,7 @@ from typing import Any
 from tspd_ray.formats.detect import read_quietly
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.formats.text import read_text
+from tspd_ray.model.contradictions import check_weights
 from tspd_ray.model.errors import InputError, PlanError
 from tspd_ray.model.evaluator import evaluate
 from tspd_ray.model.parameters import Parameters
@@ -72,7 +73,7 @@ def load_plan(path: Path, instance_path: Path | None, options: Mapping[str, Any]
     saved = {key: math.inf if value == "inf" else value for key, value in Parameters.pick(saved).items()}
     original = instance.parameters(**saved)
     parameters = Parameters.layered({**instance.defaults, **saved}, Parameters.pick(options))
-    instance.check_payload(parameters)
+    check_weights(instance, parameters)
     result = Result(instance, parameters, solution, evaluate(instance, parameters, solution))
     if parameters != original:
         return result  # what the file says of its value and its search was under other rules

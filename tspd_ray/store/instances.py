@@ -18,6 +18,7 @@ def store_instance(folder: Folder, instance: Instance) -> None:
         return
     plain, arrays = instance.content()
     about = {**plain, "assumptions": instance.assumptions, "warnings": instance.warnings}
+    about["weight_unit"] = instance.weight_unit
     buffer = io.BytesIO()
     np.savez(buffer, allow_pickle=False, about=np.frombuffer(json.dumps(about).encode(), np.uint8), **arrays)
     folder.write(name, buffer.getvalue())
@@ -49,6 +50,7 @@ def load_instance(folder: Folder, content_hash: str, name: str) -> Instance:
         drone=drone,
         geographic=about["geographic"],
         defaults=about["defaults"],
+        weight_unit=about.get("weight_unit"),
         **texts,
         **arrays,
     )

@@ -16,15 +16,17 @@ from tspd_ray.store.schema import IMPLIED_BY_FORMAT_1, SCHEMA
 
 Answer = TypeVar("Answer")
 
+_FINISHED = ("done", "partial")
+_ENDED = f"(status IN {_FINISHED})"
 # A sweep's run counts once, though a failed attempt or a second sweep may have left another row for it.
 # Each solve counts, but not a copy of its row, as an unfinished `compact` leaves.
-_ONCE = """
+_ONCE = f"""
     QUALIFY row_number() OVER (
         PARTITION BY run_id, origin, CASE WHEN origin = 'solve' THEN created_at END
-        ORDER BY status = 'done' DESC, CASE WHEN status = 'done' THEN created_at END, created_at DESC,
+        ORDER BY {_ENDED} DESC, CASE WHEN {_ENDED} THEN created_at END, created_at DESC,
             search_seconds DESC
     ) = 1
-    AND (origin = 'solve' OR status = 'done' OR NOT bool_or(status = 'done') OVER (PARTITION BY run_id))"""
+    AND (origin = 'solve' OR {_ENDED} OR NOT bool_or({_ENDED}) OVER (PARTITION BY run_id))"""
 _MIGRATED = ", ".join(
     f'CASE WHEN format_version = 1 THEN {value} ELSE "{name}" END AS "{name}"'
     for name, value in IMPLIED_BY_FORMAT_1.items()
@@ -76,7 +78,9 @@ def finished_run_ids(folder: Folder) -> set[str]:
     )
 
     def scan(files: Any) -> set[str]:
-        return set(files.to_table(["run_id"], filter=(pc.field("status") == "done") & fair)[0].to_pylist())
+        return set(
+            files.to_table(["run_id"], filter=pc.field("status").isin(_FINISHED) & fair)[0].to_pylist()
+        )
 
     return _with_files(folder, scan, required=False)
 

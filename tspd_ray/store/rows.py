@@ -1,7 +1,8 @@
 """A result as a row of the store, and back."""
 
 import json
-from dataclasses import fields
+import math
+from dataclasses import fields, replace
 from datetime import UTC, datetime
 from typing import Any
 
@@ -34,6 +35,8 @@ def request_row(request: Request, origin: str, error: str | None = None) -> Row:
     return {
         **{COLUMN_OF_OPTION.get(name, name): value for name, value in vars(request.settings).items()},
         **vars(request.parameters),
+        "trucks": request.parameters.most_trucks,
+        "start_time": request.instance.start_time,
         "run_id": request.run_id,
         "instance": request.instance.name,
         "instance_hash": request.instance.content_hash,
@@ -56,10 +59,11 @@ def result_row(request: Request, result: Result, origin: str) -> Row:
         **request_row(request, origin),
         **{name: getattr(result, name) for name in (*_SAME_NAME, "value", "gap", "iterations")},
         **vars(result.schedule.totals),
-        "status": "interrupted" if result.interrupted else "done",
+        "status": "interrupted" if result.interrupted else "partial" if result.solution.unserved else "done",
         "truck_route": result.solution.truck_route,
         "sorties": result.solution.sorties,
         "routes": result.solution.routes,
+        "unserved": result.solution.unserved,
         "sortie_count": len(result.solution.sorties),
         "improvement_seconds": [seconds for seconds, _ in result.improvements],
         "improvement_values": [value for _, value in result.improvements],
@@ -68,9 +72,11 @@ def result_row(request: Request, result: Result, origin: str) -> Row:
 
 def result_of_row(row: Row, instance: Instance) -> Result:
     """Rebuild a stored result. Its plan goes through the evaluator again."""
-    parameters = Parameters(**Parameters.pick(row))
+    trucks = "any" if math.isinf(row["trucks"]) else int(row["trucks"])
+    parameters = Parameters(**Parameters.pick(row | {"trucks": trucks}))
+    instance = replace(instance, start_time=row["start_time"]) if row["start_time"] else instance
     asked = {name: row[COLUMN_OF_OPTION.get(name, name)] for name in SearchSettings.options()}
-    solution = Solution.from_routes(row["routes"])
+    solution = Solution.from_routes(row["routes"], row["unserved"])
     if (list(solution.truck_route), len(solution.sorties)) != (row["truck_route"], len(row["sorties"])):
         raise PlanError("routes: they do not agree with truck_route and sorties")
     stored = {name: row[name] for name in _SAME_NAME} | {

@@ -2,6 +2,8 @@
 
 import pyarrow as pa
 
+from tspd_ray.model.parameters import Parameters
+
 FORMAT_VERSION = 2
 
 _SORTIE = pa.struct([("launch", pa.int32()), ("customer", pa.int32()), ("recover", pa.int32())])
@@ -57,9 +59,12 @@ SCHEMA = pa.schema(
     [
         *FORMAT_1,
         *_columns(pa.list_(_ROUTE), "routes"),
-        *_columns(pa.string(), "rules end start_hash"),
+        *_columns(pa.string(), "rules end start_hash weight_unit start_time"),
         *_columns(pa.bool_(), "loops"),
-        *_columns(pa.float64(), "driver_cost cost_of_driver"),
+        *_columns(pa.float64(), "driver_cost cost_of_driver trucks capacity shift truck_fixed_cost"),
+        *_columns(pa.float64(), "cost_of_trucks battery altitude takeoff_speed landing_speed yaw_rate"),
+        *_columns(pa.int32(), "drones trucks_used"),
+        *_columns(pa.list_(pa.int32()), "unserved"),
     ]
 )
 
@@ -74,11 +79,11 @@ IMPLIED_BY_FORMAT_1 = {
             || [{'kind': 'launch', 'customer': s.customer} FOR s IN sorties
                 IF s.launch = node AND place < len(truck_route)]})}]"""
     ),
-    "rules": "'ha'",
-    "end": "'depot'",
+    **{name: repr(getattr(Parameters, name)) for name, spec in Parameters.options().items() if spec.later},
     "loops": "false",
-    "driver_cost": "0",
-    "cost_of_driver": _WITH_A_PLAN.format(0),
+    **dict.fromkeys(("cost_of_driver", "cost_of_trucks"), _WITH_A_PLAN.format(0)),
+    "trucks_used": _WITH_A_PLAN.format("least(customers, 1)"),
+    "unserved": _WITH_A_PLAN.format("[]"),
 }
 
 

@@ -5,12 +5,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from tspd_ray.formats.cells import KILOGRAMS, MINUTES, unaccented
+from tspd_ray.formats.cells import unaccented
 from tspd_ray.formats.headers import NEGATIONS
 from tspd_ray.formats.quantities import NO, YES, parse_duration, parse_flag, parse_weight, weight_unit
 from tspd_ray.formats.stops.sheet import Sheet
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.findings import Finding
+from tspd_ray.model.units import KILOGRAMS, MINUTES
 
 _CLOCK_ASIDES = {
     "hh:mm": "min",

@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from tspd_ray.formats.cells import KILOMETRES
 from tspd_ray.formats.headers import parse_header
 from tspd_ray.formats.quantities import is_wkt, parse_degrees, split_point
 from tspd_ray.formats.stops.sheet import Sheet
 from tspd_ray.formats.table import Row
 from tspd_ray.model.network import Floats
+from tspd_ray.model.units import KILOMETRES
 
 
 def read_places(sheet: Sheet) -> tuple[Floats, bool]:

@@ -1,0 +1,146 @@
+"""The evaluator on fleets, by hand and on published schedules."""
+
+import math
+
+import pytest
+
+from tspd_ray import InputError, Instance, PlanError, Solution, evaluate
+from tspd_ray.model.contradictions import check_contradictions
+from tspd_ray.model.unserved import reasons
+
+# At 60 km/h a km takes a minute. 1 is 10 km from the depot, and 2 and 3 are 3 and 4 km from 1.
+POINTS = [(0, 0), (10, 0), (10, 3), (10, -4)]
+SPEEDS = {"truck_speed": 60, "drone_speed": 60}
+
+
+def instance(**stops):
+    return Instance.from_coordinates(POINTS, truck_metric="euclidean", weights=[9, 5, 1, 2], **stops)
+
+
+def plan(*routes, unserved=()):
+    """Each route is its stops with commas between them: a node, and its tasks S, Lc and Rc."""
+    kinds = {"S": "serve", "L": "launch", "R": "recover"}
+
+    def stop(node, *tasks):
+        return {"node": int(node), "tasks": [(kinds[task[0]], int(task[1:] or node)) for task in tasks]}
+
+    stops = ([stop(*text.split()) for text in route.split(",")] for route in routes)
+    return Solution.from_routes(({"stops": each} for each in stops), unserved)
+
+
+def schedule(solution, stops=None, **options):
+    built = instance(**stops or {})
+    return evaluate(built, built.parameters(**SPEEDS | options), solution)
+
+
+BOTH_AT_ONCE = plan("0, 1 L3 L2 S R2 R3, 0")
+TWO_TRUCKS = plan("0, 1 S, 2 S, 0", "0, 3 S, 0")
+
+
+def test_two_drones_fly_while_the_driver_serves():
+    result = schedule(BOTH_AT_ONCE, rules="practical", drones=2, truck_service=4)
+    times = [(flight.drone, flight.takeoff, flight.recovered) for flight in result.flights]
+    assert times == [(0, 11, 20), (1, 12, 19)]
+    assert (result.totals.completion_time, result.totals.truck_wait) == (30, 2)
+
+
+def test_each_truck_has_its_own_clock_and_prices():
+    totals = schedule(TWO_TRUCKS, trucks="any", truck_fixed_cost=100, driver_cost=60, truck_cost=1).totals
+    one, other = 13 + math.hypot(10, 3), 2 * math.hypot(10, 4)
+    assert (totals.completion_time, totals.trucks_used) == (pytest.approx(one), 2)
+    assert totals.cost == pytest.approx(200 + 2 * (one + other))
+
+
+def test_the_truck_and_the_drone_wait_for_their_windows():
+    windows = {"earliest": [5, 20, 30, 0]}
+    result = schedule(plan("0, 1 S L2 R2, 3 S, 0"), windows, loops=True)
+    (flight,) = result.flights
+    assert (flight.arrival, flight.early, flight.back, flight.battery) == (24, 6, 33, 13)
+    assert (result.totals.truck_wait, result.totals.drone_wait) == (5 + 5 + 12, 6)
+    assert schedule(plan("0, 1 S L2 R2, 3 S, 0"), windows, loops=True, endurance=6, endurance_rule="flight")
+    with pytest.raises(PlanError, match="is away for 12"):
+        schedule(plan("0, 1 S L2 R2, 3 S, 0"), windows, loops=True, endurance=12.9)
+
+
+def test_sacramentos_drone_may_wait_at_the_end_depot_only():
+    options = {"rules": "sacramento", "truck_service": 30, "endurance": 16}
+    assert schedule(plan("0, 1 L2 S, 3 S, 0 R2"), **options).flights[0].wait > 30
+    with pytest.raises(PlanError, match=r"is away.*allows 14"):
+        schedule(plan("0, 1 L2 S, 3 R2 S, 0"), **options)
+
+
+def test_a_heavier_parcel_takes_more_of_the_battery():
+    def share(weight_unit, **options):
+        options |= {"rules": "practical", "drones": 2, "weight_unit": weight_unit}
+        return schedule(BOTH_AT_ONCE, **{"battery": 200} | options).flights[0].battery_share
+
+    assert share("g") < share("lb") < share("kg") < share("kg", altitude=50) < 1
+    with pytest.raises(PlanError, match=r"battery.*100\.1"):
+        share("kg", battery=200 * share("kg") / 1.0011)
+
+
+def test_trucks_may_share_their_end_and_one_serves_it():
+    shared_end = plan("0, 2 S, 1 S", "0, 3 S, 1")
+    assert schedule(shared_end, trucks=2, end="1").totals.trucks_used == 2
+    with pytest.raises(PlanError, match="served 2 times"):
+        schedule(plan("0, 2 S, 1 S", "0, 3 S, 1 S"), trucks=2, end="1")
+
+
+@pytest.mark.parametrize(
+    ("solution", "stops", "options", "constraint"),
+    [
+        (TWO_TRUCKS, {}, {}, "trucks: the plan has 2 routes"),
+        (TWO_TRUCKS, {}, {"trucks": 2, "capacity": 5.9}, "carries 6"),
+        (BOTH_AT_ONCE, {}, {"rules": "practical", "drones": 2, "capacity": 7}, "carries 8"),
+        (TWO_TRUCKS, {}, {"trucks": 2, "shift": 23}, "shift: truck 1"),
+        (TWO_TRUCKS, {"latest": [99, 99, 12.9, 99]}, {"trucks": 2}, "window: the service at stop 2"),
+        (TWO_TRUCKS, {"latest": [23, 99, 99, 99]}, {"trucks": 2}, "window: truck 1"),
+        (BOTH_AT_ONCE, {"latest": [99, 99, 14.9, 99]}, {"rules": "practical", "drones": 2}, "window"),
+        (BOTH_AT_ONCE, {}, {"rules": "practical"}, "overlap"),
+        (BOTH_AT_ONCE, {}, {"rules": "practical", "drones": 0}, "there is no drone"),
+        (BOTH_AT_ONCE, {}, {"rules": "sacramento", "drones": 2}, "must come last"),
+        (plan("0 L2, 1 S, 3 S, 0 R2"), {}, {"rules": "sacramento"}, "forbids"),
+        (plan("0, 1 S L2, 0", "0, 3 S R2, 0"), {}, {"trucks": 2}, "same truck"),
+        (plan("0, 1 S, 2 S, 0", unserved=[2, 3]), {}, {}, "stop 2 is served 1 times"),
+    ],
+)
+def test_the_broken_constraint_is_named(solution, stops, options, constraint):
+    with pytest.raises(PlanError, match=constraint):
+        schedule(solution, stops, **options)
+
+
+@pytest.mark.parametrize(
+    ("stops", "options", "reason"),
+    [
+        ({"latest": [99, 99, 99, 5]}, {}, "closes after 5 min, and a truck needs 11"),
+        ({"earliest": [0, 0, 0, 50]}, {"shift": 60}, "would end after 61 min"),
+        ({}, {"capacity": 7}, "capacity left for its 2"),
+        ({}, {"shift": 25}, "add a truck, or search longer"),
+    ],
+)
+def test_a_stop_that_is_left_out_has_its_reason(stops, options, reason):
+    built, partial = instance(**stops), plan("0, 1 S, 2 S, 0", unserved=[3])
+    assert schedule(partial, stops, **options)
+    assert reason in reasons(built, built.parameters(**SPEEDS | options), partial)[3]
+
+
+@pytest.mark.parametrize(
+    ("stops", "options", "cause"),
+    [
+        ({"earliest": [0, 9, 0, 0], "latest": [99, 8, 99, 99]}, {}, "closes at 8 min, before it opens"),
+        ({}, {"capacity": 4}, "stop 1: its parcel weighs 5"),
+        ({}, {"end": "1", "shift": 9}, "over the shift"),
+        ({}, {"drones": 9}, "at most 8"),
+        ({}, {"trucks": "many"}, "a whole number or any"),
+        ({}, {"trucks": "0"}, "above 0"),
+        ({}, {"battery": 100}, "needs --rules practical"),
+        ({}, {"rules": "murray-raj"}, "needs a --battery"),
+        ({}, {"rules": "practical", "battery": 100, "endurance": 9}, "replaces the endurance"),
+        ({}, {"rules": "murray-chu", "drones": 2}, "one drone a truck"),
+        ({}, {"takeoff_speed": 9}, "without an --altitude"),
+    ],
+)
+def test_a_contradiction_is_refused(stops, options, cause):
+    with pytest.raises(InputError, match=cause):
+        built = instance(**stops)
+        check_contradictions(built, built.parameters(**SPEEDS | options))

@@ -1,0 +1,5 @@
+"""Each unit in the model's own."""
+
+MINUTES = {"s": 1 / 60, "min": 1.0, "h": 60.0}
+KILOMETRES = {"m": 1e-3, "km": 1.0, "mi": 1.609344}
+KILOGRAMS = {"g": 1e-3, "kg": 1.0, "t": 1e3, "lb": 0.45359237, "oz": 0.028349523125}
