@@ -19,7 +19,7 @@ from tspd_ray.search.anneal.opening import offer_order, open_iteration
 from tspd_ray.search.anneal.stretches import no_ties
 from tspd_ray.search.grasp.plan_arrays import offer_plan
 from tspd_ray.search.grasp.split import split_order
-from tspd_ray.search.problem import Floats
+from tspd_ray.search.population import schedule, survivors
 from tspd_ray.search.randomness import new_stream
 from tspd_ray.search.signature import Findings, Job
 
@@ -29,7 +29,6 @@ _MOST_COPIES = 256
 _HOTTEST, _COLDEST, _POLISH = 0.7, 0.03, 0.002
 _HOTTEST_ON_FEW_ROADS = 3.0  # where roads are missing, one good tour is several long legs from the next
 _POLISH_ROUNDS = 3
-_SPARE_SECONDS = 0.003
 
 
 def search(job: Job, findings: Findings) -> Iterator[None]:
@@ -68,9 +67,9 @@ def _iterate(
         rounds = None if timed else int(effort / moves_each / copies)
         full_heat = _HOTTEST if problem.no_road == math.inf else _HOTTEST_ON_FEW_ROADS
         hottest = previous = min(opening.most_heat, full_heat * affordable_heat(effort))
-        for progress in _schedule(rounds, until, reserve=1 + (_POLISH_ROUNDS + 1) / copies):
+        for progress in schedule(rounds, until, reserve=1 + (_POLISH_ROUNDS + 1) / copies):
             temperature = hottest * (_COLDEST / hottest) ** progress
-            orders = orders[_survivors(values / scale.mean(), 1 / temperature - 1 / previous)]
+            orders = orders[survivors(values / scale.mean(), 1 / temperature - 1 / previous)]
             previous = temperature
             for copy, order in enumerate(orders):
                 values[copy], record = anneal(record, order, moves_each * job.customers, temperature)
@@ -89,25 +88,3 @@ def _iterate(
 def _copy_effort(customers: int) -> int:
     """The more customers, the less one value says about a copy, so fewer copies get more effort each."""
     return 25 * max(60, customers)
-
-
-def _schedule(rounds: int | None, until: float, reserve: float) -> Iterator[float]:
-    """Each round's progress from 0 to 1: by count, or by the clock where that is ahead.
-
-    It ends `reserve` rounds' time before `until`.
-    """
-    started = latest = time.monotonic()
-    done, progress, round_seconds = 0, 0.0, math.inf
-    while progress < 1:
-        yield progress
-        done, now = done + 1, time.monotonic()
-        round_seconds, latest = min(round_seconds, now - latest), now  # one stall must not end the cooling
-        available = until - started - reserve * round_seconds - _SPARE_SECONDS
-        by_clock = (now - started) / available if available > 0 else 1.0
-        progress = by_clock if rounds is None else max(done, math.floor(by_clock * rounds)) / rounds
-
-
-def _survivors(values: Floats, cooling: float) -> np.ndarray:
-    """Which copies go on, some of them several times: Boltzmann weights, sampled systematically."""
-    weights = np.cumsum(np.exp((values.min() - values) * cooling))
-    return np.searchsorted(weights, (np.arange(len(values)) + 0.5) / len(values) * weights[-1])
