@@ -1,8 +1,9 @@
 """A plan: for each truck a route of stops, and at each stop the crew's tasks in order."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import starmap
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -79,6 +80,13 @@ class Solution:
     def routes(self) -> tuple[Route, ...]:
         """One for each truck. Raises `PlanError` if a sortie does not fit the truck's route."""
         return (_usual_route(self.truck_route, self.sorties),) if self._routes is None else self._routes
+
+    def renumbered(self, new: Callable[[int], int]) -> "Solution":
+        def stop(node: int, tasks: tuple[Task, ...]) -> Stop:
+            return Stop(new(node), tuple(Task(kind, new(customer)) for kind, customer in tasks))
+
+        routes = (Route(tuple(starmap(stop, route.stops))) for route in self.routes)
+        return Solution.from_routes(routes, map(new, self.unserved))
 
     def plain_routes(self) -> list[dict[str, Any]]:
         """The routes as JSON and the store have them."""

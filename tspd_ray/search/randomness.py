@@ -41,6 +41,11 @@ def coin(stream: Stream) -> bool:
 
 
 @inlined
+def uniform(stream: Stream) -> float:
+    return below(stream, 1 << 30) / (1 << 30)
+
+
+@inlined
 def exponential(stream: Stream) -> float:
     """Exponentially distributed with mean 1."""
     return -np.log((below(stream, 1 << 30) + 1) / (1 << 30))

@@ -4,7 +4,6 @@ The searches for one drone know only a round from node 0 to node 0. For another 
 leads there instead: to the named stop, which then has no number of its own, or for nothing to anywhere.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,13 +17,16 @@ from tspd_ray.model.solution import SERVE, Route, Solution, Stop, Task
 class Shape(NamedTuple):
     end: int | None = 0  # None is anywhere
     blend: tuple[float, float] | None = None  # the prices of a km and a minute, if no factor can give both
+    for_fleets: bool = False  # their search has its own ends, and wants more neighbours
 
     @classmethod
-    def of(cls, instance: Instance, parameters: Parameters) -> "Shape":
+    def of(cls, instance: Instance, parameters: Parameters, for_fleets: bool = False) -> "Shape":
         two_matrices = instance.truck.distance is not None and instance.truck.time is not None
         blended = two_matrices and parameters.objective == "cost" and parameters.driver_cost
         prices = parameters.truck_cost, parameters.driver_cost / 60
-        return cls(instance.end_node(parameters), prices if blended else None)
+        return cls(
+            0 if for_fleets else instance.end_node(parameters), prices if blended else None, for_fleets
+        )
 
     def nodes(self, count: int) -> NDArray[np.intp]:
         """For each node of the search, the instance's that it stands for when a leg leads to it."""
@@ -36,7 +38,7 @@ class Shape(NamedTuple):
         if self.end == 0:
             return solution
         end = self.end
-        *stops, last = _renumbered(solution, lambda node: node + (0 < (end or 0) <= node))[0].stops
+        *stops, last = solution.renumbered(lambda node: node + (0 < (end or 0) <= node)).routes[0].stops
         stops += [Stop(end, (Task(SERVE, end), *last.tasks))] if end else []
         return Solution.from_routes([Route(tuple(stops))])
 
@@ -45,16 +47,4 @@ class Shape(NamedTuple):
         end = self.end
         if not end:
             return solution
-        return Solution.from_routes(_renumbered(solution, lambda node: (node - (node > end)) * (node != end)))
-
-
-def _renumbered(solution: Solution, new: Callable[[int], int]) -> list[Route]:
-    return [
-        Route(
-            tuple(
-                Stop(new(node), tuple(Task(kind, new(customer)) for kind, customer in tasks))
-                for node, tasks in route.stops
-            )
-        )
-        for route in solution.routes
-    ]
+        return solution.renumbered(lambda node: (node - (node > end)) * (node != end))

@@ -15,6 +15,7 @@ from tspd_ray.search.shape import Shape
 Handle = TypeVar("Handle")
 
 NEIGHBOURS = 16
+_FLEET_NEIGHBOURS = 48  # many may be out of the plan, or on a drone
 _HUGE = 1e5  # times the longest hop to a nearest neighbour
 _NO_LANDING = 1e100  # no sortie ends at "anywhere": its recovery is at the last stop
 _ROUND_TRIP = Shape()
@@ -29,7 +30,7 @@ class Travel(NamedTuple):
     prohibitive: tuple[float, float] = (np.inf, np.inf)  # in each matrix, the least entry that means no way
     reversible: bool = False  # symmetric between customers, as it may be with an open end
     depot_trips: Floats | None = None  # out and back to each node: from the start and the end, in each matrix
-    # The rest is worked out for the truck only.
+    # The rest is worked out for the truck, and the last also for a fleet's drones.
     neighbours_by_distance: Nodes | None = None
     neighbours_by_time: Nodes | None = None
 
@@ -42,7 +43,10 @@ def share_matrices(
     alike = instance.drone.metric is not None and instance.drone.metric == instance.truck.metric
     if alike and shape.end is not None:
         return truck, truck
-    return truck, share(_with_end(_travel(instance, instance.drone), shape, _NO_LANDING))
+    drone = _with_end(_travel(instance, instance.drone), shape, _NO_LANDING)
+    if shape.for_fleets:
+        drone = drone._replace(neighbours_by_time=nearest(drone.time, drone.symmetric, _FLEET_NEIGHBOURS))
+    return truck, share(drone)
 
 
 def _truck_travel(instance: Instance, shape: Shape) -> Travel:
@@ -50,9 +54,10 @@ def _truck_travel(instance: Instance, shape: Shape) -> Travel:
     if shape.blend is not None:
         travel = _blended(travel, *shape.blend)
     travel = _with_end(travel, shape, 0.0)
-    by_distance = nearest(travel.distance, travel.symmetric, NEIGHBOURS)
+    count = _FLEET_NEIGHBOURS if shape.for_fleets else NEIGHBOURS
+    by_distance = nearest(travel.distance, travel.symmetric, count)
     alike = travel.time is travel.distance
-    by_time = by_distance if alike else nearest(travel.time, travel.symmetric, NEIGHBOURS)
+    by_time = by_distance if alike else nearest(travel.time, travel.symmetric, count)
     return travel._replace(neighbours_by_distance=by_distance, neighbours_by_time=by_time)
 
 

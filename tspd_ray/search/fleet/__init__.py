@@ -1,0 +1,1 @@
+"""grasp-fleet: ruin and recreate under annealing, for several trucks and drones."""
