@@ -7,7 +7,15 @@ from typing import NamedTuple
 
 from tspd_ray.model.settings import SearchSettings
 from tspd_ray.model.solution import Solution
+from tspd_ray.search.fleet_terms import Fleet
 from tspd_ray.search.problem import Nodes, Problem
+
+INCOMPLETE = 1e150  # plans that leave customers out rank from here on
+
+
+def rank_of(value: float, unserved: int) -> float:
+    """What a search offers as a plan's value: fewer customers left out come first."""
+    return INCOMPLETE * (unserved + value / (1 + value)) if unserved else value
 
 
 @dataclass(frozen=True)
@@ -20,6 +28,7 @@ class Job:
     iterations: Iterator[int]  # the numbers to work through; may be endless under a deadline
     deadline: float  # on `time.monotonic`; infinite without a time limit
     start: Solution | None = None  # a plan to go on from, which may lack customers or break a limit
+    fleet: Fleet | None = None
 
     @property
     def customers(self) -> int:
@@ -27,11 +36,12 @@ class Job:
 
 
 class TruckTour(NamedTuple):
-    """A round of the truck alone."""
+    """A round of the truck alone; or a fleet's `plan` without drones."""
 
     value: float
     order: Nodes
     settled: bool  # improved for long enough that a saving can be measured against it
+    plan: Solution | None = None
 
     def or_better(self, other: "TruckTour | None") -> "TruckTour":
         """The `other` wins a tie. A tour that beats a settled one is settled too."""
