@@ -8,23 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tspd_ray.model.settings import SearchSettings
 from tspd_ray.model.solution import Solution
-from tspd_ray.search.pricing import Pricing
+from tspd_ray.search.recipe import Recipe
 from tspd_ray.search.rounds import Task
 from tspd_ray.search.signature import Findings, TruckTour
 
 SLICE_SECONDS = 0.2  # long against a call's cost, and short against Ctrl-C
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """What all batches of one run have in common."""
-
-    method: str
-    settings: SearchSettings
-    pricing: Pricing
-    start: Solution | None = None
 
 
 @dataclass(frozen=True)

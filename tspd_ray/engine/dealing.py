@@ -8,7 +8,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
-from tspd_ray.engine.batches import CountedBatch, Recipe, Report, RoundBatch, TimedBatch
+from tspd_ray.engine.batches import CountedBatch, Report, RoundBatch, TimedBatch
+from tspd_ray.search.recipe import Recipe
 
 Kind = TypeVar("Kind", CountedBatch, TimedBatch, RoundBatch)
 Numbered = TypeVar("Numbered", CountedBatch, TimedBatch)

@@ -57,18 +57,20 @@ class Request:
 
     @property
     def method(self) -> str:
-        return catalogue.method_of(self.algorithm, self.instance.customers, self.settings)
+        return catalogue.method_of(
+            self.algorithm, self.instance.customers, self.settings, self.parameters.most_trucks
+        )
 
     @property
     def kernels(self) -> str:
         """What must be compiled before the clock starts."""
-        return self.method + catalogue.FOR_VARIANTS * bool(
+        return self.method + catalogue.FOR_VARIANTS * (not self.shape.for_fleets) * bool(
             self.parameters.loops or self.parameters.preparation
         )
 
     @property
     def shape(self) -> Shape:
-        return Shape.of(self.instance, self.parameters)
+        return Shape.of(self.instance, self.parameters, self.algorithm in catalogue.FOR_FLEETS)
 
     @property
     def identity(self) -> Identity:

@@ -6,8 +6,9 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from tspd_ray.engine.batches import Recipe, Report, RoundBatch
+from tspd_ray.engine.batches import Report, RoundBatch
 from tspd_ray.engine.dealing import Work
+from tspd_ray.search.recipe import Recipe
 from tspd_ray.search.rounds import Leader
 
 # After a round's first answer, the others may take this share of its time more, and these seconds.

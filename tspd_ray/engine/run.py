@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tspd_ray.engine.batches import Batch, Recipe, Report, Reporter
+from tspd_ray.engine.batches import Batch, Report, Reporter
 from tspd_ray.engine.dealing import ENDLESS, CountedWork, TimedWork, Work
 from tspd_ray.engine.errand import Errand, too_many_losses
 from tspd_ray.engine.pool import Call, Pool
@@ -16,8 +16,9 @@ from tspd_ray.engine.worker import search
 from tspd_ray.model.errors import described
 from tspd_ray.model.solution import Solution
 from tspd_ray.search import catalogue
-from tspd_ray.search.pricing import assemble, price
-from tspd_ray.search.signature import Job, TruckTour
+from tspd_ray.search.pricing import price
+from tspd_ray.search.recipe import Recipe
+from tspd_ray.search.signature import TruckTour
 from tspd_ray.search.travel import Travel
 
 _TRACE_POINTS = 200
@@ -59,8 +60,7 @@ class Run(Errand):
             and self._lanes != 1
         ):
             recipe, (truck, drone) = self._recipe(), map(pool.fetch, matrices)
-            problem = assemble(truck, drone, recipe.pricing)
-            job = Job(problem, truck.symmetric, settings, iter(()), time.monotonic() + seconds)
+            job = recipe.job(truck, drone, iter(()), time.monotonic() + seconds)
             self.work = RoundWork(
                 recipe, catalogue.leader(recipe.method, job, self._own.findings), self._lanes
             )
@@ -83,7 +83,9 @@ class Run(Errand):
     def _recipe(self) -> Recipe:
         request = self.request
         start = self.shape.searched(request.start.solution) if request.start else None
-        return Recipe(request.method, request.settings, price(request.instance, request.parameters), start)
+        return Recipe(
+            request.method, request.settings, price(request.instance, request.parameters, self.shape), start
+        )
 
     def _independent_work(self, lanes: int) -> Work[Any]:
         settings = self.request.settings

@@ -13,8 +13,6 @@ from tspd_ray.engine.batches import Batch, Report, Reporter, RoundBatch
 from tspd_ray.engine.pool import Reports
 from tspd_ray.model.errors import described
 from tspd_ray.search import catalogue
-from tspd_ray.search.pricing import assemble
-from tspd_ray.search.signature import Job
 from tspd_ray.search.travel import Travel
 
 
@@ -56,8 +54,7 @@ class _Search:
         self, batch: Batch, truck: Travel, drone: Travel, deadline: float
     ) -> Generator[None, None, None]:
         recipe, findings = batch.recipe, self.reporter.findings
-        problem = assemble(truck, drone, recipe.pricing)
-        job = Job(problem, truck.symmetric, recipe.settings, iter(self.counter), deadline, recipe.start)
+        job = recipe.job(truck, drone, iter(self.counter), deadline)
         if isinstance(batch, RoundBatch):
             # A copy, since Ray's arrays are read-only, and numba would compile again for them.
             self.answer = yield from copy.deepcopy(batch.task)(job, findings)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from tspd_ray.model.options import OptionGroup, option
 
-ALGORITHMS = ("auto", "grasp", "grasp-anneal", "grasp-plus", "tsp-ls", "tsp", "exact", "milp")
+ALGORITHMS = ("auto", "grasp", "grasp-anneal", "grasp-fleet", "grasp-plus", "tsp-ls", "tsp", "exact", "milp")
 CONSTRUCTIONS = ("nearest", "cheapest", "random")
 
 
@@ -13,7 +13,10 @@ class SearchSettings(OptionGroup):
     """The algorithm and its budget. With the instance and the parameters, they identify a run."""
 
     algorithm: str = option(
-        str, "auto", "auto (the default) is exact on small instances, else grasp-anneal.", choices=ALGORITHMS
+        str,
+        "auto",
+        "auto (the default) is exact on small instances, else grasp-anneal; grasp-fleet if those cannot.",
+        choices=ALGORITHMS,
     )
     time_limit: float | None = option(
         float, None, "Seconds of search, without engine start-up and compiling.", positive=True

@@ -19,9 +19,11 @@ if TYPE_CHECKING:
 QUICK_TOUR = "quick-tour"  # internal: the yardstick of a plan's saving
 ROUNDS = "rounds"  # internal: grasp-anneal on a large instance
 FOR_VARIANTS = "-variant"  # after a method's name: its kernels as they are compiled for loops and the like
+FLEET_ROUNDS = "fleet-rounds"  # internal: grasp-fleet with many routes
+FOR_FLEETS = ("grasp-fleet", FLEET_ROUNDS)
 WITHOUT_TOUR = ("grasp",)  # the others make a good truck-only tour on their way
-COOPERATING = (ROUNDS,)  # under a time limit, their workers add up their gains
-ITERATED = ("grasp", "grasp-anneal")  # the others have one iteration
+COOPERATING = (ROUNDS, FLEET_ROUNDS)  # under a time limit, their workers add up their gains
+ITERATED = ("grasp", "grasp-anneal", "grasp-fleet")  # the others have one iteration
 
 _MODULES = {
     "grasp": "grasp.grasp",
@@ -31,11 +33,13 @@ _MODULES = {
     QUICK_TOUR: "tour.heuristic",
     "grasp-anneal": "anneal.grasp_anneal",
     ROUNDS: "anneal.rounds",
+    "grasp-fleet": "fleet.grasp_fleet",
+    FLEET_ROUNDS: "fleet.rounds",
     "exact": "exact.exact",
     "milp": "milp.milp",
 }
 _ONE_DRONE = ("grasp-anneal", "grasp", "grasp-plus", "exact", "tsp")
-_SERVED_BY: dict[str, tuple[str, ...]] = {
+_SERVED_BY = {  # besides grasp-fleet, which serves everything
     "--loops": _ONE_DRONE,
     "--rules murray-chu": _ONE_DRONE,
     "--end": (*_ONE_DRONE, "tsp-ls"),
@@ -45,9 +49,11 @@ _SERVED_BY: dict[str, tuple[str, ...]] = {
 _MOST_CUSTOMERS = {"exact": 16, "milp": 50}
 ROUNDS_FROM = 300  # customers; below, independent populations do as well
 _ALWAYS_ROUNDS_FROM = 600  # below, populations do better if the time buys four copies
+_TRUCKS_FOR_ROUNDS = 4
 _SECONDS_OF_AN_ITERATION = {  # a factor, and a power of the number of customers
     "grasp": (2e-7, 2),
     "grasp-anneal": (2e-3, 1),
+    "grasp-fleet": (2e-2, 1),
     "exact": (4e-12, 10),
     "milp": (1e-5, 7),
 }
@@ -56,8 +62,12 @@ _PAPER_ITERATIONS = 2000
 _MILP_SECONDS = 600.0
 
 
-def method_of(algorithm: str, customers: int, settings: SearchSettings) -> str:
+def method_of(algorithm: str, customers: int, settings: SearchSettings, trucks: float = 1) -> str:
     """The name by which to `load` the search that does this algorithm's work."""
+    if algorithm == "grasp-fleet":
+        return (
+            FLEET_ROUNDS if customers >= _ALWAYS_ROUNDS_FROM and trucks >= _TRUCKS_FOR_ROUNDS else algorithm
+        )
     seconds = settings.time_limit if settings.iterations is None else None
     affords_copies = customers < _ALWAYS_ROUNDS_FROM and (seconds or 0) >= (customers / 200) ** 2
     in_rounds = algorithm == "grasp-anneal" and customers >= ROUNDS_FROM and not affords_copies
@@ -73,6 +83,11 @@ def leader(method: str, job: "Job", findings: "Findings") -> "Leader":
     return _module(method).Rounds(job, findings)
 
 
+def warm_up_the_rest(method: str, job: "Job") -> None:
+    """Call the kernels that the method's search does not reach on a toy instance."""
+    getattr(_module(method), "warm_up", lambda _: None)(job)
+
+
 def _module(method: str) -> Any:
     return importlib.import_module(f"tspd_ray.search.{_MODULES[method]}")
 
@@ -81,13 +96,12 @@ def resolve(
     instance: Instance, parameters: Parameters, asked: SearchSettings, started: bool = False
 ) -> tuple[str, SearchSettings]:
     """The algorithm to run, and the settings in effect: defaults filled in, what does not apply left out."""
-    algorithm = asked.algorithm
+    algorithm, needs = asked.algorithm, _needs(instance, parameters, started)
+    able = "grasp-anneal" if all(need in _SERVED_BY for need in needs) else "grasp-fleet"
     if algorithm == "auto":
-        algorithm = "exact" if _exact_is_quick(instance, parameters) else "grasp-anneal"
-    for need in (
-        need for need in _needs(instance, parameters, started) if algorithm not in _SERVED_BY.get(need, ())
-    ):
-        raise InputError(f"{algorithm} cannot serve {need}; use --algorithm {_ONE_DRONE[0]}")
+        algorithm = "exact" if able == "grasp-anneal" and _exact_is_quick(instance, parameters) else able
+    for need in (need for need in needs if algorithm not in (*_SERVED_BY.get(need, ()), "grasp-fleet")):
+        raise InputError(f"{algorithm} cannot serve {need}; use --algorithm {able}")
     if instance.customers > _MOST_CUSTOMERS.get(algorithm, instance.customers):
         raise InputError(
             f"{algorithm} takes up to {_MOST_CUSTOMERS[algorithm]} customers, and {instance.name} has "
@@ -129,6 +143,8 @@ def _in_effect(algorithm: str, asked: SearchSettings, customers: int) -> SearchS
             settings = replace(settings, iterations=_PAPER_ITERATIONS)
         elif algorithm == "grasp-anneal":
             settings = replace(settings, time_limit=min(60.0, max(0.5, customers / 20)))
+        elif algorithm == "grasp-fleet":
+            settings = replace(settings, time_limit=min(60.0, max(1.0, customers / 10)))
         elif algorithm == "milp":
             settings = replace(settings, time_limit=_MILP_SECONDS)
     return settings

@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tspd_ray.model.instance import Instance
+from tspd_ray.model.legs import drone_stretch
 from tspd_ray.model.network import Network
 from tspd_ray.model.parameters import LIMIT_TOLERANCE, Parameters
+from tspd_ray.search.fleet_terms import Fleet, fleet_terms
 from tspd_ray.search.problem import Problem, Variant
 from tspd_ray.search.shape import Shape
 from tspd_ray.search.travel import Travel, read_only, share_matrices
@@ -21,17 +23,19 @@ class Pricing(NamedTuple):
     fields: dict[str, Any]
     loops: bool
     preparation: float
+    fleet: Fleet | None = None
 
 
-def price(instance: Instance, parameters: Parameters) -> Pricing:
+def price(instance: Instance, parameters: Parameters, shape: Shape) -> Pricing:
     detour = parameters.detour if instance.truck.metric else 1.0
     truck_km, truck_minutes = _factors(instance.truck, parameters.truck_speed, detour)
-    drone_km, drone_minutes = _factors(instance.drone, parameters.drone_speed, 1.0)
+    drone_km, drone_minutes = _factors(
+        instance.drone, parameters.drone_speed, drone_stretch(instance, parameters)
+    )
     by_time = parameters.objective == "time"
     # A little inside the evaluator's tolerance, so that rounding cannot make it reject a plan; and less
     # for an endurance under a minute, so that the unit of time does not decide which sorties are allowed.
     slack = 0.999 * LIMIT_TOLERANCE * min(1.0, parameters.endurance)
-    shape = Shape.of(instance, parameters)
     nodes = shape.nodes(instance.customers + 1)
     minute = 1.0 if by_time else parameters.driver_cost / 60  # the price of each one that the round takes
     fee = 0.0 if by_time else 1.0  # the other prices
@@ -52,6 +56,8 @@ def price(instance: Instance, parameters: Parameters) -> Pricing:
         "fly_limit": parameters.fly_limit + slack,
         "drive_limit": parameters.drive_limit + slack,
     }
+    if shape.for_fleets:
+        return Pricing(by_time, fields, False, 0.0, fleet_terms(instance, parameters, slack))
     return Pricing(by_time, fields, bool(parameters.loops), parameters.preparation)
 
 
@@ -120,8 +126,9 @@ def _bar_missing_roads(problem: Problem, cap: float) -> Problem:
 
 def local_problem(instance: Instance, parameters: Parameters) -> tuple[Problem, bool]:
     """The problem in this process's own memory, and whether the truck's matrices are symmetric."""
-    truck, drone = share_matrices(instance, lambda travel: travel, Shape.of(instance, parameters))
-    return assemble(truck, drone, price(instance, parameters)), truck.symmetric
+    shape = Shape.of(instance, parameters)
+    truck, drone = share_matrices(instance, lambda travel: travel, shape)
+    return assemble(truck, drone, price(instance, parameters, shape)), truck.symmetric
 
 
 def _factors(network: Network, speed: float, detour: float) -> tuple[float, float]:

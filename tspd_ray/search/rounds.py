@@ -19,9 +19,6 @@ class Round(NamedTuple):
 class Leader(Protocol):
     """The side of such a search that runs in the driver."""
 
-    def warm_up(self) -> None:
-        """Call the kernels that a toy instance does not reach."""
-
     def deal(self, workers: int) -> Round | None:
         """At most one task for each worker, or None when the search is over."""
 

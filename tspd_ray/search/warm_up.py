@@ -3,7 +3,6 @@
 They are named like `Request.kernels`.
 """
 
-import math
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
@@ -14,8 +13,8 @@ from tspd_ray.model.instance import Instance
 from tspd_ray.model.settings import SearchSettings
 from tspd_ray.search import catalogue
 from tspd_ray.search.compiling import cache_folder
-from tspd_ray.search.pricing import local_problem
-from tspd_ray.search.signature import Findings, Job
+from tspd_ray.search.recipe import local_job
+from tspd_ray.search.signature import Findings
 
 
 def needs_compiling(methods: Iterable[str]) -> bool:
@@ -41,11 +40,10 @@ def _run_on_toy(kernels: str) -> None:
     method = kernels.removesuffix(catalogue.FOR_VARIANTS)
     toy = Instance.from_coordinates([(0, 0), (1, 3), (2, 0)])
     settings = SearchSettings(construction="nearest", local_search=True)
-    job = Job(*local_problem(toy, toy.parameters(loops=method != kernels)), settings, iter([0]), math.inf)
+    job = local_job(method, toy, toy.parameters(loops=method != kernels), settings)
     findings = Findings()
     for _ in catalogue.load(method)(job, findings):
         pass
-    if method in catalogue.COOPERATING:  # some of its kernels are needed only now and then
-        catalogue.leader(method, job, findings).warm_up()
+    catalogue.warm_up_the_rest(method, job)
     assert findings.make_solution is not None
     findings.make_solution()

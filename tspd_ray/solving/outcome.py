@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from tspd_ray.engine.request import Request
 from tspd_ray.engine.run import Run
 from tspd_ray.model.errors import InputError, MissingRoadError, PlanError, TspdError
@@ -10,6 +12,7 @@ from tspd_ray.model.evaluator import evaluate
 from tspd_ray.model.result import Result
 from tspd_ray.model.schedule import Schedule
 from tspd_ray.model.solution import Solution
+from tspd_ray.search.signature import INCOMPLETE
 
 
 def checked_result(run: Run, **facts: Any) -> Result:
@@ -50,8 +53,8 @@ def checked_result(run: Run, **facts: Any) -> Result:
         worker_seconds=run.worker_seconds,
         tour_seconds=report.tour_seconds,
         iteration_numbers=numbers,
-        iteration_values=values,
-        improvements=run.improvements(),
+        iteration_values=np.where(values < INCOMPLETE, values, np.nan),
+        improvements=tuple(point for point in run.improvements() if point[1] < INCOMPLETE),
         notes=tuple(notes),
         run_id=request.run_id,
         **facts,
@@ -71,4 +74,4 @@ def _best_checked(request: Request, found: Solution, kept: list[Solution]) -> tu
             ) from None
     except PlanError as error:
         raise TspdError(f"internal error: the search returned an invalid plan ({error})") from None
-    return min(plans, key=lambda plan: plan[1].value)
+    return min(plans, key=lambda plan: (len(plan[0].unserved), plan[1].value))

@@ -15,7 +15,7 @@ from tspd_ray.engine.request import Request
 from tspd_ray.formats.detect import read_quietly
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.errors import ClusterLostError, InputError, TspdError
-from tspd_ray.model.findings import InputWarning
+from tspd_ray.model.findings import InputWarning, listed
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.options import reject_unknown
 from tspd_ray.model.parameters import Parameters
@@ -70,6 +70,9 @@ def solve(instance: Instance, *, out: str | os.PathLike[str] | None = None, **op
         pass
     if result.interrupted:
         raise Interrupted(result)
+    if result.solution.unserved:
+        stops = listed("stop", result.solution.unserved)
+        warnings.warn(f"The plan leaves out {stops}; see .unserved", InputWarning, stacklevel=2)
     return result
 
 
@@ -176,7 +179,7 @@ class Solving:
                 driver.step()
                 by_time = (time.monotonic() - started) / limit if limit else 0.0
                 by_count = run.iterations_finished / iterations if iterations else 0.0
-                status = f"best {run.best[0]:,.2f}" if run.best else "searching"
+                status = _status(run.best[0]) if run.best else "searching"
                 observer.progress(max(by_time, by_count) if limit or iterations else None, status)
                 if self._writer and run.best and driver.busy and time.monotonic() > checkpoint:
                     checkpoint = time.monotonic() + _CHECKPOINT_SECONDS
@@ -217,3 +220,9 @@ class Solving:
             f"No budget was given, so it is {budget} for {self.request.instance.customers:,} customers; "
             "set --time-limit or --iterations to change it."
         ]
+
+
+def _status(rank: float) -> str:
+    from tspd_ray.search.signature import INCOMPLETE
+
+    return f"best {rank:,.2f}" if rank < INCOMPLETE else f"{rank // INCOMPLETE:,.0f} stops left out"

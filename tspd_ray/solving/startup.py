@@ -46,7 +46,7 @@ def started_driver(
     from tspd_ray.search.warm_up import needs_compiling, warm_up
 
     if needs_compiling(methods):
-        observer.notice("Compiling the search for this machine. This happens once, and takes up to 45 s.")
+        observer.notice("Compiling the search for this machine. This happens once, and takes up to a minute.")
     for method in methods:
         warm_up(method)
     compiled, told = time.monotonic(), False

@@ -15,8 +15,11 @@ def with_saving(result: Result, tour: TruckTour | None, shape: Shape) -> Result:
     if tour is None or not tour.settled:
         cause = "the search was interrupted" if result.interrupted else "the time limit ended the search"
         return _without(result, f"{cause} before it had a good tour for the truck alone")
+    if result.solution.unserved or (tour.plan and tour.plan.unserved):
+        who = "this plan" if result.solution.unserved else "the best plan without drones"
+        return _without(result, f"{who} leaves stops out")
     try:
-        alone = shape.restored(Solution(tuple(tour.order.tolist())))
+        alone = tour.plan or shape.restored(Solution(tuple(tour.order.tolist())))
         value = evaluate(result.instance, result.parameters, alone).value
     except MissingRoadError:
         if result.solution.sorties:

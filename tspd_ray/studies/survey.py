@@ -17,7 +17,7 @@ from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.plausibility import doubts_about
 from tspd_ray.model.settings import SearchSettings, StartOptions
 from tspd_ray.model.start import Start, carried_over
-from tspd_ray.search.catalogue import expected_seconds
+from tspd_ray.search.catalogue import FOR_FLEETS, expected_seconds
 from tspd_ray.search.shape import Shape
 from tspd_ray.solving.earlier import earlier_plan
 from tspd_ray.studies.sweep_file import Sweep
@@ -34,7 +34,7 @@ class Series(NamedTuple):
     start: Start | None = None
 
     def shape(self, instance: Instance) -> Shape:
-        return Shape.of(instance, self.parameters)
+        return Shape.of(instance, self.parameters, self.algorithm in FOR_FLEETS)
 
     def requests(self, instance: Instance) -> Iterator[Request]:
         for seed in self.seeds:

@@ -52,6 +52,13 @@ def search(job: Job, findings: Findings) -> Iterator[None]:
         yield
 
 
+def warm_up(job: Job) -> None:
+    nodes = np.arange(job.customers + 1, dtype=np.uint32)
+    regions(job.problem, nodes, 2, np.random.default_rng(0))
+    block_problem(job.problem, job.symmetric, nodes, no_ties(len(nodes)))
+    single_tour(job.problem, np.stack([nodes, nodes], axis=1).astype(np.int32), np.append(nodes, nodes[:1]))
+
+
 class Rounds:
     """One iteration, which ends by the job's deadline or when each worker has made so many `moves`."""
 
@@ -61,13 +68,6 @@ class Rounds:
         self._tied = no_ties(job.customers + 1)
         self._opening: Opening | None = None
         self._progress = self._lag = self._due = 0.0
-
-    def warm_up(self) -> None:
-        job, nodes = self._job, np.arange(len(self._tied), dtype=np.uint32)
-        regions(job.problem, nodes, 2, self._random)
-        block_problem(job.problem, job.symmetric, nodes, self._tied)
-        order = np.append(nodes, nodes[:1])
-        single_tour(job.problem, np.stack([nodes, nodes], axis=1).astype(np.int32), order)
 
     def deal(self, workers: int) -> Round | None:
         job, now = self._job, time.monotonic()

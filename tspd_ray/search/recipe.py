@@ -1,0 +1,38 @@
+"""A run's search as it travels to the workers, and as a job once it has met its matrices."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from tspd_ray.model.instance import Instance
+from tspd_ray.model.parameters import Parameters
+from tspd_ray.model.settings import SearchSettings
+from tspd_ray.model.solution import Solution
+from tspd_ray.search import catalogue
+from tspd_ray.search.fleet_terms import on_matrices
+from tspd_ray.search.pricing import Pricing, assemble, price
+from tspd_ray.search.shape import Shape
+from tspd_ray.search.signature import Job
+from tspd_ray.search.travel import Travel, share_matrices
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What all batches of one run have in common."""
+
+    method: str
+    settings: SearchSettings
+    pricing: Pricing
+    start: Solution | None = None
+
+    def job(self, truck: Travel, drone: Travel, iterations: Iterator[int], deadline: float) -> Job:
+        problem = assemble(truck, drone, self.pricing)
+        fleet = self.pricing.fleet and on_matrices(self.pricing.fleet, problem, truck, drone)
+        return Job(problem, truck.symmetric, self.settings, iterations, deadline, self.start, fleet)
+
+
+def local_job(method: str, instance: Instance, parameters: Parameters, settings: SearchSettings) -> Job:
+    """One iteration without a deadline, in this process's own memory."""
+    shape = Shape.of(instance, parameters, method in catalogue.FOR_FLEETS)
+    recipe = Recipe(method, settings, price(instance, parameters, shape))
+    return recipe.job(*share_matrices(instance, lambda travel: travel, shape), iter([0]), math.inf)
