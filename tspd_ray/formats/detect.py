@@ -14,6 +14,7 @@ from tspd_ray.formats.benchmarks.ha import is_ha, read_ha
 from tspd_ray.formats.benchmarks.keywords import parse_keywords
 from tspd_ray.formats.benchmarks.murray_chu import is_murray_chu, read_murray_chu
 from tspd_ray.formats.benchmarks.murray_raj import is_murray_raj, read_murray_raj
+from tspd_ray.formats.benchmarks.sacramento import is_sacramento, read_sacramento
 from tspd_ray.formats.benchmarks.tsplib import read_tsplib
 from tspd_ray.formats.containers.opening import opened
 from tspd_ray.formats.containers.records import json_table
@@ -113,6 +114,8 @@ def _read_benchmark(text: Text) -> Stops | None:
     if _KEYWORD.search(text.content[:5000]):
         file = parse_keywords(text)
         return Stops(read_ha(file)) if is_ha(file) else read_tsplib(file)
+    if is_sacramento(text):
+        return Stops(read_sacramento(text))
     return Stops(read_agatz(text)) if is_agatz(text) else None
 
 
