@@ -16,10 +16,11 @@ from tspd_ray.cli.flags import (
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.errors import PlanError
 from tspd_ray.model.parameters import Parameters
+from tspd_ray.model.settings import VehicleOptions
 from tspd_ray.views.tables import printable
 
 
-@with_flags(Parameters, ReadOptions)
+@with_flags(VehicleOptions, Parameters, ReadOptions)
 def check(source: Source, instance: PlanInstance = None, run: RunId = None, **options: Any) -> None:
     """Check a saved plan, or every stored run, and name the constraint that is broken."""
     from tspd_ray.solving import saved

@@ -10,13 +10,15 @@ from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.options import Option, OptionGroup
 from tspd_ray.model.parameters import Parameters
-from tspd_ray.model.settings import EngineSettings, SearchSettings, StartOptions
+from tspd_ray.model.settings import EngineSettings, SearchSettings, StartOptions, VehicleOptions
 
 _PANELS = {
     SearchSettings: "Search",
     StartOptions: "Search",
     EngineSettings: "Engine",
-    Parameters: "Model (a value in the instance's file replaces the default)",
+    **dict.fromkeys(
+        (VehicleOptions, Parameters), "Model (a value in the instance's file replaces the default)"
+    ),
     ReadOptions: "Reading files",
 }
 

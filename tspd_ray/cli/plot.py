@@ -19,9 +19,10 @@ from tspd_ray.cli.flags import (
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.errors import PlanError
 from tspd_ray.model.parameters import Parameters
+from tspd_ray.model.settings import VehicleOptions
 
 
-@with_flags(Parameters, ReadOptions)
+@with_flags(VehicleOptions, Parameters, ReadOptions)
 def plot(
     source: Source,
     instance: PlanInstance = None,

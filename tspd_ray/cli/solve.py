@@ -9,12 +9,12 @@ from tspd_ray.cli.console import observing, tell
 from tspd_ray.cli.flags import Itineraries, StartTime, with_flags
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.parameters import Parameters
-from tspd_ray.model.settings import EngineSettings, SearchSettings, StartOptions
+from tspd_ray.model.settings import EngineSettings, SearchSettings, StartOptions, VehicleOptions
 
 _SHORT_ITINERARY = 30  # customers
 
 
-@with_flags(SearchSettings, StartOptions, EngineSettings, Parameters, ReadOptions)
+@with_flags(SearchSettings, StartOptions, EngineSettings, VehicleOptions, Parameters, ReadOptions)
 def solve(
     instance: Annotated[
         str, typer.Argument(help="A file of stops or a benchmark instance; - is standard input.")

@@ -32,6 +32,13 @@ class SearchSettings(OptionGroup):
 
 
 @dataclass(frozen=True)
+class VehicleOptions(OptionGroup):
+    vehicles: str | None = option(
+        str, None, "A TOML file of model flags, or a tbl_vehicles file of Murray and Raj. Flags win over it."
+    )
+
+
+@dataclass(frozen=True)
 class StartOptions(OptionGroup):
     start_from: str | None = option(
         str, None, "A saved plan or a results folder. The result is never worse than that plan."

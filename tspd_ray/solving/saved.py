@@ -12,6 +12,8 @@ from typing import Any
 from tspd_ray.formats.detect import read_quietly
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.formats.text import read_text
+from tspd_ray.formats.vehicles import model_options
+from tspd_ray.model.clock import Clock
 from tspd_ray.model.contradictions import check_weights
 from tspd_ray.model.errors import InputError, PlanError
 from tspd_ray.model.evaluator import evaluate
@@ -72,7 +74,9 @@ def load_plan(path: Path, instance_path: Path | None, options: Mapping[str, Any]
     )
     saved = {key: math.inf if value == "inf" else value for key, value in Parameters.pick(saved).items()}
     original = instance.parameters(**saved)
-    parameters = Parameters.layered({**instance.defaults, **saved}, Parameters.pick(options))
+    parameters = Parameters.layered(
+        {"weight_unit": instance.weight_unit, **instance.defaults, **saved}, model_options(options, instance)
+    )
     check_weights(instance, parameters)
     result = Result(instance, parameters, solution, evaluate(instance, parameters, solution))
     if parameters != original:

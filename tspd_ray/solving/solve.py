@@ -14,6 +14,8 @@ from tspd_ray.engine.interrupts import deferred_interrupt
 from tspd_ray.engine.request import Request
 from tspd_ray.formats.detect import read_quietly
 from tspd_ray.formats.read_options import ReadOptions
+from tspd_ray.formats.vehicles import model_options
+from tspd_ray.model.clock import Clock
 from tspd_ray.model.errors import ClusterLostError, InputError, TspdError
 from tspd_ray.model.findings import InputWarning, listed
 from tspd_ray.model.instance import Instance
@@ -21,7 +23,7 @@ from tspd_ray.model.options import reject_unknown
 from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.plausibility import doubts_about
 from tspd_ray.model.result import Result
-from tspd_ray.model.settings import EngineSettings, SearchSettings, StartOptions
+from tspd_ray.model.settings import EngineSettings, SearchSettings, StartOptions, VehicleOptions
 from tspd_ray.search import catalogue
 from tspd_ray.solving.earlier import earlier_plan
 from tspd_ray.solving.startup import Observer, choose_engine, started_driver
@@ -56,7 +58,7 @@ def solve(instance: Instance, *, out: str | os.PathLike[str] | None = None, **op
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, such as tspd_ray.read(path) returns, not {instance!r}")
-    groups = (Parameters, SearchSettings, StartOptions, EngineSettings, ReadOptions)
+    groups = (Parameters, VehicleOptions, SearchSettings, StartOptions, EngineSettings, ReadOptions)
     reject_unknown(options, [name for group in groups for name in group.options()], "option")
     known, reading = instance.warnings, ReadOptions.pick(options)
     if reading and (instance.source or reading.keys() != {"accept"}):
@@ -87,6 +89,7 @@ class Solving:
         model_path: Path | None = None,
     ) -> None:
         engine = EngineSettings(**EngineSettings.pick(options))
+        options = {**options, **model_options(options, instance)}
         request = Request.build(instance, options, earlier_plan(options, instance, out))
         if doubts := doubts_about(instance, options):
             request = replace(request, instance=replace(instance, warnings=(*instance.warnings, *doubts)))

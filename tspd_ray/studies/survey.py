@@ -11,6 +11,7 @@ from tspd_ray.engine.identity import Identity
 from tspd_ray.engine.request import Request
 from tspd_ray.formats.detect import instances_in, read_quietly
 from tspd_ray.formats.read_options import ReadOptions
+from tspd_ray.formats.vehicles import model_options
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.parameters import Parameters
@@ -84,9 +85,10 @@ def survey(sweep: Sweep, stored: set[str]) -> Survey:
     combinations, hashes = 0, set[str]()
     for path, reading in _readings(sweep):
         instance = read_quietly(path, **reading)
-        if (defaults := json.dumps(dict(instance.defaults))) not in models:
+        if (defaults := json.dumps([dict(instance.defaults), instance.weight_unit])) not in models:
             models[defaults] = [
-                instance.parameters(**given) for given in sweep.combinations(Parameters.options())
+                instance.parameters(**model_options(given, instance))
+                for given in sweep.combinations({*Parameters.options(), "vehicles"})
             ]
         combinations += len(models[defaults]) * len(searches) * len(starts) * len(sweep.axes["seed"])
         if instance.content_hash not in hashes:

@@ -13,14 +13,14 @@ from tspd_ray.formats.text import read_text
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.options import reject_unknown
 from tspd_ray.model.parameters import Parameters
-from tspd_ray.model.settings import EngineSettings, SearchSettings, StartOptions
+from tspd_ray.model.settings import EngineSettings, SearchSettings, StartOptions, VehicleOptions
 
 _OPTIONS = {
     name: spec
-    for group in (Parameters, SearchSettings, StartOptions, EngineSettings, ReadOptions)
+    for group in (Parameters, VehicleOptions, SearchSettings, StartOptions, EngineSettings, ReadOptions)
     for name, spec in group.options().items()
 }
-_PATH_OPTIONS = (*MATRIX_OPTIONS, "start_from")
+_PATH_OPTIONS = (*MATRIX_OPTIONS, "start_from", "vehicles")
 _POOL_OPTIONS = ("engine", "address")
 
 

@@ -29,6 +29,7 @@ def read_murray_raj(folder: Path) -> Instance:
         Instance.from_lat_lon(rows[:, 2:4], weights=rows[:, 5].clip(0), name=folder.resolve().name),
         defaults={"endurance_rule": "flight", "payload": _PAYLOAD},
         assumptions=("Weights, and --payload, are in pounds.",),
+        weight_unit="lb",
     )
     travel = folder / "tbl_truck_travel_data_PG.csv"
     # This set lists every leg, so a shorter file was cut off.

@@ -33,10 +33,10 @@ def read_eligible(sheet: Sheet) -> list[bool] | None:
     return [yes and not no for yes, no in zip(allowed, barred, strict=True)]
 
 
-def read_weights(sheet: Sheet) -> tuple[list[float] | None, str | None]:
-    """The weights; or why they cannot be read, which matters only once a payload is set."""
+def read_weights(sheet: Sheet) -> tuple[list[float] | None, str | None, str | None]:
+    """The weights and their unit; or why they cannot be read, which matters only once a payload is set."""
     if not sheet.has("weight"):
-        return None, None
+        return None, None, None
     own = {weight_unit(sheet.cell(row, "weight")) for row in sheet.rows[1:]} & KILOGRAMS.keys()
     unit = sheet.layout.unit("weight")
     if own and unit not in KILOGRAMS:
@@ -45,11 +45,11 @@ def read_weights(sheet: Sheet) -> tuple[list[float] | None, str | None]:
         weights = _customers(sheet, "weight", partial(parse_weight, numbers=sheet.numbers, unit=unit))
     except InputError as error:
         sheet.assumptions.append("Not all weights can be read, so they are not used.")
-        return None, str(error)
+        return None, None, str(error)
     for row in (row for row, weight in zip(sheet.rows, weights, strict=True) if weight < 0):
         raise sheet.error(row, "weight", f"must be 0 or more, not {sheet.cell(row, 'weight')}")
     sheet.assumptions.append("Weights, and --payload, are in " + (unit or "the file's own unit") + ".")
-    return weights, None
+    return weights, unit if unit in KILOGRAMS else None, None
 
 
 def read_service_times(sheet: Sheet) -> list[float] | None:

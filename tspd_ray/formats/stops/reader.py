@@ -37,7 +37,7 @@ def read_stops(tables: list[Table], options: ReadOptions) -> Stops:
 
     located = bool(layout.place_columns())
     points, geographic = read_places(sheet) if located else (np.zeros((len(rows), 2)), False)
-    names, (weights, weights_fault) = _names(sheet), read_weights(sheet)
+    names, (weights, weight_unit, weights_fault) = _names(sheet), read_weights(sheet)
     stops: Any = {
         "names": names,
         "weights": weights,
@@ -55,6 +55,8 @@ def read_stops(tables: list[Table], options: ReadOptions) -> Stops:
         assumptions=tuple(sheet.assumptions),
         warnings=layout.table.warnings,
         weights_fault=weights_fault,
+        weight_unit=weight_unit,
+        **windows,
     )
     sheet.used_options |= {"skip_rows"} if skipped else set()
     sheet.used_options |= {"sheet"} if layout.table.sheet else set()
