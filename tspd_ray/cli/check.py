@@ -14,7 +14,7 @@ from tspd_ray.cli.flags import (
     with_flags,
 )
 from tspd_ray.formats.read_options import ReadOptions
-from tspd_ray.model.errors import PlanError
+from tspd_ray.model.errors import InputError, PlanError
 from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.settings import VehicleOptions
 from tspd_ray.views.tables import printable
@@ -30,6 +30,8 @@ def check(source: Source, instance: PlanInstance = None, run: RunId = None, **op
         result = saved.load_plan(Path(source), Path(instance) if instance else None, options)
         print(printable(f"Valid under {result.parameters.rule_name}. {headline(result)}"))
         return
+    if options["start_time"] is not None:
+        raise InputError(f"{source} is a results folder, whose runs bring their own start times")
     rows = saved.stored_rows(source, run)
     broken = [outcome for outcome in saved.stored_results(source, rows) if isinstance(outcome, PlanError)]
     for error in broken:

@@ -57,9 +57,6 @@ def one_of(name: str, value: str, choices: tuple[str, ...]) -> str:
     return str(Option(str, "", choices).clean(name, value))
 
 
-StartTime = Annotated[
-    str | None, typer.Option(help="When the truck leaves: 08:30, or 2030-01-31T08:30.", metavar="TIME")
-]
 Itineraries = Annotated[
     list[str] | None,
     typer.Option(
@@ -79,7 +76,9 @@ def is_store(source: str, instance: str | None, run: str | None, options: dict[s
     from tspd_ray.solving import saved
 
     store = saved.is_store(source)
-    if store and (instance or any(value is not None for value in options.values())):
+    if store and (
+        instance or any(value is not None for name, value in options.items() if name != "start_time")
+    ):
         raise InputError(f"{source} is a results folder, whose runs bring their own instances and parameters")
     if run and not store:
         raise InputError(f"--run needs a results folder, and {source} is not one")

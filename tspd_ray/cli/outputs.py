@@ -6,11 +6,12 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from tspd_ray.formats.read_options import MATRIX_OPTIONS
+from tspd_ray.model.clock import Clock
 from tspd_ray.model.errors import InputError, TspdError
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.result import Result
 from tspd_ray.views import documents
-from tspd_ray.views.itinerary import Clock, itinerary, itinerary_table
+from tspd_ray.views.itinerary import itinerary, itinerary_table
 from tspd_ray.views.tables import render
 
 PLOT_KINDS = ("route", "timeline", "convergence")
@@ -43,11 +44,9 @@ def write_file(path: Path, content: str | bytes) -> None:
 class Outputs:
     """A result's pictures and itineraries."""
 
-    def __init__(
-        self, instance: Instance, plots: Sequence[str], itineraries: Sequence[str], start_time: str | None
-    ) -> None:
+    def __init__(self, instance: Instance, plots: Sequence[str], itineraries: Sequence[str]) -> None:
         inputs = [instance.source[key] for key in ("path", *MATRIX_OPTIONS) if key in instance.source]
-        self.clock = Clock.starting(start_time)
+        self.clock = Clock.starting(instance.start_time)
         self.prints_itinerary = "-" in itineraries
         self.plots = [checked_path(name, (".png", ".svg", ".html"), inputs) for name in plots]
         self.itineraries = [checked_path(name, _ITINERARIES, inputs) for name in itineraries if name != "-"]

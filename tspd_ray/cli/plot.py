@@ -11,7 +11,6 @@ from tspd_ray.cli.flags import (
     PlanInstance,
     RunId,
     Source,
-    StartTime,
     is_store,
     one_of,
     with_flags,
@@ -37,7 +36,6 @@ def plot(
     ] = "all",
     run: RunId = None,
     itinerary: Itineraries = None,
-    start_time: StartTime = None,
     **options: Any,
 ) -> None:
     """Draw a saved plan or a stored run (by default the newest), or write its itinerary."""
@@ -49,12 +47,11 @@ def plot(
         result = next(saved.stored_results(source, saved.stored_rows(source, run, latest=True)))
         if isinstance(result, PlanError):
             raise result
+        result = saved.starting_at(result, options["start_time"])
         tell(f"Run {result.run_id} on {result.instance.name}")
     else:
         result = saved.load_plan(Path(source), Path(instance) if instance else None, options)
-    outputs = Outputs(
-        result.instance, out or ([] if itinerary else ["plan.png"]), itinerary or [], start_time
-    )
+    outputs = Outputs(result.instance, out or ([] if itinerary else ["plan.png"]), itinerary or [])
     if outputs.prints_itinerary:
         print(outputs.itinerary_text(result), end="")
     for path in outputs.write(result, PLOT_KINDS if kind == "all" else [kind]):

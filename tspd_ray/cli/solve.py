@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from tspd_ray.cli.console import observing, tell
-from tspd_ray.cli.flags import Itineraries, StartTime, with_flags
+from tspd_ray.cli.flags import Itineraries, with_flags
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.settings import EngineSettings, SearchSettings, StartOptions, VehicleOptions
@@ -28,7 +28,6 @@ def solve(
         typer.Option(help="Draw the plan as .png, .svg or .html. Repeatable.", metavar="FILE"),
     ] = None,
     itinerary: Itineraries = None,
-    start_time: StartTime = None,
     write_model: Annotated[
         str | None, typer.Option(help="Write the MILP as .lp or .mps, for another solver.", metavar="FILE")
     ] = None,
@@ -43,7 +42,7 @@ def solve(
     from tspd_ray.views.tables import printable
 
     problem = read_quietly(instance, **ReadOptions.pick(options))
-    outputs = Outputs(problem, plot or [], itinerary or [], start_time)
+    outputs = Outputs(problem, plot or [], itinerary or [])
     model_path = write_model and checked_path(write_model, (".lp", ".mps"))
     solving = Solving(problem, options, out, model_path or None)
     for warning in solving.request.instance.warnings:

@@ -27,6 +27,7 @@ from tspd_ray.formats.stops.reader import read_stops
 from tspd_ray.formats.stops.stops import Stops
 from tspd_ray.formats.table import Table, text_tables
 from tspd_ray.formats.text import Text
+from tspd_ray.model.clock import Clock
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.findings import CHECKS, Finding, InputWarning, accepted_checks, as_warnings
 from tspd_ray.model.instance import Instance
@@ -37,7 +38,15 @@ _KEYWORD = re.compile(
     r"^\s*((CUSTOMER_SIZE|DIMENSION|EDGE_WEIGHT_TYPE)\s*:|TYPE\s*:\s*A?TSP|NODE_COORD_SECTION)",
     re.MULTILINE | re.IGNORECASE,
 )
-_FOR_ANY_FILE = {*MATRIX_OPTIONS, "matrix_units", "drone_matrix_units", "encoding", "decimal", "accept"}
+_FOR_ANY_FILE = {
+    *MATRIX_OPTIONS,
+    "matrix_units",
+    "drone_matrix_units",
+    "encoding",
+    "decimal",
+    "accept",
+    "start_time",
+}
 
 
 def read(path: str | os.PathLike[str], **options: Any) -> Instance:
@@ -58,6 +67,7 @@ def read_quietly(path: str | os.PathLike[str], **options: Any) -> Instance:
     reject_unknown(options, ReadOptions.options(), "reading option")
     chosen, path = ReadOptions(**ReadOptions.pick(options)), Path(path)
     reject_unknown(accepted_checks(chosen.accept), CHECKS, "warning in --accept:")
+    Clock.starting(chosen.start_time)
     try:
         stops = _read_stops(path, chosen)
     except InputError as error:
@@ -81,6 +91,7 @@ def read_quietly(path: str | os.PathLike[str], **options: Any) -> Instance:
     return replace(
         instance,
         warnings=(*instance.warnings, *as_warnings(findings, chosen.accept)),
+        start_time=instance.start_time or chosen.start_time,
         source={"path": str(path.resolve()) if path.is_file() or path.is_dir() else "-", **source},
     )
 

@@ -40,6 +40,14 @@ _TABLE = {
     "dureedeservice dureeduservice tempsdarret dureedarret | servicio tiempodeservicio tiempodeparada | "
     "servizio tempodiservizio tempodisosta | servico tempodeservico tempodeparada tempodeatendimento | "
     "servicetijd serviceduur stoptijd lostijd",
+    "earliest": "earliest earliesttime earliestarrival earliestdelivery earlieststart windowstart twstart "
+    "timewindowstart readytime notbefore | open opens opening openingtime ready windowfrom twfrom "
+    "deliverfrom | fruhestens fruheste fruhestezeit zeitfenstervon auplustot debutcreneau | "
+    "horadesde ventanainicio iniziofinestra janelainicio vroegst vroegste",
+    "latest": "latest latesttime latestarrival latestdelivery lateststart windowend twend timewindowend "
+    "duetime notafter | deadline close closes closing closingtime due duedate windowto twto deliverby | "
+    "spatestens spateste spatestezeit zeitfensterbis auplustard fincreneau | horahasta ventanafin "
+    "finefinestra janelafim uiterlijk uiterste",
     "from": "from origin source start fromlocationi | orig src von quelle | de depart origine | desde "
     "origen | da partenza | origem | van herkomst",
     "to": "to destination target end tolocationj | dest dst nach ziel | vers arrivee a | hasta destino | "
@@ -55,7 +63,7 @@ NUMBERING = {"stop", "id", "stopid", "customerid", "node", "nodeid"}  # names th
 
 # Parts of headers that are not in the table, but suggest what their column is about.
 HINTS = {
-    "weight": r"weight|gewicht|poids|peso|\b(kgs?|lbs?|wt|masse?|massa)\b",
+    "weight": r"weight|gewicht|poids|peso|\b(kgs?|lbs?|wt|masse?|massa|demand)\b",
     "drone": r"dron|drohn|\buav\b",
     "service": r"(servi|dwell|unload|handling).*(time|min|dur|zeit|tijd)"
     r"|\b(duration|dauer|duree|duracion|durata|duracao|duur)\b",

@@ -1,6 +1,7 @@
 """One parser for each quantity that a cell may hold. Each raises `ValueError` with the cause."""
 
 import re
+from datetime import datetime, timedelta
 
 from tspd_ray.formats.cells import UNITS, Numbers, fold, unaccented
 from tspd_ray.formats.table import Number
@@ -103,3 +104,26 @@ def _sexagesimal(text: str) -> float | None:
     if minutes >= 60 or seconds > 60:
         raise ValueError(text)
     return (-1 if parts[1] in ("-", "−") else 1) * (degrees + minutes / 60 + seconds / 3600)
+
+
+def parse_moment(cell: str, numbers: Numbers, unit: str) -> float | timedelta | datetime:
+    """Minutes from the start, a time of day as the time since midnight, or a date with its time."""
+    text = fold(cell)
+    if re.match(r"\d{4}-\d\d-\d\d[ t]\d", text):
+        return datetime.fromisoformat(cell)
+    if half := re.fullmatch(r"(0?[1-9]|1[0-2])(?:[:.]([0-5]\d))?(?::([0-5]\d))? ?([ap])\.?m\.?", text):
+        hours, minutes, seconds = (int(part or 0) for part in half.groups()[:3])
+        return timedelta(hours=hours % 12 + 12 * (half[4] == "p"), minutes=minutes, seconds=seconds)
+    text = re.sub(
+        r"^(\d\d?)(?:h|[:.]?(?=\d* ?uhr$))(\d\d)?(?: ?uhr)?$",
+        lambda time: f"{time[1]}:{time[2] or '00'}",
+        text,
+    )
+    if _CLOCK.fullmatch(text) or (len(text) > 2 and _ISO_DURATION.fullmatch(text)):
+        return timedelta(minutes=parse_duration(text, numbers, "min"))
+    try:
+        return parse_duration(cell, numbers, unit)
+    except ValueError:
+        raise ValueError(
+            f"expected a time such as 14:30, or minutes from the start, found {cell!r}"
+        ) from None

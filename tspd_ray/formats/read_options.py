@@ -44,6 +44,11 @@ class ReadOptions(OptionGroup):
         "Unit of the service times; m:s reads 2:30 as minutes and seconds.",
         choices=("s", "min", "h", "m:s"),
     )
+    earliest_column: str | None = option(str, None, "Header of the times at which the windows open.")
+    latest_column: str | None = option(str, None, "Header of the times at which they close.")
+    start_time: str | None = option(
+        str, None, "When the trucks leave: 08:30, or 2030-01-31T08:30 (default: when the depot opens)."
+    )
     depot: str | None = option(str, None, "The name of the stop that is the depot.")
     skip_rows: str | None = option(str, None, "Rows that are not stops, such as 7,12-14; or: hidden.")
     accept: str | None = option(str, None, f"Warnings that you have checked: any of {', '.join(CHECKS)}.")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-CHECKS = ("size", "far", "service", "roads", "depot", "columns", "rows", "flags")
+CHECKS = ("size", "far", "service", "windows", "roads", "depot", "columns", "rows", "flags")
 
 _LISTED = 6
 

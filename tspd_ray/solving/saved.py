@@ -119,6 +119,20 @@ def stored_results(location: str, rows: list[dict[str, Any]]) -> Iterator[Result
             yield PlanError(f"run {row['run_id'][:12]} on {row['instance']}: {error}")
 
 
+def starting_at(result: Result, start_time: str | None) -> Result:
+    """A stored result with another start on the clock, unless its windows are tied to its own."""
+    instance = result.instance
+    if start_time is None:
+        return result
+    if instance.earliest is not None and Clock.starting(instance.start_time or start_time) != Clock.starting(
+        start_time
+    ):
+        raise InputError(
+            f"this plan meets its windows from {instance.start_time}; solve it again for {start_time}"
+        )
+    return replace(result, instance=replace(instance, start_time=start_time))
+
+
 def check_value(result: Result, claimed: float | None, hint: str = "") -> None:
     if claimed is not None and not math.isclose(claimed, result.value, rel_tol=1e-6, abs_tol=1e-9):
         raise PlanError(f"value: the plan claims {claimed:.10g}, but its value is {result.value:.10g}{hint}")

@@ -61,6 +61,9 @@ def solve(instance: Instance, *, out: str | os.PathLike[str] | None = None, **op
     groups = (Parameters, VehicleOptions, SearchSettings, StartOptions, EngineSettings, ReadOptions)
     reject_unknown(options, [name for group in groups for name in group.options()], "option")
     known, reading = instance.warnings, ReadOptions.pick(options)
+    if instance.earliest is None and reading.keys() == {"start_time"}:  # it only labels the times
+        Clock.starting(ReadOptions(**reading).start_time)
+        instance = replace(instance, start_time=reading.pop("start_time"))
     if reading and (instance.source or reading.keys() != {"accept"}):
         if instance.source.get("path", "-") == "-":
             raise InputError(f"{next(iter(reading))} applies only to an instance that was read from a file")

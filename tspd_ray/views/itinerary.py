@@ -1,47 +1,15 @@
 """Who is where, and when."""
 
 import math
-import re
 from collections import defaultdict
-from dataclasses import dataclass
-from datetime import datetime, timedelta
 from typing import Any
 
-from tspd_ray.model.errors import InputError
+from tspd_ray.model.clock import Clock
 from tspd_ray.model.result import Result
 from tspd_ray.model.schedule import WAIT, Flight, Visit
 from tspd_ray.model.solution import LAUNCH, RECOVER, SERVE
 
 Entry = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Clock:
-    """Shows minutes from the start as a time of day, or as a date and time if the start has a date."""
-
-    start: datetime = datetime.min
-    dated: bool = False
-
-    @classmethod
-    def starting(cls, text: str | None) -> "Clock":
-        if text is None:
-            return cls()
-        try:
-            if re.fullmatch(r"\d{1,2}:\d\d(:\d\d)?", text):
-                return cls(datetime.fromisoformat(f"0001-01-01 {'0' * (text[1] == ':')}{text}"))
-            return cls(datetime.fromisoformat(text), dated=True)
-        except ValueError:
-            raise InputError(f"start_time must be like 08:30 or 2030-01-31T08:30, not {text!r}") from None
-
-    def at(self, minutes: float) -> str:
-        try:
-            moment = self.start + timedelta(seconds=round(minutes * 60))
-        except OverflowError:
-            return f"+{minutes:g} min"
-        if self.dated:
-            return moment.isoformat(timespec="seconds")
-        days = moment.toordinal() - 1
-        return f"{moment:%H:%M:%S}" + (f" (+{days}d)" if days else "")
 
 
 def itinerary(result: Result, clock: Clock) -> list[Entry]:

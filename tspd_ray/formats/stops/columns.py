@@ -12,7 +12,7 @@ from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.formats.table import Row, Table
 from tspd_ray.model.errors import InputError
 
-OPTIONAL = ("depot", "drone", "truck_only", "weight", "service", "name")
+OPTIONAL = ("depot", "drone", "truck_only", "weight", "service", "earliest", "latest", "name")
 ROLES = ("lat", "lon", "x", "y", "point", *OPTIONAL)
 
 _HEADER_SEARCH_ROWS = 50

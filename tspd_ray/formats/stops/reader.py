@@ -18,6 +18,7 @@ from tspd_ray.formats.stops.places import read_places
 from tspd_ray.formats.stops.rows import row_findings, stop_rows
 from tspd_ray.formats.stops.sheet import Sheet
 from tspd_ray.formats.stops.stops import Stops, depot_first
+from tspd_ray.formats.stops.windows import read_windows
 from tspd_ray.formats.table import Table
 from tspd_ray.model.findings import Finding
 from tspd_ray.model.instance import ROAD_DETOUR, Instance
@@ -48,6 +49,7 @@ def read_stops(tables: list[Table], options: ReadOptions) -> Stops:
         instance = Instance.from_lat_lon(points, **stops)
     else:
         instance = Instance.from_coordinates(points, truck_metric="euclidean", **stops)
+    windows = read_windows(sheet)
     _describe(sheet, len(skipped))
     instance = replace(
         instance,
@@ -126,6 +128,9 @@ def _unused_columns(sheet: Sheet) -> Iterator[Finding]:
                 what = f"the column {title!r} is not used, though it looks like one for the {role}"
                 turned = " (or --truck-only-column)" * (role == "drone")
                 yield Finding("columns", what, f"Set {flag_of(role)}{turned} to it, or to none")
-    if windows := [repr(title) for title in unused if hints_at(title, "window")]:
+    settled = all(sheet.has(role) or named_column(role, sheet.options) for role in ("earliest", "latest"))
+    if windows := [repr(title) for title in unused if hints_at(title, "window") and not settled]:
         what = f"the time windows under {' and '.join(windows)} are not honoured"
-        yield Finding("columns", what, "Check the itinerary against them")
+        yield Finding(
+            "columns", what, "Give each end a column, and set --earliest-column and --latest-column"
+        )
