@@ -10,10 +10,11 @@ from helpers import STOPS, solve
 
 import tspd_ray
 from tspd_ray import InputError, Instance
+from tspd_ray.model.clock import Clock
 from tspd_ray.views import documents
 from tspd_ray.views.figures import result_picture
 from tspd_ray.views.html import html_report
-from tspd_ray.views.itinerary import Clock, itinerary, itinerary_table
+from tspd_ray.views.itinerary import itinerary, itinerary_table
 from tspd_ray.views.layout import route_layout
 from tspd_ray.views.tables import render
 

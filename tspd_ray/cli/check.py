@@ -29,6 +29,10 @@ def check(source: Source, instance: PlanInstance = None, run: RunId = None, **op
     if not is_store(source, instance, run, options):
         result = saved.load_plan(Path(source), Path(instance) if instance else None, options)
         print(printable(f"Valid under {result.parameters.rule_name}. {headline(result)}"))
+        for node, reason in result.unserved.items():
+            tell(f"Not served: {result.instance.label(node)}: {reason}")
+        if result.solution.unserved:
+            raise typer.Exit(1)
         return
     if options["start_time"] is not None:
         raise InputError(f"{source} is a results folder, whose runs bring their own start times")

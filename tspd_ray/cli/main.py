@@ -38,7 +38,7 @@ def _tspd(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """One truck and one drone deliver parcels together, at least cost or in least time."""
+    """Trucks and drones deliver parcels together, at least cost or in least time."""
 
 
 def main() -> None:

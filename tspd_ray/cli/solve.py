@@ -33,7 +33,7 @@ def solve(
     ] = None,
     **options: Any,
 ) -> None:
-    """Plan the tour of one truck and one drone."""
+    """Plan the round of a truck and its drone, or a whole fleet's day."""
     from tspd_ray.cli.outputs import Outputs, checked_path
     from tspd_ray.formats.detect import read_quietly
     from tspd_ray.solving.solve import Solving
@@ -64,3 +64,8 @@ def solve(
         print("", *kept, sep="\n")
     if result.interrupted:
         raise typer.Exit(130)
+    if unserved := result.unserved:
+        for node, reason in unserved.items() if as_json else ():
+            tell(f"Not served: {problem.label(node)}: {reason}")
+        tell(f"Error: the plan leaves out {len(unserved):,} of {problem.customers:,} stops")
+        raise typer.Exit(1)

@@ -37,6 +37,10 @@ def sweep(
         print(f"{tally.runs} runs{repeats}: {tally.stored} already stored, {outcome}")
     for error in tally.errors:
         tell(f"Failed: {error}")
+    if tally.partial:
+        tell(f"{tally.partial:,} of the plans leave stops out; they are stored with the status partial.")
     if tally.interrupted or tally.failed:
         tell("Run the same command again to do what is missing.")
         raise typer.Exit(130 if tally.interrupted else 1)
+    if tally.partial:
+        raise typer.Exit(1)

@@ -31,6 +31,7 @@ class Tally:
     worker_seconds: float = 0.0  # spent searching
     driver_seconds: float = 0.0  # of the driver's processor time
     errors: list[str] = field(default_factory=list)  # the first few
+    partial: int = 0  # of those that are done: they leave stops out
 
     @property
     def missing(self) -> int:
@@ -43,6 +44,7 @@ class Entry(NamedTuple):
     rows: bytes
     worker_seconds: float
     errors: list[str]  # one for each failed run
+    partial: int
 
 
 def row_of(run: "Run", engine: str) -> Row:
@@ -61,7 +63,8 @@ def entry_of(rows: list[Row]) -> Entry:
         if row["error"]
     ]
     seconds = sum(row.get("worker_seconds", 0.0) for row in rows)
-    return Entry(encoded(rows).serialize().to_pybytes(), seconds, errors)
+    partial = sum(row["status"] == "partial" for row in rows)
+    return Entry(encoded(rows).serialize().to_pybytes(), seconds, errors, partial)
 
 
 class Ledger:
@@ -73,6 +76,7 @@ class Ledger:
         self.writer.add(rows)
         tally.done += rows.num_rows - len(entry.errors)
         tally.failed += len(entry.errors)
+        tally.partial += entry.partial
         tally.worker_seconds += entry.worker_seconds
         tally.errors += entry.errors[: max(0, _ERRORS_KEPT - len(tally.errors))]
 

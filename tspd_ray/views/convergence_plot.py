@@ -34,7 +34,7 @@ def draw_convergence(panel: Any, result: Result) -> None:
         axes.plot(
             counts[::stride], each[::stride], ".", color=DRONE, ms=7 if few else 2, label="each iteration"
         )
-        best = np.minimum.accumulate(each)
+        best = np.fmin.accumulate(each)
         steps = np.unique([0, *np.flatnonzero(np.diff(best)) + 1, len(each) - 1])
         axes.step(counts[steps], best[steps], where="post", color=TRUCK, label="best so far")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -2,20 +2,25 @@
 
 import json
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
+from tspd_ray.model.clock import Clock
 from tspd_ray.model.plan_document import plan_keys
 from tspd_ray.model.result import Result
 from tspd_ray.version import __version__
-from tspd_ray.views.itinerary import Clock, itinerary
+from tspd_ray.views.itinerary import itinerary
 from tspd_ray.views.tables import render
 
 _SEARCH_KEYS = (
     "proven_optimal iterations search_seconds algorithm bound gap truck_only_value saving interrupted engine "
     "workers worker_seconds tour_seconds startup_seconds compile_seconds run_id improvements notes"
 )
-_LATER_COLUMNS = {"truck", "drone", "tasks", "total_cost_of_driver"}  # release 1's keep their places
+_LATER_COLUMNS = {  # release 1's keep their places
+    *("truck", "drone", "tasks", "earliest", "latest"),
+    *("total_cost_of_driver", "total_cost_of_trucks", "total_trucks_used"),
+}
 
 
 def plan_json(result: Result, clock: Clock) -> str:
@@ -26,6 +31,11 @@ def plan_json(result: Result, clock: Clock) -> str:
         "value": result.value,
         **plan_keys(result.solution),
         **{key: getattr(result, key) for key in _SEARCH_KEYS.split()},
+        "unserved": [
+            {"stop": node, "name": instance.names[node], "reason": reason}
+            for node, reason in result.unserved.items()
+        ],
+        "start_time": instance.start_time,
         "seed": result.settings.seed,
         "instance": instance.name,
         "instance_hash": instance.content_hash,
@@ -55,12 +65,21 @@ def itinerary_csv(result: Result, clock: Clock) -> str:
     totals = {f"total_{key}": value for key, value in vars(result.schedule.totals).items()}
     entries[-1] |= totals | {"truck_only_value": result.truck_only_value, "saving": result.saving}
     columns = sorted(entries[-1], key=lambda key: key in _LATER_COLUMNS)
+    entries += [
+        {
+            "vehicle": "none",
+            "stop": node,
+            "name": result.instance.names[node],
+            "tasks": f"not served: {reason}",
+        }
+        for node, reason in result.unserved.items()
+    ]
     rows = [[_rounded(entry.get(key)) for key in columns] for entry in entries]
     return "\ufeff" + render(columns, rows, "csv")  # Excel needs the mark to read UTF-8
 
 
 def geojson(result: Result, clock: Clock) -> str:
-    """A point for each entry, a line for the truck with the totals, and a line for each sortie."""
+    """A point for each entry, a line for each truck with the totals, and a line for each sortie."""
     instance = result.instance
     assert instance.coordinates is not None
     points = instance.coordinates.tolist()
@@ -70,7 +89,7 @@ def geojson(result: Result, clock: Clock) -> str:
     def feature(geometry: dict[str, Any], properties: dict[str, Any]) -> dict[str, Any]:
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
-    def line(nodes: tuple[int, ...]) -> dict[str, Any]:
+    def line(nodes: Sequence[int]) -> dict[str, Any]:
         path = [points[node] for node in nodes]
         parts = _cut_at_antimeridian(path) if instance.geographic else [path]
         if len(parts) == 1:
@@ -84,12 +103,23 @@ def geojson(result: Result, clock: Clock) -> str:
     }
     by_drone = [entry for entry in entries if entry["vehicle"] == "drone"]
     features = [
-        feature(line(result.solution.truck_route), {"vehicle": "truck", "name": instance.name, **totals}),
+        *(
+            feature(line(nodes), {"vehicle": "truck", "name": instance.name, "truck": truck, **totals})
+            for truck, route in enumerate(result.solution.routes, start=1)
+            for nodes in [[stop.node for stop in route.stops] * (1 + (len(route.stops) == 1))]
+        ),
         *(
             feature(line(flight.sortie), entry)
             for flight, entry in zip(result.schedule.flights, by_drone, strict=True)
         ),
         *(feature({"type": "Point", "coordinates": points[entry["stop"]]}, entry) for entry in entries),
+        *(
+            feature(
+                {"type": "Point", "coordinates": points[node]},
+                {"stop": node, "name": instance.names[node], "not_served": reason},
+            )
+            for node, reason in result.unserved.items()
+        ),
     ]
     return json.dumps({"type": "FeatureCollection", "features": features}) + "\n"
 

@@ -8,9 +8,9 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
+from tspd_ray.model.clock import Clock
 from tspd_ray.model.result import Result
 from tspd_ray.views.convergence_plot import draw_convergence
-from tspd_ray.views.itinerary import Clock
 from tspd_ray.views.route_plot import draw_route
 from tspd_ray.views.summary import headline
 from tspd_ray.views.tables import printable
@@ -43,7 +43,11 @@ def result_picture(
 
     def draw(figure: Figure) -> None:
         if title:
-            saving = f", {result.saving:.1%} below the truck alone" if (result.saving or 0) > 0 else ""
+            saving = (
+                f", {result.saving:.1%} below the truck{'s' * (result.parameters.trucks != 1)} alone"
+                if (result.saving or 0) > 0
+                else ""
+            )
             figure.suptitle(printable(headline(result)) + saving, fontsize=12, fontweight="bold")
         panels = figure.subfigures(
             len(kinds), 1, height_ratios=[heights[kind] for kind in kinds], squeeze=False

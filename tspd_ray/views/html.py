@@ -7,10 +7,11 @@ from string import Template
 
 import numpy as np
 
+from tspd_ray.model.clock import Clock
 from tspd_ray.model.result import Result
 from tspd_ray.views.figures import result_picture
-from tspd_ray.views.itinerary import Clock, itinerary, itinerary_table
-from tspd_ray.views.layout import DRONE, INK, KINDS, TRUCK, route_layout, short_name
+from tspd_ray.views.itinerary import itinerary, itinerary_table
+from tspd_ray.views.layout import DRONE, INK, KINDS, TRUCK, dashes, route_layout, short_name
 from tspd_ray.views.summary import facts, headline
 
 _WIDTH, _HEIGHT, _MARGIN = 1000, 680, 50
@@ -18,7 +19,9 @@ _WIDTH, _HEIGHT, _MARGIN = 1000, 680, 50
 
 def html_report(result: Result, clock: Clock) -> str:
     headers, rows = itinerary_table(itinerary(result, clock))
-    hints: dict[int, str] = {}
+    hints = {
+        node: f"{result.instance.names[node]} is not served: {why}" for node, why in result.unserved.items()
+    }
     for vehicle, node, name, arrives, leaves, events in rows:
         when = f"{vehicle} arrives {arrives}" if arrives else f"{vehicle} leaves {leaves}"
         hints[node] = "\n".join(filter(None, (hints.get(node, f"{name} (stop {node})"), when, events)))
@@ -40,7 +43,7 @@ def html_report(result: Result, clock: Clock) -> str:
         convergence=_inline(result, clock, "convergence"),
         headers="".join(f"<th>{header}</th>" for header in headers),
         rows="\n".join(
-            f'<tr class="by-{row[0]}">'
+            f'<tr class="by-{row[0].split()[0]}">'
             + "".join(f"<td>{'' if cell is None else escape(str(cell))}</td>" for cell in row)
             + "</tr>"
             for row in rows
@@ -65,15 +68,16 @@ def _map(result: Result, hints: dict[int, str]) -> str:
         _HEIGHT / 2,
     )
     parts = []
-    for vehicle, legs in (("truck", layout.truck_legs), ("drone", layout.drone_legs)):
+    for vehicle, _, drone, colour, legs in layout.tracks:
         ends = [(*points[start], *points[end]) for start, end in legs]
         path = "".join("M{:.3f} {:.3f}L{:.3f} {:.3f}".format(*leg) for leg in ends)
-        parts.append(f'<path class="leg {vehicle}" d="{path}"/>')
+        dash = " ".join(map(str, dashes(drone))) if vehicle == "drone" else "none"
+        parts.append(f'<path class="leg {vehicle}" stroke="{colour}" stroke-dasharray="{dash}" d="{path}"/>')
         for x, y, to_x, to_y in ends:
             place = f"translate({(x + to_x) / 2:.3f} {(y + to_y) / 2:.3f})"
             angle = math.degrees(math.atan2(to_y - y, to_x - x))
             parts.append(
-                f'<g class="arrow {vehicle}" data-length="{math.hypot(to_x - x, to_y - y):.3f}" '
+                f'<g class="arrow" fill="{colour}" data-length="{math.hypot(to_x - x, to_y - y):.3f}" '
                 f'transform="{place} rotate({angle:.0f})"><use class="fixed" href="#arrow-mark"/></g>'
             )
     for node in (*range(1, len(points)), 0):

@@ -1,8 +1,10 @@
 """Where the stops go in a picture, and how they are drawn. The plots and the HTML map share it."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,13 +15,25 @@ from tspd_ray.views.tables import printable
 
 # From Okabe and Ito's palette, which people with colour blindness can tell apart.
 TRUCK, DRONE, WAIT, INK = "#0072B2", "#D55E00", "#F0E442", "#222222"
+_TRUCKS = (TRUCK, "#009E73", "#CC79A7", "#56B4E9", "#E69F00", "#332288", "#882255", "#999933")
 
 KINDS = {
     "depot": "depot",
     "truck": "served by truck",
     "ineligible": "served by truck, not eligible for the drone",
     "drone": "served by drone",
+    "unserved": "not served",
 }
+
+
+class Track(NamedTuple):
+    """The legs of one truck, or of one drone."""
+
+    vehicle: str
+    truck: int
+    drone: int
+    colour: str
+    legs: list[tuple[int, int]]
 
 
 @dataclass(frozen=True)
@@ -28,8 +42,7 @@ class RouteLayout:
     stretch: float  # the length of a unit of y over that of a unit of x
     axis_labels: tuple[str, str]
     kinds: list[str]
-    truck_legs: list[tuple[int, int]]
-    drone_legs: list[tuple[int, int]]
+    tracks: list[Track]
 
 
 def route_layout(result: Result) -> RouteLayout:
@@ -48,8 +61,42 @@ def route_layout(result: Result) -> RouteLayout:
     kinds[0] = "depot"
     for sortie in solution.sorties:
         kinds[sortie.customer] = "drone"
-    drone_legs = [leg for sortie in solution.sorties for leg in pairwise(sortie)]
-    return RouteLayout(points, stretch, labels, kinds, list(pairwise(solution.truck_route)), drone_legs)
+    for node in solution.unserved:
+        kinds[node] = "unserved"
+    return RouteLayout(points, stretch, labels, kinds, _tracks(result))
+
+
+def _tracks(result: Result) -> list[Track]:
+    """Among several trucks, drones have the colour of theirs."""
+    routes, flown = result.solution.routes, defaultdict[tuple[int, int], list[tuple[int, int]]](list)
+    for flight in result.schedule.flights:
+        flown[flight.truck, flight.drone] += pairwise(flight.sortie)
+    return [
+        *(
+            Track("truck", truck, 0, colour_of(truck), list(pairwise(stop.node for stop in route.stops)))
+            for truck, route in enumerate(routes)
+        ),
+        *(
+            Track("drone", truck, drone, colour_of(truck) if len(routes) > 1 else DRONE, legs)
+            for (truck, drone), legs in sorted(flown.items())
+        ),
+    ]
+
+
+def colour_of(truck: int) -> str:
+    return _TRUCKS[truck % len(_TRUCKS)]
+
+
+def dashes(drone: int) -> tuple[float, ...]:
+    """Dash and gap, with a dot for each further drone of a truck."""
+    return (4, 2.5, *(1, 2) * drone)
+
+
+def vehicle_name(result: Result, truck: int, drone: int | None = None) -> str:
+    """Numbered only where there are several."""
+    numbers = [truck + 1] * (len(result.solution.routes) > 1)
+    numbers += [drone + 1] * (result.parameters.drones > 1) if drone is not None else []
+    return f"{'truck' if drone is None else 'drone'} {'.'.join(map(str, numbers))}".strip()
 
 
 def short_name(name: str, longest: int = 28) -> str:

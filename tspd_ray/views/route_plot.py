@@ -7,14 +7,26 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import FuncFormatter
 
 from tspd_ray.model.result import Result
-from tspd_ray.views.layout import DRONE, INK, KINDS, TRUCK, RouteLayout, route_layout, short_name
+from tspd_ray.views.layout import (
+    DRONE,
+    INK,
+    KINDS,
+    TRUCK,
+    RouteLayout,
+    dashes,
+    route_layout,
+    short_name,
+    vehicle_name,
+)
 
 _MARKERS = {
     "depot": {"marker": "*", "color": INK},
     "truck": {"marker": "o", "color": TRUCK},
     "ineligible": {"marker": "s", "color": INK},
     "drone": {"marker": "D", "color": DRONE},
+    "unserved": {"marker": "X", "color": "red"},
 }
+_NAMED_TRUCKS = 8
 _NAMED_STOPS = 120
 _MOST_ARROWS = 120
 _MAP_POINTS = 520  # the map's shorter side on the page
@@ -25,18 +37,22 @@ def draw_route(panel: Any, result: Result) -> None:
     points = layout.points
     size = float(np.clip(10 / np.sqrt(len(points)), 0.3, 1.2))
     extent = float((np.ptp(points, axis=0) * (1, layout.stretch)).max()) or 1.0
-    for legs, colour, style, width, label in (
-        (layout.truck_legs, TRUCK, "solid", 0.7 + size, "truck"),
-        (layout.drone_legs, DRONE, (0, (4, 2.5)), 0.3 + size, "drone"),
-    ):
-        segments = points[np.array(legs, int).reshape(-1, 2)]
+    for vehicle, truck, drone, colour, legs in layout.tracks:
+        flies, segments = vehicle == "drone", points[np.array(legs, int).reshape(-1, 2)]
+        label = vehicle_name(result, truck, drone if flies else None)
+        style, width = ((0, dashes(drone)), 0.3 + size) if flies else ("solid", 0.7 + size)
+        named = truck < (1 if flies else _NAMED_TRUCKS)
         axes.add_collection(
-            LineCollection(list(segments), colors=colour, linestyles=[style], linewidths=width, label=label)
+            LineCollection(
+                list(segments), colors=colour, linestyles=[style], linewidths=width, label=label * named
+            )
         )
-        _draw_arrows(axes, segments, layout.stretch, extent, colour, size)
+        _draw_arrows(
+            axes, segments[:: len(result.solution.routes) // 4 + 1], layout.stretch, extent, colour, size
+        )
     for kind, label in KINDS.items():
         if (chosen := points[np.array(layout.kinds) == kind]).size:
-            area = 240 if kind == "depot" else 26 * size**1.6
+            area = {"depot": 240, "unserved": 70}.get(kind, 26 * size**1.6)
             axes.scatter(*chosen.T, s=area, linewidths=0.8 * size, label=label, zorder=3, **_MARKERS[kind])
     if len(points) <= _NAMED_STOPS:
         _draw_names(axes, layout, result.instance.names, extent)
@@ -51,8 +67,9 @@ def draw_route(panel: Any, result: Result) -> None:
     elif result.instance.coordinates is None:
         axes.set(xticks=[], yticks=[])
     legend = axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=6)
-    for handle in legend.legend_handles[3:]:
-        handle.set_sizes([30])
+    for handle, text in zip(legend.legend_handles, legend.texts, strict=True):
+        if hasattr(handle, "set_sizes") and text.get_text() != "depot":
+            handle.set_sizes([30])
 
 
 def _draw_arrows(

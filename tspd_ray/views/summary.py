@@ -11,7 +11,9 @@ def headline(result: Result) -> str:
         f"cost {result.value:,.2f}" if result.parameters.objective == "cost" else f"{result.value:,.2f} min"
     )
     flown = f"{len(result.solution.sorties):,} of {_count(customers, 'customer')} by drone"
-    return f"{result.instance.name}: {what}, {flown}"
+    trucks = f", {_count(result.schedule.totals.trucks_used, 'truck')}" * (result.parameters.trucks != 1)
+    left_out = f", {len(result.solution.unserved):,} NOT SERVED" * bool(result.solution.unserved)
+    return f"{result.instance.name}: {what}{trucks}, {flown}{left_out}"
 
 
 def facts(result: Result) -> list[tuple[str, str]]:
@@ -19,13 +21,14 @@ def facts(result: Result) -> list[tuple[str, str]]:
     totals = result.schedule.totals
     waits = totals.cost_of_truck_wait + totals.cost_of_drone_wait
     rows = [
+        *(("Left out", f"{result.instance.label(node)}: {why}") for node, why in result.unserved.items()),
         ("Saving", _saving(result)),
         (
             "Cost",
             f"{totals.cost:,.2f} = truck {totals.cost_of_truck_distance:,.2f} "
             f"+ drone {totals.cost_of_drone_distance:,.2f} + waiting {waits:,.2f}"
-            + f" + driver {totals.cost_of_driver:,.2f}"
-            * bool(result.parameters.driver_cost),
+            + f" + driver {totals.cost_of_driver:,.2f}" * bool(result.parameters.driver_cost)
+            + f" + trucks {totals.cost_of_trucks:,.2f}" * bool(result.parameters.truck_fixed_cost),
         ),
         ("Time", f"{totals.completion_time:,.2f} min"),
         ("Truck", f"{totals.truck_distance:,.2f} km, waits {totals.truck_wait:,.1f} min"),
@@ -49,12 +52,12 @@ def _saving(result: Result) -> str:
         return ""
     unit = " min" * (result.parameters.objective == "time")
     alone = f"{result.truck_only_value:,.2f}{unit}"
-    return f"{result.saving:z.1%} against the truck alone ({alone})"
+    return f"{result.saving:z.1%} against the truck{'s' * (result.parameters.trucks != 1)} alone ({alone})"
 
 
 def _idle_drone(result: Result) -> str:
     eligible = result.instance.drone_may_serve(result.parameters).any()
-    if result.solution.sorties or not eligible or result.algorithm == "tsp":
+    if result.solution.sorties or not eligible or result.algorithm == "tsp" or not result.parameters.drones:
         return ""
     return "The drone is not used. If that surprises you, check the units and --endurance."
 
@@ -85,7 +88,9 @@ def _search(result: Result) -> str:
 def _rules(result: Result) -> list[str]:
     instance, rules = result.instance, result.parameters
     endurance = (
-        "unlimited"
+        f"by a battery of {rules.battery:.4g} Wh"
+        if rules.battery
+        else "unlimited"
         if math.isinf(rules.endurance)
         else f"{rules.endurance:g} min, {rules.rule_name.removeprefix('the ')}"
     )
@@ -97,6 +102,11 @@ def _rules(result: Result) -> list[str]:
         drone += ", any weight (set --payload)" if rules.payload is None else f", payload {rules.payload:g}"
     services = [("truck", rules.truck_service), ("drone", rules.drone_service)]
     variant = [f"{rules.rules} rules"] * (rules.rules != "ha") + ["loops allowed"] * bool(rules.loops)
+    if (rules.trucks, rules.drones) != (1, 1):
+        trucks = "any number of trucks" if rules.trucks == "any" else _count(int(rules.trucks), "truck")
+        variant.append(f"{trucks} with {_count(rules.drones, 'drone')}{' each' * (rules.trucks != 1)}")
+    variant += [f"capacity {rules.capacity:g}"] if rules.capacity is not None else []
+    variant += [f"shift {rules.shift:g} min"] if rules.shift else []
     if (end := instance.end_node(rules)) != 0:
         variant.append("ends anywhere" if end is None else f"ends at {instance.label(end)}")
     return [
@@ -109,6 +119,6 @@ def _rules(result: Result) -> list[str]:
         f"truck {truck}; drone {drone}",
         f"a km costs {rules.truck_cost:g} by truck and {rules.drone_cost:g} by drone; an hour of waiting "
         f"{rules.truck_wait_cost:g} and {rules.drone_wait_cost:g}"
-        + f"; an hour of the driver {rules.driver_cost:g}"
-        * bool(rules.driver_cost),
+        + f"; an hour of the driver {rules.driver_cost:g}" * bool(rules.driver_cost)
+        + f"; each truck {rules.truck_fixed_cost:g}" * bool(rules.truck_fixed_cost),
     ]
