@@ -21,6 +21,9 @@ SETS = {
     "murray": Source(*_HGA_TAC, "test/Test_Instances/FSTSP-Instances-Murray/FSTSP_10_customer_problems/*"),
     "agatz": Source("pcbouman-eur/TSP-D-Instances", "73c51b323b26605f9dea6f94c8f57d4204cd2f05", "uniform/*"),
     "murray-raj": Source("optimatorlab/mFSTSP", "53c0771f7e20872f2c3b5cdd8dfb64991bda8a4f", "Problems/*"),
+    "sacramento": Source(
+        "PubEVRPTE/vrpd", "28fad795d91c5f0f3a62c4fb8120a873ace5f8d2", "instances/Instances/*"
+    ),
     "tsplib": Source("mastqe/tsplib", "775541365dc3f7f3cd6faa8d0e206036d2c45e0e", "*.tsp"),
 }
 

@@ -37,7 +37,11 @@ def require(*sets: str) -> None:
         "ha": [f"ha/{name}.txt" for table in ("small", "large") for name in published(table)],
         "murray": [f"murray/{key.partition('/')[0]}" for key in published("murray")],
         "agatz": [f"agatz/{name}.txt" for name in published("agatz_optima")],
-        "murray-raj": [BUFFALO],
+        "murray-raj": [
+            *(f"murray-raj/{key.partition('/')[0]}" for key in published("murray_raj")),
+            *(f"murray-raj/tbl_vehicles_{number}.csv" for number in range(101, 105)),
+        ],
+        "sacramento": [f"sacramento/{name}.txt" for name in published("sacramento")],
         "tsplib": [f"tsplib/{name}.tsp" for name in TSPLIB_OPTIMA],
     }
     for name in (name for chosen in sets for name in names[chosen]):

@@ -10,6 +10,7 @@ from tspd_ray import Result, Solution
 from tspd_ray.model.plan_document import plan_keys
 
 ONE_DRONE = ROOT / "data" / "best-plans.jsonl"
+FLEETS = ROOT / "data" / "best-fleet-plans.jsonl"
 
 
 def best_plans(path: Path) -> dict[tuple[str, str, str], dict[str, Any]]:
