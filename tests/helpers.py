@@ -11,6 +11,7 @@ import tspd_ray
 
 ROOT = Path(__file__).resolve().parent.parent
 SMALL, MEDIUM, STOPS = (ROOT / "data" / name for name in ("uniform-10.txt", "uniform-50.txt", "stops.csv"))
+DAY = ROOT / "data" / "day.csv"
 
 
 def command(*arguments):

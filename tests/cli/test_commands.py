@@ -11,7 +11,7 @@ import sys
 import psutil
 import pyarrow.parquet as pq
 import pytest
-from helpers import MEDIUM, SMALL, STOPS, rows, solve, start, tspd, tspd_json, wait_until, write_sweep
+from helpers import DAY, MEDIUM, SMALL, STOPS, rows, solve, start, tspd, tspd_json, wait_until, write_sweep
 
 from tspd_ray import read
 from tspd_ray.store.writer import Writer
@@ -223,3 +223,23 @@ def test_a_plan_with_loops_and_another_end_is_shown_stored_checked_and_drawn(tmp
     saved = write(json.dumps(plan), "plan.json")
     assert "Valid under the murray-chu rule" in tspd("check", saved).stdout
     assert "unless --loops" in tspd("check", saved, "--rules", "ha", code=1).stderr
+
+
+def test_a_day_that_is_too_much_is_shown_stored_and_drawn_and_exits_1(tmp_path, write):
+    fleet = ["--trucks", 2, "--drones", 2, "--capacity", 700, "--payload", 2.5, "--iterations", 1]
+    files = ["--plot", tmp_path / "a.html", "--plot", tmp_path / "a.svg", "--itinerary", tmp_path / "a.csv"]
+    done = tspd("solve", DAY, *fleet, *files, "--out", tmp_path / "results", "--json", code=1)
+    plan = json.loads(done.stdout)
+    assert (len(plan["routes"]), plan["itinerary"][0]["departure"]) == (2, "08:00:00")
+    assert plan["unserved"]
+    for entry in plan["unserved"]:
+        assert f"({entry['name']}): no truck has the capacity" in done.stderr
+        assert f"none,{entry['stop']},{entry['name']}" in (tmp_path / "a.csv").read_text()
+    for entry in (entry for entry in plan["itinerary"] if entry["latest"]):
+        assert entry["arrival"] <= entry["latest"]
+    assert all(name in (tmp_path / "a.svg").read_text() for name in ("truck 2", "drone 2.2", "not served"))
+    assert [row["status"] for row in rows(tmp_path / "results")] == ["partial"]
+    assert "1 of 1 stored plans are valid" in tspd("check", tmp_path / "results").stdout
+    assert "Not served" in tspd("check", write(done.stdout, "plan.json"), code=1).stderr
+    assert "from 08:00" in tspd("plot", tmp_path / "results", "--start-time", "09:00", code=2).stderr
+    assert "over the capacity of 100" in tspd("solve", DAY, "--capacity", 100, code=2).stderr

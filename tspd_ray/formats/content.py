@@ -96,7 +96,7 @@ def unknown_format(path: Path) -> InputError:
     return InputError(
         f"{path}: the format is not known. Stops are read from CSV or TSV with a header, xlsx, ods, Parquet, "
         "GeoJSON, GPX and KML; and benchmarks in the formats of Ha, Agatz, Bogyrbayeva, Murray and Chu, "
-        "Murray and Raj, and TSPLIB"
+        "Murray and Raj, Sacramento, and TSPLIB"
     )
 
 
