@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.findings import listed
+from tspd_ray.model.labelled import aligned, as_numbers
 from tspd_ray.model.network import METRICS, Floats, Network
 from tspd_ray.model.options import reject_unknown
 from tspd_ray.model.parameters import Parameters
@@ -95,22 +96,39 @@ class Instance:
         name: str = "instance",
         earliest: ArrayLike | None = None,
         latest: ArrayLike | None = None,
+        truck_distance: ArrayLike | None = None,
+        truck_time: ArrayLike | None = None,
     ) -> "Instance":
-        """From (x, y) in km, depot first. The truck drives `manhattan` or `euclidean` distances."""
-        points = _array("coordinates", coordinates, (None, 2))
-        stops = _stops(len(points), names, eligible, weights, service_times)
-        stops |= {"earliest": earliest, "latest": latest}
-        return cls(name, truck=Network(truck_metric), drone=Network("euclidean"), coordinates=points, **stops)
+        """From (x, y) in km, depot first. The truck drives `manhattan` or `euclidean` distances, or its matrices.
+
+        Times are minutes or durations. Data frames and series are matched by their labels, which name the stops.
+        """
+        stops = {"eligible": eligible, "weights": weights, "service_times": service_times}
+        roads = {"truck_distance": truck_distance, "truck_time": truck_time}
+        given = aligned(
+            {"coordinates": coordinates, **stops, "earliest": earliest, "latest": latest, **roads}, names
+        )
+        truck = Network(truck_metric, given.pop("truck_distance"), given.pop("truck_time"))
+        nodes = len(_array("coordinates", given["coordinates"], (None, 2)))
+        return cls(name, truck=truck, drone=Network("euclidean"), **_stops(nodes, given))
 
     @classmethod
     def from_lat_lon(cls, lat_lon: ArrayLike, **stops: Any) -> "Instance":
         """From (latitude, longitude) in degrees, depot first. Keywords are those of `from_coordinates`.
 
-        The drone flies great circles, and the truck drives `detour` times as far (default 1.3).
+        The drone flies great circles. Without a matrix, the truck drives `detour` times as far (default 1.3).
         """
-        flat = cls.from_coordinates(_array("lat_lon", lat_lon, (None, 2))[:, ::-1], **stops)
+        reject_unknown(stops, cls.from_coordinates.__kwdefaults__ or (), "keyword")
+        settings = {key: stops.pop(key) for key in ("name", "truck_metric") if key in stops}
+        given = aligned(
+            {"lat_lon": lat_lon, **{key: stops[key] for key in stops if key != "names"}}, stops.get("names")
+        )
+        flat = cls.from_coordinates(
+            _array("lat_lon", given.pop("lat_lon"), (None, 2))[:, ::-1], **given, **settings
+        )
         sphere = Network("great-circle")
-        return replace(flat, truck=sphere, drone=sphere, geographic=True, defaults={"detour": ROAD_DETOUR})
+        truck = sphere if flat.truck.metric else flat.truck
+        return replace(flat, truck=truck, drone=sphere, geographic=True, defaults={"detour": ROAD_DETOUR})
 
     @classmethod
     def from_matrices(
@@ -133,18 +151,22 @@ class Instance:
 
         Each vehicle needs at least one matrix; its speed gives the other. Coordinates serve only to draw.
         """
-        given: Any = {"truck": (truck_distance, truck_time), "drone": (drone_distance, drone_time)}
-        for vehicle, pair in given.items():
-            if pair[0] is None and pair[1] is None:
+        matrices = {"truck_distance": truck_distance, "truck_time": truck_time}
+        matrices |= {"drone_distance": drone_distance, "drone_time": drone_time}
+        stops = {"eligible": eligible, "weights": weights, "service_times": service_times}
+        given = aligned(
+            {**matrices, "coordinates": coordinates, **stops, "earliest": earliest, "latest": latest}, names
+        )
+        networks: Any = {}
+        for vehicle in ("truck", "drone"):
+            networks[vehicle] = network = Network(
+                None, given.pop(f"{vehicle}_distance"), given.pop(f"{vehicle}_time")
+            )
+            if network.distance is None and network.time is None:
                 raise InputError(f"give {vehicle}_distance, {vehicle}_time or both")
-        first = truck_time if truck_distance is None else truck_distance
-        stops = _stops(
-            len(_array("the truck's matrix", first, (None, None))), names, eligible, weights, service_times
-        )
-        networks: Any = {vehicle: Network(None, *pair) for vehicle, pair in given.items()}
-        return cls(
-            name, **networks, **stops | {"coordinates": coordinates, "earliest": earliest, "latest": latest}
-        )
+        what = "time" if truck_distance is None else "distance"
+        nodes = len(_array(f"truck_{what}", getattr(networks["truck"], what), (None, None)))
+        return cls(name, **networks, **_stops(nodes, given))
 
     @property
     def customers(self) -> int:
@@ -264,22 +286,20 @@ class Instance:
         return Network(None, distance, _amounts(f"{vehicle}_time", network.time, shape, finite=False))
 
 
-def _stops(
-    nodes: int, names: Sequence[str] | None, eligible: Any, weights: Any, service_times: Any
-) -> dict[str, Any]:
-    if names is not None and len(names) != nodes:
+def _stops(nodes: int, given: dict[str, Any]) -> dict[str, Any]:
+    if (names := given["names"]) is not None and len(names) != nodes:
         raise InputError(f"there are {len(names)} names for {nodes} nodes (the depot is one of them)")
-    return {
+    return given | {
         "names": tuple(map(str, range(nodes) if names is None else names)),
-        "eligible": np.ones(nodes) if eligible is None else eligible,
-        "weights": weights,
-        "service_times": service_times,
+        "eligible": np.ones(nodes) if given["eligible"] is None else given["eligible"],
     }
 
 
 def _array(what: str, values: Any, shape: tuple[int | None, ...]) -> Floats:
     """Read-only C-ordered floats without NaN, which the caller can no longer change."""
-    frozen = isinstance(values, np.ndarray) and not values.flags.writeable
+    # A data frame shows its own memory as read-only, and can still change it.
+    foreign, values = not isinstance(values, np.ndarray), as_numbers(what, values)
+    frozen = isinstance(values, np.ndarray) and not values.flags.writeable and not foreign
     try:
         array = np.array(values, dtype=np.float64, order="C", copy=None if frozen else True)
     except (TypeError, ValueError) as error:
