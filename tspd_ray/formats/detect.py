@@ -16,6 +16,7 @@ from tspd_ray.formats.benchmarks.murray_chu import is_murray_chu, read_murray_ch
 from tspd_ray.formats.benchmarks.murray_raj import is_murray_raj, read_murray_raj
 from tspd_ray.formats.benchmarks.sacramento import is_sacramento, read_sacramento
 from tspd_ray.formats.benchmarks.tsplib import read_tsplib
+from tspd_ray.formats.containers.frames import frame_table, is_frame
 from tspd_ray.formats.containers.opening import opened
 from tspd_ray.formats.containers.records import json_table
 from tspd_ray.formats.content import Content, load
@@ -49,11 +50,13 @@ _FOR_ANY_FILE = {
 }
 
 
-def read(path: str | os.PathLike[str], **options: Any) -> Instance:
-    """Read a file of stops or a benchmark instance; `-` is standard input.
+def read(path: Any, **options: Any) -> Instance:
+    """Read a file of stops or a benchmark instance; `-` is standard input. Or read a table of stops in memory:
+    of pandas, polars or pyarrow, or a dict of columns.
 
     The options are the reading flags of `tspd solve` with underscores, such as `truck_matrix` and
-    `lat_column`. Raises `InputError` with the file, the line and the cause. What can be read but looks
+    `lat_column`; a matrix may be an array or a data frame too.
+    Raises `InputError` with the file, the line and the cause. What can be read but looks
     wrong is an `InputWarning`.
     """
     instance = read_quietly(path, **options)
@@ -62,14 +65,22 @@ def read(path: str | os.PathLike[str], **options: Any) -> Instance:
     return instance
 
 
-def read_quietly(path: str | os.PathLike[str], **options: Any) -> Instance:
+def read_quietly(path: Any, **options: Any) -> Instance:
     """For callers that show the instance's warnings themselves."""
     reject_unknown(options, ReadOptions.options(), "reading option")
-    chosen, path = ReadOptions(**ReadOptions.pick(options)), Path(path)
+    if not isinstance(path, str | os.PathLike) and not is_frame(path):
+        raise InputError(f"read takes a path or a table of stops, not {type(path).__name__}")
+    frame, path = (path, Path("table")) if is_frame(path) else (None, Path(path))
+    held = {
+        key: options[key]
+        for key in MATRIX_OPTIONS
+        if not isinstance(options.get(key), str | os.PathLike | None)
+    }
+    chosen = ReadOptions(**ReadOptions.pick(options | dict.fromkeys(held, "-")))
     reject_unknown(accepted_checks(chosen.accept), CHECKS, "warning in --accept:")
     Clock.starting(chosen.start_time)
     try:
-        stops = _read_stops(path, chosen)
+        stops = _read_stops(path, chosen) if frame is None else _read_frame(frame, chosen)
     except InputError as error:
         raise error if str(path) in str(error) else InputError(f"{path}: {error}") from None
     if chosen.matrix_units is not None and not (chosen.truck_matrix or chosen.drone_matrix):
@@ -77,8 +88,8 @@ def read_quietly(path: str | os.PathLike[str], **options: Any) -> Instance:
     if chosen.drone_matrix_units is not None and chosen.drone_matrix is None:
         raise InputError("drone_matrix_units needs a drone_matrix")
     for vehicle in ("truck", "drone"):
-        if (file := getattr(chosen, f"{vehicle}_matrix")) is not None:
-            stops = with_matrix(stops, vehicle, load(Path(file)), chosen)
+        if (file := getattr(chosen, key := f"{vehicle}_matrix")) is not None:
+            stops = with_matrix(stops, vehicle, held[key] if key in held else load(Path(file)), chosen)
     instance = stops.instance if stops.located else replace(stops.instance, coordinates=None)
     given = ReadOptions.pick(vars(chosen))
     checked = (
@@ -86,13 +97,16 @@ def read_quietly(path: str | os.PathLike[str], **options: Any) -> Instance:
     )
     findings = (*stops.findings, *_idle_options(given, stops), *checked)
     source = {
-        key: str(Path(value).resolve()) if key in MATRIX_OPTIONS else value for key, value in given.items()
+        key: str(Path(value).resolve()) if key in MATRIX_OPTIONS else value
+        for key, value in given.items()
+        if key not in held
     }
+    rereadable = frame is None and not held and (path.is_file() or path.is_dir())
     return replace(
         instance,
         warnings=(*instance.warnings, *as_warnings(findings, chosen.accept)),
         start_time=instance.start_time or chosen.start_time,
-        source={"path": str(path.resolve()) if path.is_file() or path.is_dir() else "-", **source},
+        source={"path": str(path.resolve()) if rereadable else "-", **source},
     )
 
 
@@ -109,6 +123,14 @@ def _idle_options(given: dict[str, Any], stops: Stops) -> Iterator[Finding]:
         yield Finding(
             "flags", f"--{name.replace('_', '-')} has nothing to act on in this file", "Leave it out"
         )
+
+
+def _read_frame(frame: Any, options: ReadOptions) -> Stops:
+    try:
+        stops = read_stops([frame_table(frame, "table")], options)
+    except NoHeaderError as error:
+        raise InputError(str(error)) from None
+    return replace(stops, instance=replace(stops.instance, name="table"))
 
 
 def _read_stops(path: Path, options: ReadOptions) -> Stops:

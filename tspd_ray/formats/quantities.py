@@ -4,7 +4,7 @@ import re
 from datetime import datetime, timedelta
 
 from tspd_ray.formats.cells import UNITS, Numbers, fold, unaccented
-from tspd_ray.formats.table import Number
+from tspd_ray.formats.table import Duration, Number
 from tspd_ray.model.units import KILOGRAMS, MINUTES
 
 YES = set("yes y true t 1 x ✓ ✔ ☑ ok ja j wahr oui vrai si s verdadero vero sim verdadeiro waar".split())  # noqa: SIM905
@@ -109,6 +109,8 @@ def _sexagesimal(text: str) -> float | None:
 def parse_moment(cell: str, numbers: Numbers, unit: str) -> float | timedelta | datetime:
     """Minutes from the start, a time of day as the time since midnight, or a date with its time."""
     text = fold(cell)
+    if isinstance(cell, Duration):
+        return parse_duration(cell, numbers, "min")
     if re.match(r"\d{4}-\d\d-\d\d[ t]\d", text):
         return datetime.fromisoformat(cell)
     if half := re.fullmatch(r"(0?[1-9]|1[0-2])(?:[:.]([0-5]\d))?(?::([0-5]\d))? ?([ap])\.?m\.?", text):

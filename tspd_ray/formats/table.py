@@ -25,6 +25,10 @@ class Number(str):
         return float(self)
 
 
+class Duration(str):
+    """A cell that its file holds as a length of time, and so is no time of day."""
+
+
 class SparseCells(Sequence[str]):
     """A row whose few filled cells lie far apart."""
 
@@ -87,7 +91,7 @@ def typed_cell(value: Any) -> str:
         return ""
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
+        return Duration(f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}")
     if isinstance(value, int | float | Decimal) and not isinstance(value, bool):
         return Number(value)
     return str(value).strip()

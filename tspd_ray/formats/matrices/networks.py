@@ -4,12 +4,14 @@ import re
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from tspd_ray.formats.cells import QUANTITIES, UNITS, fold, quantity_of
 from tspd_ray.formats.containers.opening import opened
 from tspd_ray.formats.content import Content
+from tspd_ray.formats.matrices.in_memory import read_in_memory
 from tspd_ray.formats.matrices.legs import find_leg_list, read_legs
 from tspd_ray.formats.matrices.matrix import OSRM_NO_ROAD, Matrices
 from tspd_ray.formats.matrices.replies import read_reply
@@ -25,12 +27,20 @@ from tspd_ray.model.network import Floats, Network
 _USUAL_UNIT = {"time": "min", "distance": "km"}
 
 
-def with_matrix(stops: Stops, vehicle: str, content: Content, options: ReadOptions) -> Stops:
-    """The drone's matrix takes the truck's units only where it has none of its own."""
-    path, own_flag = content.path, vehicle == "truck" or options.drone_matrix_units is not None
+def with_matrix(stops: Stops, vehicle: str, content: Any, options: ReadOptions) -> Stops:
+    """The drone's matrix takes the truck's units only where it has none of its own.
+
+    `content` is a file's, or else the matrix itself.
+    """
+    path = content.path if isinstance(content, Content) else Path(f"{vehicle}_matrix")
+    own_flag = vehicle == "truck" or options.drone_matrix_units is not None
     flag = "--drone-matrix-units" if vehicle == "drone" and own_flag else "--matrix-units"
     given = _given_units(options.drone_matrix_units if flag != "--matrix-units" else options.matrix_units)
-    matrices = _read(content, stops, options, list(given)[: None if own_flag or len(given) < 2 else 0])
+    quantities = list(given)[: None if own_flag or len(given) < 2 else 0]
+    if isinstance(content, Content):
+        matrices = _read(content, stops, options, quantities)
+    else:
+        matrices = read_in_memory(content, path.name, stops, quantities)
     converted, stated, warnings = {}, [], []
     for quantity, (matrix, own_unit, is_default) in matrices.by_quantity.items():
         factors, firm = QUANTITIES[quantity], own_unit in QUANTITIES[quantity] and not is_default
