@@ -65,7 +65,7 @@ def names():
     parts = [result, result.solution, result.parameters, result.settings, schedule, schedule.totals]
     attributes = {
         type(part).__name__: [field.name for field in dataclasses.fields(part)]
-        + [name for name, member in vars(type(part)).items() if isinstance(member, property)]
+        + [name for name, member in inspect.getmembers(type(part)) if isinstance(member, property)]
         for part in (*parts, schedule.visits[0], schedule.flights[0])
     }
     documented = ["name", "names", "customers", "coordinates", "eligible", "content_hash"]

@@ -15,33 +15,46 @@ __all__ = [
     "Solution",
     "Sortie",
     "TspdError",
+    "check",
+    "compact",
     "evaluate",
+    "generate",
+    "load",
+    "matrices",
     "query",
     "read",
     "solve",
 ]
 
 if TYPE_CHECKING:
+    from tspd_ray.formats.benchmarks.generator import generate
     from tspd_ray.formats.detect import read
     from tspd_ray.model.errors import InputError, PlanError, TspdError
-    from tspd_ray.model.evaluator import evaluate
     from tspd_ray.model.findings import InputWarning
     from tspd_ray.model.instance import Instance
-    from tspd_ray.model.result import Result
+    from tspd_ray.model.legs import matrices
     from tspd_ray.model.solution import Solution, Sortie
+    from tspd_ray.solving.plans import evaluate
+    from tspd_ray.solving.saved import check, load
     from tspd_ray.solving.solve import Interrupted, solve
+    from tspd_ray.store.compaction import compact
     from tspd_ray.store.reader import query
+    from tspd_ray.views.result import Result
 
 _MODULES = {
     "model.errors": ("InputError", "PlanError", "TspdError"),
     "model.findings": ("InputWarning",),
     "model.instance": ("Instance",),
+    "model.legs": ("matrices",),
     "model.solution": ("Solution", "Sortie"),
-    "model.result": ("Result",),
-    "model.evaluator": ("evaluate",),
+    "formats.benchmarks.generator": ("generate",),
     "formats.detect": ("read",),
-    "solving.solve": ("Interrupted", "solve"),
+    "views.result": ("Result",),
+    "store.compaction": ("compact",),
     "store.reader": ("query",),
+    "solving.plans": ("evaluate",),
+    "solving.saved": ("check", "load"),
+    "solving.solve": ("Interrupted", "solve"),
 }
 
 

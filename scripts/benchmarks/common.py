@@ -10,7 +10,7 @@ from public_data import public
 
 import tspd_ray
 from tspd_ray import Instance, Result
-from tspd_ray.formats.benchmarks.generator import generate
+from tspd_ray.formats.benchmarks.generator import instance_text
 from tspd_ray.views.tables import render
 
 CORES = 2
@@ -35,7 +35,7 @@ def by_class(names: Iterable[str]) -> dict[str, list[str]]:
 def generated(customers: int, area: float, seed: int, clusters: int = 0) -> Instance:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"n{customers}.txt")
-        path.write_text(generate(customers, area, seed, clusters))
+        path.write_text(instance_text(customers, area, seed, clusters))
         return tspd_ray.read(path)
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 from benchmarks.common import CORES, generated, show, solve
 
-from tspd_ray.formats.benchmarks.generator import generate
+from tspd_ray.formats.benchmarks.generator import instance_text
 
 
 def measured_solve(path: Path, engine: str, seconds: float) -> tuple[dict, float]:
@@ -49,7 +49,7 @@ show(
 )
 
 with tempfile.TemporaryDirectory() as folder:
-    (path := Path(folder, "n5000.txt")).write_text(generate(5000, 50_000, seed=1))
+    (path := Path(folder, "n5000.txt")).write_text(instance_text(5000, 50_000, seed=1))
     tour = solve(generated(5000, 50_000, seed=1), algorithm="tsp", time_limit=15).value
     rows = []
     for engine, limit in (("threads", 60), ("ray", 10)):

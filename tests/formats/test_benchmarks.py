@@ -6,7 +6,7 @@ from helpers import SMALL, rows, solve, tspd, write_sweep
 
 import tspd_ray
 from tspd_ray import InputError
-from tspd_ray.formats.benchmarks.generator import CLASSES, generate
+from tspd_ray.formats.benchmarks.generator import CLASSES, instance_text
 
 HA = SMALL.read_text()
 AGATZ = "#MAXFLY 9.5\n#NOVISIT 2\n/*Truck*/\n1.0\n/*Drone*/\n0.5\n/*Nodes*/\n3\n0 0 depot\n3 4 a\n6 8 b\n"
@@ -126,7 +126,7 @@ def test_bad_files_name_the_line_and_the_cause(write, text, message):
 @pytest.mark.parametrize("name", CLASSES)
 def test_generated_classes_follow_the_paper(write, name):
     customers, area = CLASSES[name]
-    instance = tspd_ray.read(write(generate(customers, area, seed=4)))
+    instance = tspd_ray.read(write(instance_text(customers, area, seed=4)))
     assert (instance.customers, instance.eligible.sum()) == (customers, 0.8 * customers)
     assert instance.coordinates[0].tolist() == [0, 0]
     assert 0.7 * math.sqrt(area) < instance.coordinates.max() <= math.sqrt(area)
@@ -134,11 +134,11 @@ def test_generated_classes_follow_the_paper(write, name):
 
 def test_clusters_are_denser_and_a_seed_fixes_the_instance(write):
     def spacing(clusters):
-        points = tspd_ray.read(write(generate(300, 900, 1, clusters))).coordinates
+        points = tspd_ray.read(write(instance_text(300, 900, 1, clusters))).coordinates
         return np.sort(np.linalg.norm(points[:, None] - points, axis=2))[:, 1].mean()
 
     assert spacing(4) < 0.7 * spacing(0)
-    assert tspd("generate", "A", "--seed", 1).stdout == HA != generate(10, 100, 2)
+    assert tspd("generate", "A", "--seed", 1).stdout == HA != instance_text(10, 100, 2)
     assert "exists" in tspd("generate", "-o", write("mine"), code=2).stderr
 
 

@@ -11,7 +11,7 @@ import tspd_ray
 from tspd_ray import InputError
 from tspd_ray.engine.threads import ThreadPool
 from tspd_ray.engine.worker import search as worker_search
-from tspd_ray.formats.benchmarks.generator import generate
+from tspd_ray.formats.benchmarks.generator import instance_text
 from tspd_ray.search.grasp import grasp
 from tspd_ray.solving.startup import Observer
 from tspd_ray.studies.sweep import run_sweep
@@ -160,7 +160,7 @@ def test_a_runs_workers_start_together_and_do_nothing_else(tmp_path, monkeypatch
         submit(pool, worker, call, seconds)
 
     monkeypatch.setattr(ThreadPool, "submit", noting)
-    (instance := tmp_path / "a.txt").write_text(generate(customers, 1000, 1))
+    (instance := tmp_path / "a.txt").write_text(instance_text(customers, 1000, 1))
     sweep = write_sweep(
         tmp_path, (1, 2, 3), [instance], "algorithm = 'grasp-anneal'\ntime_limit = 0.2", "workers = [1, 2]"
     )
@@ -177,12 +177,12 @@ def test_more_workers_than_the_pool_has_is_refused(tmp_path):
 
 
 def test_an_instance_that_is_edited_or_deleted_is_named_and_the_others_finish(write, tmp_path):
-    files = [write(generate(5, 100, seed), f"{name}.txt") for seed, name in enumerate("abcd")]
+    files = [write(instance_text(5, 100, seed), f"{name}.txt") for seed, name in enumerate("abcd")]
 
     class Meddler(Observer):
         def notice(self, message):
             if "to do" in message:
-                files[1].write_text(generate(5, 100, 9))
+                files[1].write_text(instance_text(5, 100, 9))
                 files[2].unlink()
 
     tally = run_sweep(

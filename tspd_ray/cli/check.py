@@ -1,22 +1,20 @@
 """`tspd check`"""
 
-from pathlib import Path
 from typing import Any
 
 import typer
 
-from tspd_ray.cli.console import tell
 from tspd_ray.cli.flags import (
     PlanInstance,
     RunId,
     Source,
-    is_store,
     with_flags,
 )
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.errors import InputError, PlanError
 from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.settings import VehicleOptions
+from tspd_ray.solving.console import tell
 from tspd_ray.views.tables import printable
 
 
@@ -26,8 +24,8 @@ def check(source: Source, instance: PlanInstance = None, run: RunId = None, **op
     from tspd_ray.solving import saved
     from tspd_ray.views.summary import headline
 
-    if not is_store(source, instance, run, options):
-        result = saved.load_plan(Path(source), Path(instance) if instance else None, options)
+    if not saved.is_a_store(source, instance, run, options):
+        result = saved.load(source, instance, **options)
         print(printable(f"Valid under {result.parameters.rule_name}. {headline(result)}"))
         for node, reason in result.unserved.items():
             tell(f"Not served: {result.instance.label(node)}: {reason}")

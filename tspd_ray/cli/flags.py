@@ -7,7 +7,6 @@ from typing import Annotated, Any
 import typer
 
 from tspd_ray.formats.read_options import ReadOptions
-from tspd_ray.model.errors import InputError
 from tspd_ray.model.options import Option, OptionGroup
 from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.settings import EngineSettings, SearchSettings, StartOptions, VehicleOptions
@@ -69,17 +68,3 @@ PlanInstance = Annotated[
 ]
 Store = Annotated[str, typer.Argument(help="A results folder, or an s3:// URI.", metavar="DIR")]
 RunId = Annotated[str | None, typer.Option(help="The start of a stored run's run_id.", metavar="ID")]
-
-
-def is_store(source: str, instance: str | None, run: str | None, options: dict[str, Any]) -> bool:
-    """Whether a `Source` is a results folder. Refuses the flags that do not go with its kind."""
-    from tspd_ray.solving import saved
-
-    store = saved.is_store(source)
-    if store and (
-        instance or any(value is not None for name, value in options.items() if name != "start_time")
-    ):
-        raise InputError(f"{source} is a results folder, whose runs bring their own instances and parameters")
-    if run and not store:
-        raise InputError(f"--run needs a results folder, and {source} is not one")
-    return store

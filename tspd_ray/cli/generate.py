@@ -23,18 +23,12 @@ def generate(
     ] = None,
 ) -> None:
     """Make a random instance by the paper's recipe."""
-    from tspd_ray.cli.flags import one_of
-    from tspd_ray.cli.outputs import checked_path, write_file
     from tspd_ray.formats.benchmarks import generator
+    from tspd_ray.views.outputs import checked_path, write_file
 
-    usual_customers, usual_area = generator.CLASSES[
-        one_of("the class", size_class.upper(), (*generator.CLASSES,))
-    ]
-    customers, area = (
-        usual_customers if customers is None else customers,
-        usual_area if area is None else area,
+    text = generator.class_text(
+        size_class, customers=customers, area=area, clusters=clusters, eligible=eligible, seed=seed
     )
-    text = generator.generate(customers, area, seed, clusters, eligible)
     if out is None:
         print(text, end="")
         return

@@ -8,7 +8,6 @@ import typer
 
 from tspd_ray.cli.check import check
 from tspd_ray.cli.compact import compact
-from tspd_ray.cli.console import tell
 from tspd_ray.cli.generate import generate
 from tspd_ray.cli.node import node
 from tspd_ray.cli.plot import plot
@@ -18,6 +17,7 @@ from tspd_ray.cli.solve import solve
 from tspd_ray.cli.streams import forgive_closed_streams
 from tspd_ray.cli.sweep import sweep
 from tspd_ray.model.errors import ClusterLostError, InputError, PlanError, TspdError
+from tspd_ray.solving.console import tell
 from tspd_ray.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from tspd_ray.cli.console import tell
 from tspd_ray.cli.flags import Store, one_of
+from tspd_ray.solving.console import tell
 from tspd_ray.views.tables import FORMATS, render
 
 
@@ -22,8 +22,8 @@ def report(
     ] = None,
 ) -> None:
     """Best, mean, deviation, time and ratio, by instance and configuration."""
-    from tspd_ray.cli.outputs import checked_path, write_file
     from tspd_ray.studies.report import build_report
+    from tspd_ray.views.outputs import checked_path, write_file
 
     one_of("format", style, FORMATS)
     path = checked_path(plot, (".png", ".svg")) if plot else None

@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
-from tspd_ray.cli.console import observing, tell
 from tspd_ray.cli.flags import Itineraries, with_flags
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.settings import EngineSettings, SearchSettings, StartOptions, VehicleOptions
+from tspd_ray.solving.console import observing, tell
 
 _SHORT_ITINERARY = 30  # customers
 
@@ -34,10 +34,10 @@ def solve(
     **options: Any,
 ) -> None:
     """Plan the round of a truck and its drone, or a whole fleet's day."""
-    from tspd_ray.cli.outputs import Outputs, checked_path
     from tspd_ray.formats.detect import read_quietly
     from tspd_ray.solving.solve import Solving
     from tspd_ray.views.documents import plan_json
+    from tspd_ray.views.outputs import Outputs, checked_path
     from tspd_ray.views.summary import facts, headline
     from tspd_ray.views.tables import printable
 

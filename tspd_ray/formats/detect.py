@@ -51,8 +51,8 @@ _FOR_ANY_FILE = {
 
 
 def read(path: Any, **options: Any) -> Instance:
-    """Read a file of stops or a benchmark instance; `-` is standard input. Or read a table of stops in memory:
-    of pandas, polars or pyarrow, or a dict of columns.
+    """Read a file of stops or a benchmark instance; `-` is standard input. Or read a table of stops
+    in memory: of pandas, polars or pyarrow, or a dict of columns.
 
     The options are the reading flags of `tspd solve` with underscores, such as `truck_matrix` and
     `lat_column`; a matrix may be an array or a data frame too.

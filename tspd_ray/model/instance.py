@@ -99,9 +99,9 @@ class Instance:
         truck_distance: ArrayLike | None = None,
         truck_time: ArrayLike | None = None,
     ) -> "Instance":
-        """From (x, y) in km, depot first. The truck drives `manhattan` or `euclidean` distances, or its matrices.
+        """From (x, y) in km, depot first. The truck has a metric, `manhattan` or `euclidean`, or matrices.
 
-        Times are minutes or durations. Data frames and series are matched by their labels, which name the stops.
+        Times are minutes or durations. Frames and series are matched by their labels, which name the stops.
         """
         stops = {"eligible": eligible, "weights": weights, "service_times": service_times}
         roads = {"truck_distance": truck_distance, "truck_time": truck_time}

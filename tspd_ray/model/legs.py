@@ -1,7 +1,11 @@
-"""One leg's km and minutes, without service."""
+"""The km and minutes of the vehicles' legs, without service."""
 
+import numpy as np
+
+from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance import Instance
-from tspd_ray.model.network import EARTH_RADIUS_KM, Network, metric_distance
+from tspd_ray.model.network import EARTH_RADIUS_KM, Floats, Network, metric_distance, metric_row
+from tspd_ray.model.options import Option
 from tspd_ray.model.parameters import Parameters
 
 
@@ -37,3 +41,29 @@ def _leg(
         points = instance.coordinates
         km = detour * metric_distance(network.metric, points[start].tolist(), points[end].tolist())
     return km, km * 60 / speed
+
+
+def matrices(instance: Instance, parameters: Parameters, vehicle: str = "truck") -> tuple[Floats, Floats]:
+    """The km and the minutes of all legs of the `truck` or the `drone`, row to column, without service."""
+    if not isinstance(instance, Instance) or not isinstance(parameters, Parameters):
+        raise InputError("matrices takes an Instance, and what its parameters() returns")
+    flies = Option(str, "", ("truck", "drone")).clean("vehicle", vehicle) == "drone"
+    network, speed = (
+        (instance.drone, parameters.drone_speed) if flies else (instance.truck, parameters.truck_speed)
+    )
+    if network.distance is not None:
+        km = network.distance.copy()
+    elif network.time is not None:
+        km = network.time * speed / 60
+    else:
+        assert network.metric is not None and instance.coordinates is not None
+        km = np.array(
+            [metric_row(network.metric, instance.coordinates, node) for node in range(len(instance.names))]
+        )
+        km *= drone_stretch(instance, parameters) if flies else parameters.detour
+    minutes = (km * 60 / speed if network.time is None else network.time) + flies * sum(
+        parameters.vertical_minutes
+    )
+    for matrix in (km, minutes):
+        np.fill_diagonal(matrix, 0.0)
+    return km, minutes

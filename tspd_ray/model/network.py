@@ -46,3 +46,13 @@ def straight_km(points: Floats, start: int, geographic: bool) -> Floats:
     (across, up), latitudes = np.radians(points - points[start]).T, np.radians(points[:, 1])
     haversine = np.sin(up / 2) ** 2 + np.cos(latitudes) * np.cos(latitudes[start]) * np.sin(across / 2) ** 2
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1)))
+
+
+def metric_row(metric: str, points: Floats, start: int) -> Floats:
+    """`metric_distance` from one of the points to all of them."""
+    if metric == "manhattan":
+        return np.abs(points - points[start]).sum(axis=1)
+    straight = straight_km(points, start, metric == "great-circle")
+    if metric == "rounded-euclidean":
+        return np.floor(straight + 0.5)
+    return np.ceil(straight) if metric == "ceiled-euclidean" else straight

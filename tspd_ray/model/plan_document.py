@@ -19,6 +19,22 @@ def plan_keys(solution: Solution) -> dict[str, Any]:
     }
 
 
+def as_solution(plan: Any) -> Solution:
+    """A user's plan, whose numbers and lists may be of any kind."""
+    if isinstance(plan, Mapping):
+        return solution_of(plan)
+    if not isinstance(plan, Solution):
+        raise InputError(f"a plan is a Solution, or a dict like our JSON, not {type(plan).__name__}")
+    try:
+        sorties = tuple(Sortie(*map(node_number, sortie)) for sortie in plan.sorties)
+        unserved = tuple(map(node_number, plan.unserved))
+        return replace(
+            plan, truck_route=tuple(map(node_number, plan.truck_route)), sorties=sorties, unserved=unserved
+        )
+    except (TypeError, ValueError) as error:
+        raise InputError(f"a Solution has nodes, and sorties of three nodes each: {error}") from None
+
+
 def solution_of(document: Mapping[str, Any]) -> Solution:
     """From `routes`, or from `truck_route` and `sorties`. Where they disagree, from what was edited."""
     try:

@@ -8,11 +8,12 @@ from typing import Any
 
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance import Instance
-from tspd_ray.model.result import Result
+from tspd_ray.model.plan_document import as_solution
 from tspd_ray.model.settings import StartOptions
 from tspd_ray.model.solution import Solution
 from tspd_ray.model.start import EarlierPlan
 from tspd_ray.solving.saved import is_store, read_plan
+from tspd_ray.views.result import Result
 
 
 def earlier_plan(
@@ -22,7 +23,7 @@ def earlier_plan(
     given = options.get("start_from")
     if isinstance(given, Result | Solution) and options.get("run") is None:
         if isinstance(given, Solution):
-            return EarlierPlan(given, None, "the given plan")
+            return EarlierPlan(as_solution(given), None, "the given plan")
         return EarlierPlan(given.solution, dict(enumerate(given.instance.names)), "the given result")
     chosen = StartOptions(**StartOptions.pick(options))
     source, run = chosen.start_from, chosen.run

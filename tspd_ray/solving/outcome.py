@@ -9,10 +9,10 @@ from tspd_ray.engine.request import Request
 from tspd_ray.engine.run import Run
 from tspd_ray.model.errors import InputError, MissingRoadError, PlanError, TspdError
 from tspd_ray.model.evaluator import evaluate
-from tspd_ray.model.result import Result
 from tspd_ray.model.schedule import Schedule
 from tspd_ray.model.solution import Solution
 from tspd_ray.search.signature import INCOMPLETE
+from tspd_ray.views.result import Result
 
 
 def checked_result(run: Run, **facts: Any) -> Result:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -17,11 +18,16 @@ from tspd_ray.model.clock import Clock
 from tspd_ray.model.contradictions import check_weights
 from tspd_ray.model.errors import InputError, PlanError
 from tspd_ray.model.evaluator import evaluate
+from tspd_ray.model.instance import Instance
+from tspd_ray.model.instance_content import put_together
+from tspd_ray.model.options import Option, reject_unknown
 from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.plan_document import solution_of
-from tspd_ray.model.result import Result
-from tspd_ray.model.settings import SearchSettings
+from tspd_ray.model.settings import SearchSettings, VehicleOptions
 from tspd_ray.model.solution import Solution
+from tspd_ray.views.result import Result
+
+PLAN_OPTIONS = [name for group in (Parameters, VehicleOptions, ReadOptions) for name in group.options()]
 
 _SEARCH_FACTS = {
     "algorithm": str,
@@ -32,6 +38,8 @@ _SEARCH_FACTS = {
     "bound": float,
     "truck_only_value": float,
     "search_seconds": float,
+    "run_id": str,
+    "notes": tuple,
 }
 
 
@@ -51,28 +59,67 @@ def read_plan(path: Path) -> tuple[dict[str, Any], Solution]:
 
 
 @contextmanager
-def _as_a_plan(path: Path) -> Iterator[None]:
+def _as_a_plan(path: object) -> Iterator[None]:
     try:
         yield
-    except (AttributeError, TypeError, ValueError) as error:
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise InputError(f"{path}: not a plan like those of `tspd solve --json`: {error}") from None
 
 
-def load_plan(path: Path, instance_path: Path | None, options: Mapping[str, Any]) -> Result:
-    """`options` replace the parameters that the plan was made under."""
-    document, solution = read_plan(path)
-    with _as_a_plan(path):
-        source = dict(document.get("source") or {})
-        saved = {"objective": document.get("objective"), **document.get("parameters", {})}
+def load(
+    path: str | os.PathLike[str],
+    instance: Instance | str | os.PathLike[str] | None = None,
+    *,
+    run: str | None = None,
+    **options: Any,
+) -> Result:
+    """A saved plan, checked again; or from a results folder, the newest run whose id starts with `run`.
+
+    A plan finds its `instance` unless that has moved. The options are model and reading flags, which replace
+    those that it was made under. Raises `PlanError` if it is not valid.
+    """
+    reject_unknown(options, PLAN_OPTIONS, "option")
+    if not is_a_store(source := path_text(path), instance, run, options):
+        return load_plan(*read_plan(Path(source)), source, instance, options)
+    result = next(stored_results(source, stored_rows(source, run, latest=True)))
+    if isinstance(result, PlanError):
+        raise result
+    return replace(result, instance=_starting(result.instance, options.get("start_time")))
+
+
+def check(location: str | os.PathLike[str], run: str | None = None) -> dict[str, PlanError | None]:
+    """Evaluate a results folder's plans again. Returns for each `run_id` what is wrong, or None."""
+    faults: dict[str, PlanError | None] = {}
+    rows = stored_rows(source := path_text(location), run)
+    for row, outcome in zip(rows, stored_results(source, rows), strict=True):
+        faults[row["run_id"]] = outcome if isinstance(outcome, PlanError) else faults.get(row["run_id"])
+    return faults
+
+
+def path_text(path: Any) -> str:
+    return str(Option(str, "").clean("the path", path))
+
+
+def is_a_store(source: str, instance: Any, run: str | None, options: Mapping[str, Any]) -> bool:
+    """Also refuses what does not go with the source's kind."""
+    store = is_store(source)
+    if store and (
+        instance or any(value is not None for name, value in options.items() if name != "start_time")
+    ):
+        raise InputError(f"{source} is a results folder, whose runs bring their own instances and parameters")
+    if run and not store:
+        raise InputError(f"--run needs a results folder, and {source} is not one")
+    return store
+
+
+def load_plan(
+    document: Mapping[str, Any], solution: Solution, origin: str, given: Any, options: Mapping[str, Any]
+) -> Result:
+    with _as_a_plan(origin):
+        saved = unbounded({"objective": document.get("objective"), **document.get("parameters", {})})
         claimed = None if document.get("value") is None else float(document["value"])
         facts = _search_facts(document)
-    if instance_path is None and not ("path" in source and Path(source["path"]).exists()):
-        raise InputError(f"{path}: its instance was not found; name the instance's file after the plan")
-
-    instance = read_quietly(
-        instance_path or source["path"], **ReadOptions.pick(source) | ReadOptions.pick(options)
-    )
-    saved = {key: math.inf if value == "inf" else value for key, value in Parameters.pick(saved).items()}
+    instance, saved = _instance_of(document, origin, given, ReadOptions.pick(options)), Parameters.pick(saved)
     original = instance.parameters(**saved)
     parameters = Parameters.layered(
         {"weight_unit": instance.weight_unit, **instance.defaults, **saved}, model_options(options, instance)
@@ -84,6 +131,29 @@ def load_plan(path: Path, instance_path: Path | None, options: Mapping[str, Any]
     edited = document.get("instance_hash") not in (None, instance.content_hash)
     check_value(result, claimed, "; the instance differs from the one that was solved" * edited)
     return result if edited else replace(result, **facts)
+
+
+def unbounded(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: math.inf if value == "inf" else value for key, value in values.items()}
+
+
+def _instance_of(document: Mapping[str, Any], origin: str, given: Any, reading: dict[str, Any]) -> Instance:
+    with _as_a_plan(origin):
+        source, content = dict(document.get("source") or {}), document.get("instance_content")
+        if given is None and content is not None:
+            about = content["about"] | {"defaults": unbounded(content["about"]["defaults"])}
+            given = replace(
+                put_together(document["instance"], about, content["arrays"]),
+                start_time=document["start_time"],
+            )
+    if isinstance(given, Instance):
+        for name in reading.keys() - {"start_time"}:
+            raise InputError(f"{name} applies only to an instance that is read from a file")
+        return _starting(given, reading.get("start_time"))
+    if given is None and not ("path" in source and Path(source["path"]).exists()):
+        raise InputError(f"{origin}: its instance was not found; name the instance's file after the plan")
+    reading = ReadOptions.pick({"start_time": document.get("start_time")} | source) | reading
+    return read_quietly(source["path"] if given is None else given, **reading)
 
 
 def stored_rows(location: str, run: str | None, latest: bool = False) -> list[dict[str, Any]]:
@@ -119,18 +189,16 @@ def stored_results(location: str, rows: list[dict[str, Any]]) -> Iterator[Result
             yield PlanError(f"run {row['run_id'][:12]} on {row['instance']}: {error}")
 
 
-def starting_at(result: Result, start_time: str | None) -> Result:
-    """A stored result with another start on the clock, unless its windows are tied to its own."""
-    instance = result.instance
+def _starting(instance: Instance, start_time: str | None) -> Instance:
+    """With another start on the clock, unless its windows are tied to its own."""
     if start_time is None:
-        return result
-    if instance.earliest is not None and Clock.starting(instance.start_time or start_time) != Clock.starting(
-        start_time
-    ):
+        return instance
+    clock = Clock.starting(start_time)
+    if instance.earliest is not None and Clock.starting(instance.start_time or start_time) != clock:
         raise InputError(
             f"this plan meets its windows from {instance.start_time}; solve it again for {start_time}"
         )
-    return replace(result, instance=replace(instance, start_time=start_time))
+    return replace(instance, start_time=start_time)
 
 
 def check_value(result: Result, claimed: float | None, hint: str = "") -> None:

@@ -1,11 +1,12 @@
 """One instance, solved on all workers."""
 
+import math
 import os
 import threading
 import time
 import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,14 +20,15 @@ from tspd_ray.model.clock import Clock
 from tspd_ray.model.errors import ClusterLostError, InputError, TspdError
 from tspd_ray.model.findings import InputWarning, listed
 from tspd_ray.model.instance import Instance
-from tspd_ray.model.options import reject_unknown
+from tspd_ray.model.options import Option, reject_unknown
 from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.plausibility import doubts_about
-from tspd_ray.model.result import Result
 from tspd_ray.model.settings import EngineSettings, SearchSettings, StartOptions, VehicleOptions
 from tspd_ray.search import catalogue
+from tspd_ray.solving.console import observing
 from tspd_ray.solving.earlier import earlier_plan
 from tspd_ray.solving.startup import Observer, choose_engine, started_driver
+from tspd_ray.views.result import Result
 
 if TYPE_CHECKING:
     from tspd_ray.engine.driver import Driver
@@ -45,7 +47,14 @@ class Interrupted(KeyboardInterrupt):
         self.result = result
 
 
-def solve(instance: Instance, *, out: str | os.PathLike[str] | None = None, **options: Any) -> Result:
+def solve(
+    instance: Instance,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    progress: bool = False,
+    callback: Callable[[Result], object] | None = None,
+    **options: Any,
+) -> Result:
     """Find a plan. The options are the flags of `tspd solve` with underscores, for example:
 
     - `objective`: "cost" or "time"; `endurance` in minutes; `endurance_rule`; `drone_speed` in km/h
@@ -53,11 +62,16 @@ def solve(instance: Instance, *, out: str | os.PathLike[str] | None = None, **op
     - `start_from`: a `Result`, a `Solution`, a saved plan or a results folder
     - `engine`: "auto", "ray" or "threads"; `workers`; `address` of a Ray cluster
 
-    With `out`, a folder or an s3:// URI, the run is also stored there. Raises `InputError` for a wrong
+    With `out`, a folder or an s3:// URI, the run is also stored there. `progress` shows a bar, and
+    `callback` is called with a `Result` for each better plan, about five times a second at most.
+    Raises `InputError` for a wrong
     option, and `Interrupted` on Ctrl-C.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, such as tspd_ray.read(path) returns, not {instance!r}")
+    Option(bool, "").clean("progress", progress)
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function of a Result, not {callback!r}")
     groups = (Parameters, VehicleOptions, SearchSettings, StartOptions, EngineSettings, ReadOptions)
     reject_unknown(options, [name for group in groups for name in group.options()], "option")
     known, reading = instance.warnings, ReadOptions.pick(options)
@@ -71,7 +85,10 @@ def solve(instance: Instance, *, out: str | os.PathLike[str] | None = None, **op
     solving = Solving(instance, options, out)
     for warning in (warning for warning in solving.request.instance.warnings if warning not in known):
         warnings.warn(warning, InputWarning, stacklevel=2)
-    with solving.searched(Observer()) as result:
+    with (
+        observing(bar=True) if progress else nullcontext(Observer()) as observer,
+        solving.searched(observer, callback) as result,
+    ):
         pass
     if result.interrupted:
         raise Interrupted(result)
@@ -113,12 +130,15 @@ class Solving:
             self._writer = Writer(out)
 
     @contextmanager
-    def searched(self, observer: Observer) -> Iterator[Result]:
+    def searched(
+        self, observer: Observer, callback: Callable[[Result], object] | None = None
+    ) -> Iterator[Result]:
         """The result, already stored. Show it in here: no signal ends this block, and Ray is left after it.
 
         If it could not be stored, or the cluster was lost, that is raised afterwards.
         """
         failure: TspdError | None = None
+        self._callback, self._told = callback, (math.inf, math.inf)
         with ExitStack() as signals:
             methods = [request.kernels for request in self._requests()]
             with started_driver(self.engine, methods, observer) as (driver, timings):
@@ -137,6 +157,7 @@ class Solving:
                 except TspdError as error:
                     failure = error
                 observer.clear()
+                self._tell(result)
                 yield result
         if failure is not None:
             raise failure
@@ -179,6 +200,7 @@ class Solving:
     ) -> None:
         started, run, settings = time.monotonic(), runs[-1], self.request.settings
         limit, iterations, checkpoint = settings.time_limit, settings.iterations, started + _FIRST_CHECKPOINT
+        seen = math.inf
         for current in runs:
             driver.start(iter([current]))
             while driver.busy and not interrupted.is_set():
@@ -187,6 +209,11 @@ class Solving:
                 by_count = run.iterations_finished / iterations if iterations else 0.0
                 status = _status(run.best[0]) if run.best else "searching"
                 observer.progress(max(by_time, by_count) if limit or iterations else None, status)
+                if self._callback and run.best and run.best[0] < seen and driver.busy:
+                    seen, better = run.best[0], None
+                    with suppress(TspdError):  # no valid plan yet
+                        better = self._result(runs, facts)
+                    self._tell(better)
                 if self._writer and run.best and driver.busy and time.monotonic() > checkpoint:
                     checkpoint = time.monotonic() + _CHECKPOINT_SECONDS
                     with suppress(TspdError):  # no valid plan yet, or a fault that the last write will name
@@ -203,6 +230,11 @@ class Solving:
         result = checked_result(run, interrupted=not run.done, **facts)
         result = replace(result, notes=(*self._budget_note(), *result.notes))
         return with_saving(result, runs[0].truck_tour, run.shape)
+
+    def _tell(self, result: Result | None) -> None:
+        if self._callback and result and (rank := (len(result.solution.unserved), result.value)) < self._told:
+            self._told = rank
+            self._callback(result)
 
     def _store(self, result: Result, final: bool) -> None:
         if self._writer is not None:

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from tspd_ray.model.errors import MissingRoadError
 from tspd_ray.model.evaluator import evaluate
-from tspd_ray.model.result import Result
 from tspd_ray.model.solution import Solution
 from tspd_ray.search.shape import Shape
 from tspd_ray.search.signature import TruckTour
+from tspd_ray.views.result import Result
 
 
 def with_saving(result: Result, tour: TruckTour | None, shape: Shape) -> Result:

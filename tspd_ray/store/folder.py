@@ -11,11 +11,12 @@ from urllib.parse import urlsplit
 from pyarrow import ArrowException, fs
 
 from tspd_ray.model.errors import InputError, TspdError
+from tspd_ray.model.options import Option
 
 
 class Folder:
     def __init__(self, location: str | os.PathLike[str]) -> None:
-        text = os.fspath(location)
+        text = Option(str, "").clean("the results folder", location)
         self.remote = "://" in text and not text.startswith("file://")
         parts = urlsplit(text) if "://" in text else None
         # Messages must not show the credentials that a URI may hold.

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 import pyarrow.dataset as ds
 
 from tspd_ray.model.errors import InputError, TspdError
+from tspd_ray.model.options import Option
 from tspd_ray.search.catalogue import ITERATED
 from tspd_ray.store.folder import Folder
 from tspd_ray.store.run_files import read_rows, run_files
@@ -45,6 +46,8 @@ def query(location: str | os.PathLike[str], sql: str, values: Sequence[Any] = ()
     `values` fill the `?` placeholders. Returns a pyarrow table.
     """
     import duckdb
+
+    Option(str, "").clean("sql", sql)
 
     def run(files: Any) -> pa.Table:
         offline: Any = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}

@@ -14,11 +14,11 @@ from tspd_ray.model.errors import PlanError
 from tspd_ray.model.evaluator import evaluate
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.parameters import Parameters
-from tspd_ray.model.result import Result
 from tspd_ray.model.settings import SearchSettings
 from tspd_ray.model.solution import Solution
 from tspd_ray.store.schema import FORMAT_VERSION, SCHEMA
 from tspd_ray.version import __version__
+from tspd_ray.views.result import Result
 
 Row = dict[str, Any]
 

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from tspd_ray.model.result import Result
+from tspd_ray.model.solved import Solved
 from tspd_ray.views.layout import DRONE, TRUCK
 
 _FEWEST_DOTS, _MOST_DOTS = 5, 2000
 
 
-def draw_convergence(panel: Any, result: Result) -> None:
+def draw_convergence(panel: Any, result: Solved) -> None:
     label = "cost" if result.parameters.objective == "cost" else "completion time (min)"
     all_axes = panel.subplots(1, 1 + (result.iterations >= _FEWEST_DOTS), squeeze=False)[0]
     by_time = all_axes[0]

@@ -6,9 +6,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from tspd_ray.model.clock import Clock
+from tspd_ray.model.instance_content import taken_apart
 from tspd_ray.model.plan_document import plan_keys
-from tspd_ray.model.result import Result
+from tspd_ray.model.solved import Solved
 from tspd_ray.version import __version__
 from tspd_ray.views.itinerary import itinerary
 from tspd_ray.views.tables import render
@@ -23,7 +26,25 @@ _LATER_COLUMNS = {  # release 1's keep their places
 }
 
 
-def plan_json(result: Result, clock: Clock) -> str:
+def whole_plan_json(result: Solved, clock: Clock) -> str:
+    """With its instance in it, if that has no file to be read from again."""
+    if result.instance.source.get("path", "-") != "-":
+        return plan_json(result, clock)
+    about, arrays = taken_apart(result.instance)
+    listed = {
+        name: np.where(np.isinf(array), np.array("inf", object), array).tolist()
+        for name, array in arrays.items()
+    }
+    about["defaults"] = _finite(about["defaults"])
+    return plan_json(result, clock, instance_content={"about": about, "arrays": listed})
+
+
+def _finite(values: dict[str, Any]) -> dict[str, Any]:
+    """JSON has no infinity."""
+    return {key: "inf" if value == math.inf else value for key, value in values.items()}
+
+
+def plan_json(result: Solved, clock: Clock, **more: Any) -> str:
     """What `solve --json` prints, and `check` and `plot` read."""
     instance = result.instance
     document = {
@@ -42,20 +63,17 @@ def plan_json(result: Result, clock: Clock) -> str:
         "source": dict(instance.source),
         "customers": instance.customers,
         "settings": vars(result.settings),
-        # JSON has no infinity.
-        "parameters": {
-            key: "inf" if value == math.inf else value for key, value in vars(result.parameters).items()
-        },
+        "parameters": _finite(vars(result.parameters)),
         "totals": vars(result.schedule.totals),
         "itinerary": itinerary(result, clock),
         "assumptions": instance.assumptions,
         "warnings": instance.warnings,
         "version": __version__,
     }
-    return json.dumps(document) + "\n"
+    return json.dumps(document | more) + "\n"
 
 
-def itinerary_csv(result: Result, clock: Clock) -> str:
+def itinerary_csv(result: Solved, clock: Clock) -> str:
     """A row for each entry. The totals are further columns, filled in the last row."""
     entries, points = itinerary(result, clock), result.instance.coordinates
     for entry in entries if points is not None else ():
@@ -78,7 +96,7 @@ def itinerary_csv(result: Result, clock: Clock) -> str:
     return "\ufeff" + render(columns, rows, "csv")  # Excel needs the mark to read UTF-8
 
 
-def geojson(result: Result, clock: Clock) -> str:
+def geojson(result: Solved, clock: Clock) -> str:
     """A point for each entry, a line for each truck with the totals, and a line for each sortie."""
     instance = result.instance
     assert instance.coordinates is not None

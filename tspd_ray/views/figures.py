@@ -9,7 +9,7 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from tspd_ray.model.clock import Clock
-from tspd_ray.model.result import Result
+from tspd_ray.model.solved import Solved
 from tspd_ray.views.convergence_plot import draw_convergence
 from tspd_ray.views.route_plot import draw_route
 from tspd_ray.views.summary import headline
@@ -21,6 +21,7 @@ _STYLE: Any = {
     "text.usetex": False,
     "svg.fonttype": "none",
     "svg.hashsalt": "tspd",
+    "pdf.fonttype": 42,  # publishers refuse the default, Type 3
     "font.size": 9,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -28,13 +29,22 @@ _STYLE: Any = {
     "axes.titlelocation": "left",
     "legend.frameon": False,
 }
+_BARE = {
+    "svg": ("Date", "Creator", "Format", "Type"),
+    "png": ("Software",),
+    "pdf": ("CreationDate", "Creator"),
+}
 _WIDTH = 11  # inches
 
 
 def result_picture(
-    result: Result, clock: Clock, kinds: Sequence[str], file_format: str, title: bool = True
+    result: Solved, clock: Clock, kinds: Sequence[str], file_format: str, title: bool = True
 ) -> bytes:
-    """The chosen plots, one above the other, as PNG or SVG."""
+    return picture(result_figure(result, clock, kinds, title), file_format)
+
+
+def result_figure(result: Solved, clock: Clock, kinds: Sequence[str], title: bool = True) -> Figure:
+    """The chosen plots, one above the other."""
     heights = {
         "route": 8.0 if result.instance.customers < 300 else 10.5,
         "timeline": timeline_height(result),
@@ -58,7 +68,7 @@ def result_picture(
             else:
                 (draw_route if kind == "route" else draw_convergence)(panel, result)
 
-    return _render(draw, (_WIDTH, sum(heights[kind] for kind in kinds) + 0.3 * title), file_format)
+    return drawn(draw, (_WIDTH, sum(heights[kind] for kind in kinds) + 0.3 * title))
 
 
 def sweep_picture(
@@ -70,27 +80,31 @@ def sweep_picture(
         axes = figure.subplots()
         ticks = list(dict.fromkeys(x for line in lines.values() for x in line))
         numeric = all(type(x) in (int, float) and abs(x) < float("inf") for x in ticks)
-        drawn = []
+        curves = []
         for line in lines.values():
             xs = sorted(line) if numeric else list(line)
             places = xs if numeric else [printable(str(x)) for x in xs]
-            drawn += axes.plot(places, [line[x] for x in xs], "o-" if numeric else "o")
+            curves += axes.plot(places, [line[x] for x in xs], "o-" if numeric else "o")
         if numeric and len(ticks) <= 12:
             axes.set_xticks(ticks)
         axes.set(xlabel=x_label, ylabel=y_label)
         axes.grid(alpha=0.3)
         if any(lines):
-            figure.legend(drawn, map(printable, lines), loc="outside upper center", ncols=min(2, len(lines)))
+            figure.legend(curves, map(printable, lines), loc="outside upper center", ncols=min(2, len(lines)))
 
-    return _render(draw, (8, 4.5 + 0.1 * len(lines)), file_format)
+    return picture(drawn(draw, (8, 4.5 + 0.1 * len(lines))), file_format)
 
 
-def _render(draw: Callable[[Figure], None], size: tuple[float, float], file_format: str) -> bytes:
+def drawn(draw: Callable[[Figure], None], size: tuple[float, float]) -> Figure:
+    with mpl.rc_context(_STYLE):
+        figure = Figure(size, layout="constrained")
+        draw(figure)
+    return figure
+
+
+def picture(figure: Figure, file_format: str) -> bytes:
     buffer = io.BytesIO()
     # A glyph that the font lacks is drawn as a box in PNG; SVG leaves it to the viewer's fonts.
     with mpl.rc_context(_STYLE), warnings.catch_warnings(action="ignore", category=UserWarning):
-        figure = Figure(size, layout="constrained")
-        draw(figure)
-        bare = dict.fromkeys(("Date", "Creator", "Format", "Type") if file_format == "svg" else ("Software",))
-        figure.savefig(buffer, format=file_format, dpi=130, metadata=bare)
+        figure.savefig(buffer, format=file_format, dpi=130, metadata=dict.fromkeys(_BARE[file_format]))
     return buffer.getvalue()

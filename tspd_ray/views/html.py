@@ -8,16 +8,16 @@ from string import Template
 import numpy as np
 
 from tspd_ray.model.clock import Clock
-from tspd_ray.model.result import Result
+from tspd_ray.model.solved import Solved
 from tspd_ray.views.figures import result_picture
 from tspd_ray.views.itinerary import itinerary, itinerary_table
 from tspd_ray.views.layout import DRONE, INK, KINDS, TRUCK, dashes, route_layout, short_name
-from tspd_ray.views.summary import facts, headline
+from tspd_ray.views.summary import brief, facts, headline
 
 _WIDTH, _HEIGHT, _MARGIN = 1000, 680, 50
 
 
-def html_report(result: Result, clock: Clock) -> str:
+def html_report(result: Solved, clock: Clock) -> str:
     headers, rows = itinerary_table(itinerary(result, clock))
     hints = {
         node: f"{result.instance.names[node]} is not served: {why}" for node, why in result.unserved.items()
@@ -54,12 +54,16 @@ def html_report(result: Result, clock: Clock) -> str:
     )
 
 
-def _inline(result: Result, clock: Clock, kind: str) -> str:
+def notebook_html(result: Solved) -> str:
+    return f"<pre>{escape(brief(result))}</pre>{_inline(result, Clock(), 'route')}"
+
+
+def _inline(result: Solved, clock: Clock, kind: str) -> str:
     svg = result_picture(result, clock, [kind], "svg", title=False).decode()
     return svg[svg.index("<svg") :]
 
 
-def _map(result: Result, hints: dict[int, str]) -> str:
+def _map(result: Solved, hints: dict[int, str]) -> str:
     layout = route_layout(result)
     points = layout.points * (1, -layout.stretch)
     scale = (np.array([_WIDTH, _HEIGHT]) - 2 * _MARGIN) / np.maximum(np.ptp(points, axis=0), 1e-12)

@@ -5,14 +5,14 @@ from collections import defaultdict
 from typing import Any
 
 from tspd_ray.model.clock import Clock
-from tspd_ray.model.result import Result
 from tspd_ray.model.schedule import WAIT, Flight, Visit
 from tspd_ray.model.solution import LAUNCH, RECOVER, SERVE
+from tspd_ray.model.solved import Solved
 
 Entry = dict[str, Any]
 
 
-def itinerary(result: Result, clock: Clock) -> list[Entry]:
+def itinerary(result: Solved, clock: Clock) -> list[Entry]:
     """An entry for each stop of a truck, with each drone delivery right after its launch."""
     names, schedule, (earliest, latest) = result.instance.names, result.schedule, result.instance.windows()
     launched = defaultdict(list)

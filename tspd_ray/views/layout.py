@@ -10,7 +10,7 @@ import numpy as np
 
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.network import Floats
-from tspd_ray.model.result import Result
+from tspd_ray.model.solved import Solved
 from tspd_ray.views.tables import printable
 
 # From Okabe and Ito's palette, which people with colour blindness can tell apart.
@@ -45,7 +45,7 @@ class RouteLayout:
     tracks: list[Track]
 
 
-def route_layout(result: Result) -> RouteLayout:
+def route_layout(result: Solved) -> RouteLayout:
     instance, solution = result.instance, result.solution
     points, stretch, labels = instance.coordinates, 1.0, ("x (km)", "y (km)")
     if points is None:
@@ -66,7 +66,7 @@ def route_layout(result: Result) -> RouteLayout:
     return RouteLayout(points, stretch, labels, kinds, _tracks(result))
 
 
-def _tracks(result: Result) -> list[Track]:
+def _tracks(result: Solved) -> list[Track]:
     """Among several trucks, drones have the colour of theirs."""
     routes, flown = result.solution.routes, defaultdict[tuple[int, int], list[tuple[int, int]]](list)
     for flight in result.schedule.flights:
@@ -92,7 +92,7 @@ def dashes(drone: int) -> tuple[float, ...]:
     return (4, 2.5, *(1, 2) * drone)
 
 
-def vehicle_name(result: Result, truck: int, drone: int | None = None) -> str:
+def vehicle_name(result: Solved, truck: int, drone: int | None = None) -> str:
     """Numbered only where there are several."""
     numbers = [truck + 1] * (len(result.solution.routes) > 1)
     numbers += [drone + 1] * (result.parameters.drones > 1) if drone is not None else []

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import FuncFormatter
 
-from tspd_ray.model.result import Result
+from tspd_ray.model.solved import Solved
 from tspd_ray.views.layout import (
     DRONE,
     INK,
@@ -32,7 +32,7 @@ _MOST_ARROWS = 120
 _MAP_POINTS = 520  # the map's shorter side on the page
 
 
-def draw_route(panel: Any, result: Result) -> None:
+def draw_route(panel: Any, result: Solved) -> None:
     layout, axes = route_layout(result), panel.subplots()
     points = layout.points
     size = float(np.clip(10 / np.sqrt(len(points)), 0.3, 1.2))

@@ -1,11 +1,12 @@
 """A result in a few sentences."""
 
 import math
+from itertools import takewhile
 
-from tspd_ray.model.result import Result
+from tspd_ray.model.solved import Solved
 
 
-def headline(result: Result) -> str:
+def headline(result: Solved) -> str:
     customers = result.instance.customers
     what = (
         f"cost {result.value:,.2f}" if result.parameters.objective == "cost" else f"{result.value:,.2f} min"
@@ -16,7 +17,13 @@ def headline(result: Result) -> str:
     return f"{result.instance.name}: {what}{trucks}, {flown}{left_out}"
 
 
-def facts(result: Result) -> list[tuple[str, str]]:
+def brief(result: Solved) -> str:
+    """The outcome, without the rules and what was assumed."""
+    rows = list(takewhile(lambda row: row[0] != "Rules", facts(result)))
+    return "\n".join([headline(result), *(f"{label:8} {text}" for label, text in rows)])
+
+
+def facts(result: Solved) -> list[tuple[str, str]]:
     """(label, text) pairs: the outcome, how it was found, and what was assumed. No label is repeated."""
     totals = result.schedule.totals
     waits = totals.cost_of_truck_wait + totals.cost_of_drone_wait
@@ -47,7 +54,7 @@ def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
-def _saving(result: Result) -> str:
+def _saving(result: Solved) -> str:
     if result.saving is None:
         return ""
     unit = " min" * (result.parameters.objective == "time")
@@ -55,14 +62,14 @@ def _saving(result: Result) -> str:
     return f"{result.saving:z.1%} against the truck{'s' * (result.parameters.trucks != 1)} alone ({alone})"
 
 
-def _idle_drone(result: Result) -> str:
+def _idle_drone(result: Solved) -> str:
     eligible = result.instance.drone_may_serve(result.parameters).any()
     if result.solution.sorties or not eligible or result.algorithm == "tsp" or not result.parameters.drones:
         return ""
     return "The drone is not used. If that surprises you, check the units and --endurance."
 
 
-def _quality(result: Result) -> str:
+def _quality(result: Solved) -> str:
     if result.algorithm is None:
         return ""
     among = " among truck-only tours" * (result.algorithm == "tsp")
@@ -72,7 +79,7 @@ def _quality(result: Result) -> str:
     return state if result.gap is None else f"{state}; bound {result.bound:,.2f}{among}, gap {result.gap:.2%}"
 
 
-def _search(result: Result) -> str:
+def _search(result: Solved) -> str:
     if result.algorithm is None:
         return ""
     counted = f"{_count(result.iterations, 'iteration')} in " * (result.iterations > 0)
@@ -85,7 +92,7 @@ def _search(result: Result) -> str:
     return text
 
 
-def _rules(result: Result) -> list[str]:
+def _rules(result: Solved) -> list[str]:
     instance, rules = result.instance, result.parameters
     endurance = (
         f"by a battery of {rules.battery:.4g} Wh"

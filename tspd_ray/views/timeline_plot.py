@@ -8,7 +8,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from tspd_ray.model.clock import Clock
-from tspd_ray.model.result import Result
+from tspd_ray.model.solved import Solved
 from tspd_ray.views.layout import DRONE, INK, TRUCK, WAIT, short_name, vehicle_name
 
 _COLOURS = {
@@ -24,13 +24,13 @@ _ON_ROAD = -1  # in place of a drone's number
 _TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 
 
-def timeline_height(result: Result) -> float:
+def timeline_height(result: Solved) -> float:
     """In inches."""
     lanes = 1 + max((flight.drone + 1 for flight in result.schedule.flights), default=0)
     return 0.7 + len(_strips(result)) * (0.45 + 0.2 * lanes + 0.11 * _longest_name(result))
 
 
-def draw_timeline(panel: Any, result: Result, clock: Clock) -> None:
+def draw_timeline(panel: Any, result: Solved, clock: Clock) -> None:
     strips, bars, arrivals = _strips(result), *_lanes(result)
     all_axes = panel.subplots(len(strips), 1, squeeze=False)[:, 0]
     for (truck, start, end), axes in zip(strips, all_axes, strict=True):
@@ -63,7 +63,7 @@ def draw_timeline(panel: Any, result: Result, clock: Clock) -> None:
     all_axes[-1].set_xlabel(("time" if clock != Clock() else "time since the start (h:min)") + hidden)
 
 
-def _strips(result: Result) -> list[tuple[int, float, float]]:
+def _strips(result: Solved) -> list[tuple[int, float, float]]:
     """Each one's truck, and its first and last minute."""
     trucks = min(_MOST_TRUCKS, len(result.solution.routes))
     count = 1 if trucks > 1 else min(_MOST_STRIPS, 1 + result.instance.customers // _STOPS_A_STRIP)
@@ -71,7 +71,7 @@ def _strips(result: Result) -> list[tuple[int, float, float]]:
     return [(truck, part * span, (part + 1) * span) for truck in range(trucks) for part in range(count)]
 
 
-def _longest_name(result: Result) -> int:
+def _longest_name(result: Solved) -> int:
     """In characters, as drawn; 0 where there are too many stops to name."""
     names = result.instance.names
     return max(len(short_name(name, 16)) for name in names) if len(names) <= 4 * _STOPS_A_STRIP else 0
@@ -82,7 +82,7 @@ def _tick(clock: Clock, minutes: float) -> str:
     return text[5:16].replace("T", " ") if clock.dated else text[:5] + text[8:]
 
 
-def _draw_names(axes: Any, result: Result, stops: list[tuple[int, float]], span: float, height: int) -> None:
+def _draw_names(axes: Any, result: Solved, stops: list[tuple[int, float]], span: float, height: int) -> None:
     free_from, upright = -span, _longest_name(result) <= 3  # a 6 on its side looks like a 9
     for node, at in stops:
         if at >= free_from:
@@ -99,7 +99,7 @@ def _draw_names(axes: Any, result: Result, stops: list[tuple[int, float]], span:
             free_from = at + span / (50 if upright else 95)
 
 
-def _lanes(result: Result) -> tuple[dict[Any, dict[str, list[Any]]], dict[Any, list[tuple[int, float]]]]:
+def _lanes(result: Solved) -> tuple[dict[Any, dict[str, list[Any]]], dict[Any, list[tuple[int, float]]]]:
     """By (truck, drone): the spans of each activity, and the arrivals at nodes."""
     visits, flights = result.schedule.visits, result.schedule.flights
     bars: dict[Any, dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))

@@ -2,8 +2,17 @@
 
 import math
 import random
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
+from tspd_ray.formats.benchmarks.ha import read_ha
+from tspd_ray.formats.benchmarks.keywords import parse_keywords
+from tspd_ray.formats.content import Content
+from tspd_ray.formats.text import decode
 from tspd_ray.model.errors import InputError
+from tspd_ray.model.instance import Instance
+from tspd_ray.model.options import Option, reject_unknown
 
 # The paper's Table 1: customers, and km².
 CLASSES = {
@@ -17,7 +26,43 @@ CLASSES = {
 }
 
 
-def generate(customers: int, area: float, seed: int, clusters: int = 0, eligible: float = 0.8) -> str:
+def class_text(
+    size_class: str = "B",
+    *,
+    customers: int | None = None,
+    area: float | None = None,
+    clusters: int = 0,
+    eligible: float = 0.8,
+    seed: int = 0,
+) -> str:
+    """`customers` and `area` replace the class's."""
+    letter = Option(str, "", (*CLASSES,)).clean(
+        "the class", size_class.upper() if isinstance(size_class, str) else size_class
+    )
+    usual_customers, usual_area = CLASSES[letter]
+    whole, real = Option(int, "").clean, Option(float, "").clean
+    return instance_text(
+        whole("customers", usual_customers if customers is None else customers),
+        real("area", usual_area if area is None else area),
+        whole("seed", seed),
+        whole("clusters", clusters),
+        real("eligible", eligible),
+    )
+
+
+def generate(size_class: str = "B", **recipe: Any) -> Instance:
+    """A random instance by the paper's recipe, the same as `tspd generate` writes.
+
+    The class, A to G, sets `customers` and the `area` in km². `clusters` (default 0), the `eligible` share
+    (0.8) and `seed` (0) are the other keywords.
+    """
+    reject_unknown(recipe, class_text.__kwdefaults__ or (), "keyword")
+    text = class_text(size_class, **recipe)
+    name = text.partition("NAME: ")[2].partition("\n")[0]
+    return replace(read_ha(parse_keywords(decode(Content(Path(name), text.encode()), None))), name=name)
+
+
+def instance_text(customers: int, area: float, seed: int, clusters: int = 0, eligible: float = 0.8) -> str:
     """Customers on a square whose corner is the depot: uniform, or normal round `clusters` centres."""
     if not (0 < area < math.inf and 0 <= eligible <= 1):
         raise InputError("the area must be above 0, and the eligible share between 0 and 1")

@@ -1,4 +1,4 @@
-"""What a solve returns."""
+"""All that is known of a solve. Users get it as a `Result`, which can also show itself."""
 
 from dataclasses import dataclass, field
 
@@ -15,7 +15,7 @@ from tspd_ray.model.unserved import reasons
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Solved:
     """A plan that the evaluator has checked, and how it was found.
 
     For a plan read from a file, the fields that describe the search may keep their defaults.

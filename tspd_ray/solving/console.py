@@ -17,8 +17,9 @@ def tell(message: str) -> None:
 
 
 class _Console(Observer):
-    def __init__(self, log: bool) -> None:
+    def __init__(self, log: bool, bar: bool) -> None:
         self.bar: Any = None
+        self._wants_bar = bar or sys.stderr.isatty()
         self._log, self._logged = log, time.monotonic()
 
     def notice(self, message: str) -> None:
@@ -31,7 +32,7 @@ class _Console(Observer):
             self.bar.stop()
 
     def progress(self, fraction: float | None, status: str) -> None:
-        if sys.stderr.isatty():
+        if self._wants_bar:
             self.bar = self.bar or _start_bar()
             total = None if fraction is None else 1
             self.bar.update(self.bar.task_ids[0], total=total, completed=fraction or 0, description=status)
@@ -41,9 +42,9 @@ class _Console(Observer):
 
 
 @contextmanager
-def observing(log: bool = False) -> Iterator[Observer]:
-    """A progress bar on a terminal. Elsewhere nothing, or with `log` a line now and then."""
-    console = _Console(log)
+def observing(log: bool = False, bar: bool = False) -> Iterator[Observer]:
+    """A progress bar on a terminal, or with `bar` anywhere. Else nothing, or with `log` a line at times."""
+    console = _Console(log, bar)
     try:
         yield console
     finally:
@@ -56,7 +57,11 @@ def _start_bar() -> Any:
 
     columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     bar = Progress(
-        *columns, console=Console(stderr=True), transient=True, refresh_per_second=5, redirect_stdout=False
+        *columns,
+        console=Console(stderr=True),
+        transient=sys.stderr.isatty(),
+        refresh_per_second=5,
+        redirect_stdout=False,
     )
     bar.add_task("", total=None)
     bar.start()

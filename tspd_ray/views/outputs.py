@@ -1,4 +1,4 @@
-"""The files that a command is asked to write: checked before the work, written after it."""
+"""The files that are asked for: checked before the work, written after it."""
 
 import os
 import tempfile
@@ -9,13 +9,18 @@ from tspd_ray.formats.read_options import MATRIX_OPTIONS
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.errors import InputError, TspdError
 from tspd_ray.model.instance import Instance
-from tspd_ray.model.result import Result
+from tspd_ray.model.solved import Solved
 from tspd_ray.views import documents
 from tspd_ray.views.itinerary import itinerary, itinerary_table
 from tspd_ray.views.tables import render
 
+PLOTS = (".png", ".svg", ".pdf", ".html")
 PLOT_KINDS = ("route", "timeline", "convergence")
-_ITINERARIES = {".csv": documents.itinerary_csv, ".json": documents.plan_json, ".geojson": documents.geojson}
+ITINERARIES = {
+    ".csv": documents.itinerary_csv,
+    ".json": documents.whole_plan_json,
+    ".geojson": documents.geojson,
+}
 
 
 def checked_path(name: str, endings: Iterable[str] = (), inputs: Iterable[str] = ()) -> Path:
@@ -48,19 +53,19 @@ class Outputs:
         inputs = [instance.source[key] for key in ("path", *MATRIX_OPTIONS) if key in instance.source]
         self.clock = Clock.starting(instance.start_time)
         self.prints_itinerary = "-" in itineraries
-        self.plots = [checked_path(name, (".png", ".svg", ".html"), inputs) for name in plots]
-        self.itineraries = [checked_path(name, _ITINERARIES, inputs) for name in itineraries if name != "-"]
+        self.plots = [checked_path(name, PLOTS, inputs) for name in plots]
+        self.itineraries = [checked_path(name, ITINERARIES, inputs) for name in itineraries if name != "-"]
         if instance.coordinates is None and any(
             path.suffix.lower() == ".geojson" for path in self.itineraries
         ):
             raise InputError(f"{instance.name} has no coordinates, so it cannot be written as GeoJSON")
 
-    def itinerary_text(self, result: Result) -> str:
+    def itinerary_text(self, result: Solved) -> str:
         return render(*itinerary_table(itinerary(result, self.clock)), "table")
 
-    def write(self, result: Result, kinds: Sequence[str] = PLOT_KINDS) -> list[Path]:
+    def write(self, result: Solved, kinds: Sequence[str] = PLOT_KINDS) -> list[Path]:
         for path in self.itineraries:
-            write_file(path, _ITINERARIES[path.suffix.lower()](result, self.clock))
+            write_file(path, ITINERARIES[path.suffix.lower()](result, self.clock))
         for path in self.plots:
             from tspd_ray.views.figures import result_picture
             from tspd_ray.views.html import html_report
