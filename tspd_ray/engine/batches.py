@@ -69,6 +69,7 @@ class Report:
     bound: float | None = None
     proven: bool = False
     tour_seconds: float = 0.0
+    own_seconds: float | None = None
     notes: tuple[str, ...] = ()
     error: str | None = None
     answer: Any = None  # of a round's task that has ended
@@ -101,5 +102,6 @@ class Reporter:
             bound=findings.bound,
             proven=findings.proven,
             tour_seconds=findings.tour_seconds,
+            own_seconds=findings.own_seconds,
             notes=tuple(findings.notes),
         )

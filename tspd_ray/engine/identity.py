@@ -30,11 +30,11 @@ def identity(
     parameters: Parameters,
     settings: SearchSettings,
     workers: int | None,
-    start: str | None,
+    digests: dict[str, str],
 ) -> Identity:
     entries = [f'"instance": "{content_hash}"', _SEED, *_entries(parameters), *_entries(settings)]
     entries += [] if workers is None else [f'"workers": {workers}']
-    entries += [] if start is None else [f'"start_from": "{start}"']
+    entries += [f'"{key}": "{digest}"' for key, digest in digests.items()]
     # A closing quote sorts before any letter, so the entries sort as their keys do.
     before, _, after = ", ".join(sorted(entries)).partition(_SEED)
     return Identity(f"{{{before}{_SEED}", f"{after}}}")

@@ -14,6 +14,7 @@ from tspd_ray.model.roads import check_reachable
 from tspd_ray.model.settings import SearchSettings
 from tspd_ray.model.start import EarlierPlan, Start, carried_over
 from tspd_ray.search import catalogue
+from tspd_ray.search.own_code import OwnCode
 from tspd_ray.search.shape import Shape
 
 
@@ -25,17 +26,22 @@ class Request:
     algorithm: str  # the one to run, so never "auto"
     workers: int | None = None  # if a number was asked for and, under a time limit, matters
     start: Start | None = None
+    code: OwnCode | None = None
 
     @classmethod
     def build(
-        cls, instance: Instance, options: Mapping[str, Any], earlier: EarlierPlan | None = None
+        cls,
+        instance: Instance,
+        options: Mapping[str, Any],
+        earlier: EarlierPlan | None = None,
+        code: OwnCode | None = None,
     ) -> "Request":
         """Raises `InputError` for whatever can be seen to be wrong before the search."""
         parameters = instance.parameters(**Parameters.pick(options))
         asked, start = SearchSettings(**SearchSettings.pick(options)), None
         if earlier is not None:
             start = carried_over(earlier, instance, parameters)
-        return cls.checked(instance, parameters, asked, options.get("workers"), start)
+        return cls.checked(instance, parameters, asked, options.get("workers"), start, code)
 
     @classmethod
     def checked(
@@ -45,6 +51,7 @@ class Request:
         asked: SearchSettings,
         workers: int | None,
         start: Start | None,
+        code: OwnCode | None,
     ) -> "Request":
         algorithm, settings = catalogue.resolve(instance, parameters, asked, start is not None)
         check_contradictions(instance, parameters)
@@ -53,7 +60,7 @@ class Request:
             instance, parameters, by_drone=parameters.drones > 0 and algorithm not in ("tsp", "tsp-ls")
         )
         timed = settings.time_limit is not None and algorithm in catalogue.ITERATED
-        return cls(instance, parameters, settings, algorithm, workers if timed else None, start)
+        return cls(instance, parameters, settings, algorithm, workers if timed else None, start, code)
 
     @property
     def method(self) -> str:
@@ -70,12 +77,14 @@ class Request:
 
     @property
     def shape(self) -> Shape:
-        return Shape.of(self.instance, self.parameters, self.algorithm in catalogue.FOR_FLEETS)
+        return Shape.of(self.instance, self.parameters, catalogue.keeps_ends(self.algorithm))
 
     @property
     def identity(self) -> Identity:
-        start = self.start.digest if self.start else None
-        return identity(self.instance.content_hash, self.parameters, self.settings, self.workers, start)
+        digests = {
+            key: part.digest for key, part in (("start_from", self.start), ("code", self.code)) if part
+        }
+        return identity(self.instance.content_hash, self.parameters, self.settings, self.workers, digests)
 
     @cached_property
     def run_id(self) -> str:

@@ -16,6 +16,7 @@ from tspd_ray.engine.worker import search
 from tspd_ray.model.errors import described
 from tspd_ray.model.solution import Solution
 from tspd_ray.search import catalogue
+from tspd_ray.search.own_code import OwnCall
 from tspd_ray.search.pricing import price
 from tspd_ray.search.recipe import Recipe
 from tspd_ray.search.signature import TruckTour
@@ -83,14 +84,19 @@ class Run(Errand):
     def _recipe(self) -> Recipe:
         request = self.request
         start = self.shape.searched(request.start.solution) if request.start else None
+        own = OwnCall(request.code, request.instance, request.parameters) if request.code else None
         return Recipe(
-            request.method, request.settings, price(request.instance, request.parameters, self.shape), start
+            request.method,
+            request.settings,
+            price(request.instance, request.parameters, self.shape),
+            start,
+            own,
         )
 
     def _independent_work(self, lanes: int) -> Work[Any]:
         settings = self.request.settings
         count = (settings.iterations or ENDLESS) if self.request.algorithm in catalogue.ITERATED else 1
-        if settings.time_limit is None:
+        if settings.time_limit is None or self.request.code:  # a user's method is watched, not cut off
             return CountedWork(self._recipe(), count)
         seconds = max(0.0, settings.time_limit - self.setup_seconds)
         return TimedWork(self._recipe(), count, seconds, lanes, self._deadline)

@@ -6,6 +6,7 @@ import functools
 import math
 import numbers
 import os
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -22,6 +23,7 @@ class Option:
     positive: bool = False
     unlimited: bool = False
     most: float = math.inf
+    pattern: str | None = None  # that text may match instead of being one of the choices
     word: str | None = None  # that may stand for a number
     later: bool = False  # than release 1: at its default it is no part of a run's id, so old ids stay
 
@@ -55,8 +57,13 @@ class Option:
         if not isinstance(value, str | os.PathLike):
             raise InputError(f"{name} must be text, not {value!r}")
         text = os.fspath(value)
-        if self.choices and text not in self.choices:
-            raise InputError(f"{name} must be one of {', '.join(self.choices)}, not {text!r}")
+        if (
+            self.choices
+            and text not in self.choices
+            and not (self.pattern and re.fullmatch(self.pattern, text))
+        ):
+            besides = ", or module:function" * bool(self.pattern)
+            raise InputError(f"{name} must be one of {', '.join(self.choices)}{besides}, not {text!r}")
         return text
 
 

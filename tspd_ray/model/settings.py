@@ -15,8 +15,10 @@ class SearchSettings(OptionGroup):
     algorithm: str = option(
         str,
         "auto",
-        "auto (the default) is exact on small instances, else grasp-anneal; grasp-fleet if those cannot.",
+        "auto (the default) is exact on small instances, else grasp-anneal; grasp-fleet if those cannot. "
+        "Or your own, as module:function.",
         choices=ALGORITHMS,
+        pattern=r"\w+(\.\w+)*:\w+(\.\w+)*",
     )
     time_limit: float | None = option(
         float, None, "Seconds of search, without engine start-up and compiling.", positive=True

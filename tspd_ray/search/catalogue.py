@@ -20,7 +20,7 @@ QUICK_TOUR = "quick-tour"  # internal: the yardstick of a plan's saving
 ROUNDS = "rounds"  # internal: grasp-anneal on a large instance
 FOR_VARIANTS = "-variant"  # after a method's name: its kernels as they are compiled for loops and the like
 FLEET_ROUNDS = "fleet-rounds"  # internal: grasp-fleet with many routes
-FOR_FLEETS = ("grasp-fleet", FLEET_ROUNDS)
+OWN = "own"  # internal: a user's module:function
 WITHOUT_TOUR = ("grasp",)  # the others make a good truck-only tour on their way
 COOPERATING = (ROUNDS, FLEET_ROUNDS)  # under a time limit, their workers add up their gains
 ITERATED = ("grasp", "grasp-anneal", "grasp-fleet")  # the others have one iteration
@@ -35,6 +35,7 @@ _MODULES = {
     ROUNDS: "anneal.rounds",
     "grasp-fleet": "fleet.grasp_fleet",
     FLEET_ROUNDS: "fleet.rounds",
+    OWN: "own.own",
     "exact": "exact.exact",
     "milp": "milp.milp",
 }
@@ -64,6 +65,8 @@ _MILP_SECONDS = 600.0
 
 def method_of(algorithm: str, customers: int, settings: SearchSettings, trucks: float = 1) -> str:
     """The name by which to `load` the search that does this algorithm's work."""
+    if is_own(algorithm):
+        return OWN
     if algorithm == "grasp-fleet":
         return (
             FLEET_ROUNDS if customers >= _ALWAYS_ROUNDS_FROM and trucks >= _TRUCKS_FOR_ROUNDS else algorithm
@@ -72,6 +75,15 @@ def method_of(algorithm: str, customers: int, settings: SearchSettings, trucks: 
     affords_copies = customers < _ALWAYS_ROUNDS_FROM and (seconds or 0) >= (customers / 200) ** 2
     in_rounds = algorithm == "grasp-anneal" and customers >= ROUNDS_FROM and not affords_copies
     return ROUNDS if in_rounds else algorithm
+
+
+def is_own(algorithm: str) -> bool:
+    return ":" in algorithm
+
+
+def keeps_ends(algorithm: str) -> bool:
+    """Whether it handles a route's end itself, so that the matrices need not."""
+    return algorithm in ("grasp-fleet", FLEET_ROUNDS) or is_own(algorithm)
 
 
 def load(method: str) -> "Search":
@@ -100,6 +112,8 @@ def resolve(
     able = "grasp-anneal" if all(need in _SERVED_BY for need in needs) else "grasp-fleet"
     if algorithm == "auto":
         algorithm = "exact" if able == "grasp-anneal" and _exact_is_quick(instance, parameters) else able
+    if is_own(algorithm):  # the evaluator will see whether it has kept the rules
+        needs = [need for need in needs if need == "--start-from"]
     for need in (need for need in needs if algorithm not in (*_SERVED_BY.get(need, ()), "grasp-fleet")):
         raise InputError(f"{algorithm} cannot serve {need}; use --algorithm {able}")
     if instance.customers > _MOST_CUSTOMERS.get(algorithm, instance.customers):

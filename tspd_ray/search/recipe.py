@@ -10,6 +10,7 @@ from tspd_ray.model.settings import SearchSettings
 from tspd_ray.model.solution import Solution
 from tspd_ray.search import catalogue
 from tspd_ray.search.fleet_terms import on_matrices
+from tspd_ray.search.own_code import OwnCall
 from tspd_ray.search.pricing import Pricing, assemble, price
 from tspd_ray.search.shape import Shape
 from tspd_ray.search.signature import Job
@@ -24,15 +25,16 @@ class Recipe:
     settings: SearchSettings
     pricing: Pricing
     start: Solution | None = None
+    own: OwnCall | None = None
 
     def job(self, truck: Travel, drone: Travel, iterations: Iterator[int], deadline: float) -> Job:
         problem = assemble(truck, drone, self.pricing)
         fleet = self.pricing.fleet and on_matrices(self.pricing.fleet, problem, truck, drone)
-        return Job(problem, truck.symmetric, self.settings, iterations, deadline, self.start, fleet)
+        return Job(problem, truck.symmetric, self.settings, iterations, deadline, self.start, fleet, self.own)
 
 
 def local_job(method: str, instance: Instance, parameters: Parameters, settings: SearchSettings) -> Job:
     """One iteration without a deadline, in this process's own memory."""
-    shape = Shape.of(instance, parameters, method in catalogue.FOR_FLEETS)
+    shape = Shape.of(instance, parameters, catalogue.keeps_ends(method))
     recipe = Recipe(method, settings, price(instance, parameters, shape))
     return recipe.job(*share_matrices(instance, lambda travel: travel, shape), iter([0]), math.inf)

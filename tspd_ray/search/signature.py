@@ -8,6 +8,7 @@ from typing import NamedTuple
 from tspd_ray.model.settings import SearchSettings
 from tspd_ray.model.solution import Solution
 from tspd_ray.search.fleet_terms import Fleet
+from tspd_ray.search.own_code import OwnCall
 from tspd_ray.search.problem import Nodes, Problem
 
 INCOMPLETE = 1e150  # plans that leave customers out rank from here on
@@ -29,6 +30,7 @@ class Job:
     deadline: float  # on `time.monotonic`; infinite without a time limit
     start: Solution | None = None  # a plan to go on from, which may lack customers or break a limit
     fleet: Fleet | None = None
+    own: OwnCall | None = None
 
     @property
     def customers(self) -> int:
@@ -62,6 +64,7 @@ class Findings:
     bound: float | None = None
     proven: bool = False
     tour_seconds: float = 0.0
+    own_seconds: float | None = None  # of a user's method, without the start of its process
     notes: list[str] = field(default_factory=list)
 
     def see_tour(self, tour: TruckTour) -> None:

@@ -37,10 +37,13 @@ def _marker(method: str) -> Path:
 
 
 def _run_on_toy(kernels: str) -> None:
-    method = kernels.removesuffix(catalogue.FOR_VARIANTS)
+    # A user's method needs only the kernels that build the matrices.
+    method = (
+        catalogue.QUICK_TOUR if kernels == catalogue.OWN else kernels.removesuffix(catalogue.FOR_VARIANTS)
+    )
     toy = Instance.from_coordinates([(0, 0), (1, 3), (2, 0)])
     settings = SearchSettings(construction="nearest", local_search=True)
-    job = local_job(method, toy, toy.parameters(loops=method != kernels), settings)
+    job = local_job(method, toy, toy.parameters(loops=kernels.endswith(catalogue.FOR_VARIANTS)), settings)
     findings = Findings()
     for _ in catalogue.load(method)(job, findings):
         pass

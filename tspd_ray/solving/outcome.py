@@ -1,6 +1,7 @@
 """Turns what the workers found into a result that the evaluator has checked."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,7 @@ def checked_result(run: Run, **facts: Any) -> Result:
     trusted = math.isclose(searched_value, schedule.value, rel_tol=1e-6, abs_tol=1e-12)
     if not trusted and searched_value < schedule.value:
         notes.append("The plan uses a leg whose matrix entry is enormous; check the matrix.")
-    if limit is not None and run.setup_seconds >= limit:
+    if limit is not None and not request.code and run.setup_seconds >= limit:
         notes.append(
             f"Set-up alone took {run.setup_seconds:.2f} s, over the time limit: this is the first valid plan."
         )
@@ -39,7 +40,7 @@ def checked_result(run: Run, **facts: Any) -> Result:
         notes.append("The search ended before it could prove this plan optimal.")
     bound = None if report.bound is None else min(report.bound, schedule.value)
     numbers, values = run.finished_iterations()
-    return Result(
+    result = Result(
         request.instance,
         request.parameters,
         solution,
@@ -59,6 +60,10 @@ def checked_result(run: Run, **facts: Any) -> Result:
         run_id=request.run_id,
         **facts,
     )
+    if (seconds := report.own_seconds) is None:
+        return result
+    points = tuple((seconds, value) for _, value in result.improvements)
+    return replace(result, search_seconds=seconds, worker_seconds=seconds, improvements=points)
 
 
 def _best_checked(request: Request, found: Solution, kept: list[Solution]) -> tuple[Solution, Schedule]:

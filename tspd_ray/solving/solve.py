@@ -27,6 +27,7 @@ from tspd_ray.model.settings import EngineSettings, SearchSettings, StartOptions
 from tspd_ray.search import catalogue
 from tspd_ray.solving.console import observing
 from tspd_ray.solving.earlier import earlier_plan
+from tspd_ray.solving.own_method import algorithm_name, own_code
 from tspd_ray.solving.startup import Observer, choose_engine, started_driver
 from tspd_ray.views.result import Result
 
@@ -110,7 +111,9 @@ class Solving:
     ) -> None:
         engine = EngineSettings(**EngineSettings.pick(options))
         options = {**options, **model_options(options, instance)}
-        request = Request.build(instance, options, earlier_plan(options, instance, out))
+        options["algorithm"] = algorithm_name(options.get("algorithm"))
+        code = own_code(SearchSettings(**SearchSettings.pick(options)).algorithm)
+        request = Request.build(instance, options, earlier_plan(options, instance, out), code)
         if doubts := doubts_about(instance, options):
             request = replace(request, instance=replace(instance, warnings=(*instance.warnings, *doubts)))
         self.request = request
@@ -229,7 +232,7 @@ class Solving:
             run.best, run.last = runs[0].best, runs[0].last
         result = checked_result(run, interrupted=not run.done, **facts)
         result = replace(result, notes=(*self._budget_note(), *result.notes))
-        return with_saving(result, runs[0].truck_tour, run.shape)
+        return result if self.request.code else with_saving(result, runs[0].truck_tour, run.shape)
 
     def _tell(self, result: Result | None) -> None:
         if self._callback and result and (rank := (len(result.solution.unserved), result.value)) < self._told:

@@ -21,6 +21,9 @@ class Observer:
 
     def notice(self, message: str) -> None: ...
 
+    def warn(self, message: str) -> None:
+        self.notice(f"Warning: {message}")
+
     def progress(self, fraction: float | None, status: str) -> None: ...
 
     def clear(self) -> None:

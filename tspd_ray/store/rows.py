@@ -45,6 +45,7 @@ def request_row(request: Request, origin: str, error: str | None = None) -> Row:
         "algorithm": request.algorithm,
         "requested_workers": request.workers,
         "start_hash": request.start and request.start.digest,
+        "code_hash": request.code and request.code.digest,
         "status": "failed",
         "error": error,
         "origin": origin,
@@ -76,6 +77,7 @@ def result_of_row(row: Row, instance: Instance) -> Result:
     parameters = Parameters(**Parameters.pick(row | {"trucks": trucks}))
     instance = replace(instance, start_time=row["start_time"]) if row["start_time"] else instance
     asked = {name: row[COLUMN_OF_OPTION.get(name, name)] for name in SearchSettings.options()}
+    asked["algorithm"] = None if row["origin"] == "added" else asked["algorithm"]  # any name may stand there
     solution = Solution.from_routes(row["routes"], row["unserved"])
     if (list(solution.truck_route), len(solution.sorties)) != (row["truck_route"], len(row["sorties"])):
         raise PlanError("routes: they do not agree with truck_route and sorties")

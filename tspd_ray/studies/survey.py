@@ -18,7 +18,8 @@ from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.plausibility import doubts_about
 from tspd_ray.model.settings import SearchSettings, StartOptions
 from tspd_ray.model.start import Start, carried_over
-from tspd_ray.search.catalogue import FOR_FLEETS, expected_seconds
+from tspd_ray.search.catalogue import expected_seconds, keeps_ends
+from tspd_ray.search.own_code import OwnCode
 from tspd_ray.search.shape import Shape
 from tspd_ray.solving.earlier import earlier_plan
 from tspd_ray.studies.sweep_file import Sweep
@@ -35,7 +36,7 @@ class Series(NamedTuple):
     start: Start | None = None
 
     def shape(self, instance: Instance) -> Shape:
-        return Shape.of(instance, self.parameters, self.algorithm in FOR_FLEETS)
+        return Shape.of(instance, self.parameters, keeps_ends(self.algorithm))
 
     def requests(self, instance: Instance) -> Iterator[Request]:
         for seed in self.seeds:
