@@ -24,6 +24,7 @@ __all__ = [
     "query",
     "read",
     "solve",
+    "sweep",
 ]
 
 if TYPE_CHECKING:
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from tspd_ray.solving.solve import Interrupted, solve
     from tspd_ray.store.compaction import compact
     from tspd_ray.store.reader import query
+    from tspd_ray.studies.sweep import sweep
     from tspd_ray.views.result import Result
 
 _MODULES = {
@@ -55,6 +57,7 @@ _MODULES = {
     "solving.plans": ("evaluate",),
     "solving.saved": ("check", "load"),
     "solving.solve": ("Interrupted", "solve"),
+    "studies.sweep": ("sweep",),
 }
 
 

@@ -4,6 +4,8 @@ import itertools
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,7 +24,8 @@ from tspd_ray.search.catalogue import expected_seconds, keeps_ends
 from tspd_ray.search.own_code import OwnCode
 from tspd_ray.search.shape import Shape
 from tspd_ray.solving.earlier import earlier_plan
-from tspd_ray.studies.sweep_file import Sweep
+from tspd_ray.solving.own_method import own_code
+from tspd_ray.studies.sweep_file import Block, Sweep
 
 
 class Series(NamedTuple):
@@ -34,6 +37,7 @@ class Series(NamedTuple):
     workers: int | None
     seeds: Sequence[int]
     start: Start | None = None
+    code: OwnCode | None = None
 
     def shape(self, instance: Instance) -> Shape:
         return Shape.of(instance, self.parameters, keeps_ends(self.algorithm))
@@ -41,105 +45,132 @@ class Series(NamedTuple):
     def requests(self, instance: Instance) -> Iterator[Request]:
         for seed in self.seeds:
             settings = replace(self.settings, seed=seed)
-            yield Request(instance, self.parameters, settings, self.algorithm, self.workers, self.start)
-
-
-class Source(NamedTuple):
-    """An instance as the survey found it. It is read again when its turn comes, to spare memory."""
-
-    path: Path
-    reading: dict[str, Any]
-    content_hash: str
-    missing: list[Series]
-    has_stored: bool
-
-    def read(self) -> Instance:
-        try:
-            instance = read_quietly(self.path, **self.reading)
-        except InputError as error:
-            raise InputError(f"{self.path} was changed or deleted during the sweep ({error})") from None
-        if instance.content_hash != self.content_hash:
-            raise InputError(f"{self.path} was changed during the sweep")
-        return instance
+            yield Request(
+                instance, self.parameters, settings, self.algorithm, self.workers, self.start, self.code
+            )
 
 
 @dataclass
+class Source:
+    """An instance as the survey found it. A file is read again when its turn comes, to spare memory."""
+
+    origin: Path | Instance
+    reading: dict[str, Any]
+    content_hash: str
+    missing: list[Series] = field(default_factory=list)
+    has_stored: bool = False
+    counted: dict[Identity, Sequence[int]] = field(default_factory=dict)  # each one's seeds
+
+    def read(self) -> Instance:
+        if isinstance(self.origin, Instance):
+            return self.origin
+        try:
+            instance = read_quietly(self.origin, **self.reading)
+        except InputError as error:
+            raise InputError(f"{self.origin} was changed or deleted during the sweep ({error})") from None
+        if instance.content_hash != self.content_hash:
+            raise InputError(f"{self.origin} was changed during the sweep")
+        return instance
+
+
 class Survey:
-    sources: list[Source] = field(default_factory=list)
-    methods: set[str] = field(default_factory=set)
-    runs: int = 0
-    stored: int = 0
-    repeats: int = 0
-    core_seconds: float = 0.0  # a guess, for the missing runs
-    largest_crew: int = 1
-    warnings: list[str] = field(default_factory=list)
+    def __init__(self, sweep: Sweep, stored: set[str]) -> None:
+        self._sweep, self._stored = sweep, stored
+        self._code = cache(partial(own_code, folder=sweep.folder))
+        self._sources: dict[str, Source] = {}
+        self.methods: set[str] = set()
+        self.labels: dict[str, str] = {}  # by the instance's hash
+        self.warnings: dict[str, None] = {}
+        self.runs = self.stored = self._combinations = 0
+        self.core_seconds = 0.0  # a guess, for the missing runs
+        self.largest_crew = 1
+        for number, block in enumerate(sweep.blocks, start=1):
+            if not self._go_through(block, block is sweep.blocks[-1]):
+                raise InputError(f"no instance of block {number} has that many customers")
+        for label in sweep.labels.keys() - self.labels.values():
+            raise InputError(f"the label {label!r} matches no instance's name")
+        self.sources, self.repeats = list(self._sources.values()), self._combinations - self.runs
 
+    def _go_through(self, block: Block, last: bool) -> int:
+        """Returns how many instances it has."""
+        seeds, starts = list(dict.fromkeys(block.axes["seed"])), block.combinations(StartOptions.options())
+        searches = [
+            (SearchSettings(**SearchSettings.pick(options)), options.get("workers"))
+            for options in block.combinations({*SearchSettings.options(), "workers"} - {"seed"})
+        ]
+        models: dict[str, list[Parameters]] = {}  # by what instances bring
+        given, hashes = block.combinations({*Parameters.options(), "vehicles"}), set[str]()
+        for origin, reading, instance in _instances(block):
+            if (brought := json.dumps([dict(instance.defaults), instance.weight_unit])) not in models:
+                models[brought] = [
+                    instance.parameters(**model_options(options, instance)) for options in given
+                ]
+            self._combinations += len(given) * len(searches) * len(starts) * len(block.axes["seed"])
+            if instance.content_hash in hashes:
+                continue
+            hashes.add(content := instance.content_hash)
+            source = self._sources.setdefault(content, Source(origin, reading, content))
+            self._look_at(instance, block)
+            for model, plan in itertools.product(
+                models[brought], [earlier_plan(s, instance) for s in starts]
+            ):
+                start = carried_over(plan, instance, model) if plan else None
+                for asked, workers in searches:
+                    request = Request.checked(
+                        instance, model, asked, workers, start, self._code(asked.algorithm)
+                    )
+                    self._count(source, request, seeds)
+            if last:
+                source.counted.clear()
+        return len(hashes)
 
-def survey(sweep: Sweep, stored: set[str]) -> Survey:
-    found, seeds = Survey(), list(dict.fromkeys(sweep.axes["seed"]))
-    searches = [
-        (SearchSettings(**SearchSettings.pick(options)), options.get("workers"))
-        for options in sweep.combinations({*SearchSettings.options(), "workers"} - {"seed"})
-    ]
-    starts = sweep.combinations(StartOptions.options())
-    models: dict[str, list[Parameters]] = {}  # by the defaults that instances bring
-    combinations, hashes = 0, set[str]()
-    for path, reading in _readings(sweep):
-        instance = read_quietly(path, **reading)
-        if (defaults := json.dumps([dict(instance.defaults), instance.weight_unit])) not in models:
-            models[defaults] = [
-                instance.parameters(**model_options(given, instance))
-                for given in sweep.combinations({*Parameters.options(), "vehicles"})
-            ]
-        combinations += len(models[defaults]) * len(searches) * len(starts) * len(sweep.axes["seed"])
-        if instance.content_hash not in hashes:
-            hashes.add(instance.content_hash)
-            plans = [earlier_plan(options, instance) for options in starts]
-            requests = (
-                Request.checked(instance, model, *search, start)
-                for model in models[defaults]
-                for start in (plan and carried_over(plan, instance, model) for plan in plans)
-                for search in searches
+    def _look_at(self, instance: Instance, block: Block) -> None:
+        doubts = (doubts_about(instance, given) for given in block.combinations(("payload", "detour")))
+        self.warnings |= {
+            f"{instance.name}: {text}": None for text in itertools.chain(instance.warnings, *doubts)
+        }
+        labels = {block.label, self.labels.get(instance.content_hash)} | {
+            label
+            for label, patterns in self._sweep.labels.items()
+            if any(fnmatchcase(instance.name, pattern) for pattern in patterns)
+        }
+        if len(named := sorted(label for label in labels if label)) > 1:
+            raise InputError(
+                f"{instance.name} has the labels {named[0]!r} and {named[1]!r}, and may have one"
             )
-            before, missing = found.stored, list(_missing(found, requests, seeds, stored))
-            doubts = [
-                doubt
-                for given in sweep.combinations(("payload", "detour"))
-                for doubt in doubts_about(instance, given)
-            ]
-            found.warnings += [
-                f"{instance.name}: {text}" for text in dict.fromkeys((*instance.warnings, *doubts))
-            ]
-            found.sources.append(Source(path, reading, instance.content_hash, missing, found.stored > before))
-    found.repeats = combinations - found.runs
-    return found
+        if named:
+            self.labels[instance.content_hash] = named[0]
 
-
-def _readings(sweep: Sweep) -> Iterator[tuple[Path, dict[str, Any]]]:
-    for path, reading in itertools.product(sweep.instances, sweep.combinations(ReadOptions.options())):
-        for choice in [{}] if "line" in reading else instances_in(path, reading.get("encoding")):
-            yield path, reading | choice
-
-
-def _missing(
-    found: Survey, requests: Iterator[Request], seeds: list[int], stored: set[str]
-) -> Iterator[Series]:
-    """Also counts them into `found`. Requests with one identity count once."""
-    seen: set[Identity] = set()
-    for request in requests:
-        if (identity := request.identity) in seen:
-            continue
-        seen.add(identity)
-        to_do = [seed for seed in seeds if identity.run_id(seed) not in stored] if stored else seeds
-        found.runs += len(seeds)
-        found.stored += len(seeds) - len(to_do)
+    def _count(self, source: Source, request: Request, seeds: Sequence[int]) -> None:
+        """Requests with one identity and seed count once."""
+        if (before := source.counted.get(identity := request.identity)) is seeds:
+            return
+        if before is not None:
+            known = set(before)
+            seeds = [seed for seed in seeds if seed not in known]
+        source.counted[identity] = seeds if before is None else [*before, *seeds]
+        to_do = (
+            [seed for seed in seeds if identity.run_id(seed) not in self._stored] if self._stored else seeds
+        )
+        self.runs, self.stored = self.runs + len(seeds), self.stored + len(seeds) - len(to_do)
+        source.has_stored |= len(to_do) < len(seeds)
         if to_do:
             each = expected_seconds(request.algorithm, request.settings, request.instance.customers)
-            found.core_seconds += (
+            self.core_seconds += (
                 each * len(to_do) * (1 if request.settings.iterations else request.workers or 1)
             )
-            found.methods.add(request.kernels)
-            found.largest_crew = max(found.largest_crew, request.workers or 1)
-            yield Series(
-                request.parameters, request.settings, request.algorithm, request.workers, to_do, request.start
-            )
+            self.methods.add(request.kernels)
+            self.largest_crew = max(self.largest_crew, request.workers or 1)
+            facts = request.parameters, request.settings, request.algorithm, request.workers
+            source.missing.append(Series(*facts, to_do, request.start, request.code))
+
+
+def _instances(block: Block) -> Iterator[tuple[Path | Instance, dict[str, Any], Instance]]:
+    for origin, options in itertools.product(block.instances, block.combinations(ReadOptions.options())):
+        if isinstance(origin, Instance) and options:
+            raise InputError(f"{next(iter(options))} applies only to an instance that is read from a file")
+        single = isinstance(origin, Instance) or "line" in options
+        for choice in [{}] if single else instances_in(Path(str(origin)), options.get("encoding")):
+            instance = origin if isinstance(origin, Instance) else read_quietly(origin, **options | choice)
+            if block.customers is None or instance.customers in block.customers:
+                yield origin, options | choice, instance

@@ -37,7 +37,7 @@ def serve(requests: BinaryIO, answers: BinaryIO) -> None:
                 f" ({os.path.basename(f.filename)}, line {f.lineno})"
                 for f in frames
                 if f.filename == code.path
-            ]  # noqa: PTH119
+            ]
             answer("failed", f"raised {type(error).__name__}: {error}{''.join(lines[-1:])}")
 
 
