@@ -15,6 +15,7 @@ __all__ = [
     "Solution",
     "Sortie",
     "TspdError",
+    "add",
     "check",
     "compact",
     "evaluate",
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
     from tspd_ray.model.instance import Instance
     from tspd_ray.model.legs import matrices
     from tspd_ray.model.solution import Solution, Sortie
+    from tspd_ray.solving.adding import add
     from tspd_ray.solving.plans import evaluate
     from tspd_ray.solving.saved import check, load
     from tspd_ray.solving.solve import Interrupted, solve
@@ -58,6 +60,7 @@ _MODULES = {
     "solving.saved": ("check", "load"),
     "solving.solve": ("Interrupted", "solve"),
     "studies.sweep": ("sweep",),
+    "solving.adding": ("add",),
 }
 
 

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from tspd_ray.cli.add import add
 from tspd_ray.cli.check import check
 from tspd_ray.cli.compact import compact
 from tspd_ray.cli.generate import generate
@@ -21,7 +22,7 @@ from tspd_ray.solving.console import tell
 from tspd_ray.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (solve, sweep, query, report, check, plot, compact, generate):
+for command in (solve, sweep, query, report, check, plot, add, compact, generate):
     app.command()(command)
 app.add_typer(node, name="node")
 

@@ -113,8 +113,14 @@ def is_a_store(source: str, instance: Any, run: str | None, options: Mapping[str
 
 
 def load_plan(
-    document: Mapping[str, Any], solution: Solution, origin: str, given: Any, options: Mapping[str, Any]
+    document: Mapping[str, Any],
+    solution: Solution,
+    origin: str,
+    given: Any,
+    options: Mapping[str, Any],
+    claim_holds: bool = False,
 ) -> Result:
+    """With `claim_holds`, its value is taken to be for the `options` too."""
     with _as_a_plan(origin):
         saved = unbounded({"objective": document.get("objective"), **document.get("parameters", {})})
         claimed = None if document.get("value") is None else float(document["value"])
@@ -126,7 +132,7 @@ def load_plan(
     )
     check_weights(instance, parameters)
     result = Result(instance, parameters, solution, evaluate(instance, parameters, solution))
-    if parameters != original:
+    if parameters != original and not claim_holds:
         return result  # what the file says of its value and its search was under other rules
     edited = document.get("instance_hash") not in (None, instance.content_hash)
     check_value(result, claimed, "; the instance differs from the one that was solved" * edited)

@@ -85,6 +85,7 @@ def result_of_row(row: Row, instance: Instance) -> Result:
         "iteration_numbers": np.array(row["iteration_numbers"], np.int64),
         "iteration_values": np.array(row["iteration_values"], np.float64),
         "notes": tuple(row["notes"]),
+        "search_seconds": row["search_seconds"] or 0.0,
     }
     return Result(
         instance,

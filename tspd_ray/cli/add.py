@@ -1,0 +1,29 @@
+"""`tspd add`"""
+
+from typing import Annotated, Any
+
+import typer
+
+from tspd_ray.cli.flags import Store, with_flags
+from tspd_ray.formats.read_options import ReadOptions
+from tspd_ray.model.parameters import Parameters
+from tspd_ray.model.settings import VehicleOptions
+
+
+@with_flags(VehicleOptions, Parameters, ReadOptions)
+def add(
+    store: Store,
+    plans: Annotated[list[str], typer.Argument(help="Plans in our JSON.", metavar="PLAN...")],
+    name: Annotated[str, typer.Option(help="The algorithm's name in the store.")],
+    instance: Annotated[
+        str | None, typer.Option(help="Their instance, unless each names its own.", metavar="FILE")
+    ] = None,
+    **options: Any,
+) -> None:
+    """Check plans that another program has made, and store them."""
+    from tspd_ray.solving import adding
+    from tspd_ray.views.summary import headline
+    from tspd_ray.views.tables import printable
+
+    for result in adding.add(store, *plans, name=name, instance=instance, **options):
+        print(printable(f"Stored as run {result.run_id}: {headline(result)}"))
