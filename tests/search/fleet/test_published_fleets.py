@@ -1,12 +1,14 @@
 import csv
+import json
 from itertools import groupby
 
 import pytest
-from helpers import published, solve
+from helpers import ROOT, published, solve
 
 import tspd_ray
 from tspd_ray import Solution, evaluate
 from tspd_ray.formats.vehicles import model_options
+from tspd_ray.model.plan_document import solution_of
 
 
 def murray_raj(shared, row):
@@ -70,3 +72,19 @@ def test_sacramentos_optima(shared):
         )
         expected = float(row["alns_best"]), float(row["truck_only"])
         assert (result.value, result.truck_only_value) == pytest.approx(expected, abs=2e-5), row["instance"]
+
+
+def test_our_best_plans_are_valid_and_worth_what_they_claim(shared):
+    plans = [json.loads(line) for line in (ROOT / "data/best-fleet-plans.jsonl").read_text().splitlines()]
+    assert len(plans) == 32 + 192
+    for plan in plans:
+        if options := plan["parameters"]:
+            folder = shared / "benchmarks/murray-raj"
+            instance, options["vehicles"] = (
+                tspd_ray.read(folder / plan["instance"]),
+                folder / options["vehicles"],
+            )
+        else:
+            instance = tspd_ray.read(shared / "benchmarks/sacramento" / f"{plan['instance']}.txt")
+        parameters = instance.parameters(**model_options(options, instance))
+        assert evaluate(instance, parameters, solution_of(plan)).value == pytest.approx(plan["value"])
