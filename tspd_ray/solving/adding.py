@@ -32,9 +32,9 @@ def add(
 ) -> list[Result]:
     """Store plans under the algorithm `name`. If one is not valid, that is raised and none is stored.
 
-    A plan is a `Solution`, or our JSON as a dict or a file. Its `instance` is an `Instance` or a path, given here
-    or under that key. The options are model and reading flags, and `seed`, `search_seconds`, `time_limit` and
-    `workers`, which each plan may also have as keys.
+    A plan is a `Solution`, or our JSON as a dict or a file. Its `instance` is an `Instance` or a path,
+    given here or under that key. The options are model and reading flags; and `seed`, `search_seconds`,
+    `time_limit` and `workers`, which each plan may also have as keys.
     """
     reject_unknown(options, [*PLAN_OPTIONS, *_FACTS], "option")
     if (name := Option(str, "").clean("name", name).strip()) in ("", "best", *ALGORITHMS):

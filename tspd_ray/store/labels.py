@@ -1,4 +1,4 @@
-"""The classes of a store's instances. They stand beside the runs, so that a sweep can label those it has stored."""
+"""The classes of a store's instances. They stand beside the runs, so that stored runs get them too."""
 
 import json
 import uuid

@@ -39,8 +39,8 @@ def sweep(
 ) -> Tally:
     """Do the runs of a sweep file, or of a dict of its keys, that the folder `out` does not hold yet.
 
-    In a dict, `instances` may hold `Instance`s. The options are `engine`, `workers` and `address`. Returns the
-    counts that `tspd sweep --json` prints. A failed run is stored and warned of, and raises nothing.
+    In a dict, `instances` may hold `Instance`s. The options are `engine`, `workers` and `address`. Returns
+    the counts that `tspd sweep --json` prints. A failed run is stored and warned of, and raises nothing.
     """
     reject_unknown(options, EngineSettings.options(), "option")
     for name, value in (("dry_run", dry_run), ("progress", progress)):

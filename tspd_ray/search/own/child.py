@@ -1,4 +1,4 @@
-"""The process that calls a user's function. It answers each request twice: when it starts, and when it ends."""
+"""The process that calls a user's function. It answers when a call starts, and when it ends."""
 
 import os
 import pickle
@@ -8,6 +8,7 @@ import threading
 import time
 import traceback
 from functools import cache
+from pathlib import Path
 from typing import Any, BinaryIO
 
 from tspd_ray.model.errors import InputError, PlanError
@@ -33,11 +34,7 @@ def serve(requests: BinaryIO, answers: BinaryIO) -> None:
                 answer(*_checked(plan, time.monotonic() - started, *arguments[:2]))
         except BaseException as error:  # a method may even call sys.exit
             frames = traceback.extract_tb(error.__traceback__)
-            lines = [
-                f" ({os.path.basename(f.filename)}, line {f.lineno})"
-                for f in frames
-                if f.filename == code.path
-            ]
+            lines = [f" ({Path(code.path).name}, line {f.lineno})" for f in frames if f.filename == code.path]
             answer("failed", f"raised {type(error).__name__}: {error}{''.join(lines[-1:])}")
 
 
