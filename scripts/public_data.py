@@ -2,8 +2,9 @@
 
 import re
 import sys
-import tomllib
 from pathlib import Path
+
+from tspd_ray.studies.reports.published import shipped_table as published
 
 ROOT = Path(__file__).resolve().parent.parent
 PLACES = (ROOT / "benchmarks", ROOT.parent / "shared" / "benchmarks")
@@ -48,8 +49,3 @@ def require(*sets: str) -> None:
         public(name)
     for nodes in _AGATZ_FILES if "agatz" in sets else ():
         agatz_files(nodes)
-
-
-def published(table: str) -> dict[str, dict[str, float]]:
-    figures = tomllib.loads((ROOT / "data" / "published.toml").read_text("utf-8"))[table]
-    return {key: dict(zip(figures["columns"], row, strict=True)) for key, row in figures["rows"].items()}
