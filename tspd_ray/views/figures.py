@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import matplotlib as mpl
@@ -11,8 +11,10 @@ from matplotlib.figure import Figure
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.solved import Solved
 from tspd_ray.views.convergence_plot import draw_convergence
+from tspd_ray.views.layout import colour_of
+from tspd_ray.views.panels import Curve, Panel
 from tspd_ray.views.route_plot import draw_route
-from tspd_ray.views.summary import headline
+from tspd_ray.views.summary import headline, saving_text
 from tspd_ray.views.tables import printable
 from tspd_ray.views.timeline_plot import draw_timeline, timeline_height
 
@@ -53,12 +55,8 @@ def result_figure(result: Solved, clock: Clock, kinds: Sequence[str], title: boo
 
     def draw(figure: Figure) -> None:
         if title:
-            saving = (
-                f", {result.saving:.1%} below the truck{'s' * (result.parameters.trucks != 1)} alone"
-                if (result.saving or 0) > 0
-                else ""
-            )
-            figure.suptitle(printable(headline(result)) + saving, fontsize=12, fontweight="bold")
+            saving = f"\nSaves {saving_text(result)}" * ((result.saving or 0) > 0)
+            figure.suptitle(printable(headline(result)) + saving, fontsize=11)
         panels = figure.subfigures(
             len(kinds), 1, height_ratios=[heights[kind] for kind in kinds], squeeze=False
         )
@@ -68,31 +66,40 @@ def result_figure(result: Solved, clock: Clock, kinds: Sequence[str], title: boo
             else:
                 (draw_route if kind == "route" else draw_convergence)(panel, result)
 
-    return drawn(draw, (_WIDTH, sum(heights[kind] for kind in kinds) + 0.3 * title))
+    return drawn(draw, (_WIDTH, sum(heights[kind] for kind in kinds) + 0.5 * title))
 
 
-def sweep_picture(
-    lines: Mapping[str, Mapping[Any, float]], x_label: str, y_label: str, file_format: str
-) -> bytes:
-    """One line for each configuration, against a grid axis."""
+def panels_picture(panels: Sequence[Panel], file_format: str) -> bytes:
+    """One above the other. A configuration keeps its colour and its dashes in all."""
+    labels = list(dict.fromkeys(label for panel in panels for label in panel.curves))
 
     def draw(figure: Figure) -> None:
-        axes = figure.subplots()
-        ticks = list(dict.fromkeys(x for line in lines.values() for x in line))
-        numeric = all(type(x) in (int, float) and abs(x) < float("inf") for x in ticks)
-        curves = []
-        for line in lines.values():
-            xs = sorted(line) if numeric else list(line)
-            places = xs if numeric else [printable(str(x)) for x in xs]
-            curves += axes.plot(places, [line[x] for x in xs], "o-" if numeric else "o")
-        if numeric and len(ticks) <= 12:
-            axes.set_xticks(ticks)
-        axes.set(xlabel=x_label, ylabel=y_label)
-        axes.grid(alpha=0.3)
-        if any(lines):
-            figure.legend(curves, map(printable, lines), loc="outside upper center", ncols=min(2, len(lines)))
+        for panel, axes in zip(panels, figure.subplots(len(panels), squeeze=False)[:, 0], strict=True):
+            lines = [
+                _draw_curve(axes, panel, curve, labels.index(label)) for label, curve in panel.curves.items()
+            ]
+            axes.set(xlabel=panel.x_label, ylabel=panel.y_label, title=printable(panel.title))
+            axes.grid(alpha=0.3)
+            ticks = sorted({x for curve in panel.curves.values() for x in curve.xs})
+            if panel.log:
+                axes.set_xscale("log")
+                axes.xaxis.set_major_formatter("{x:g}")
+                axes.xaxis.set_minor_formatter("{x:.2g}" if ticks and ticks[-1] < 10 * ticks[0] else "")
+            elif not panel.steps and len(ticks) <= 12 and not isinstance(ticks[0], str):
+                axes.set_xticks(ticks)
+            if any(panel.curves):
+                axes.legend(lines, map(printable, panel.curves), loc="upper left", bbox_to_anchor=(1, 1))
 
-    return picture(drawn(draw, (8, 4.5 + 0.1 * len(lines))), file_format)
+    return picture(drawn(draw, (7.5, 3.4 * len(panels))), file_format)
+
+
+def _draw_curve(axes: Any, panel: Panel, curve: Curve, number: int) -> Any:
+    colour, dash = colour_of(number), ("-", "--", ":", "-.")[number % 4]
+    if curve.band is not None:
+        axes.fill_between(curve.xs, *curve.band, step="post", color=colour, alpha=0.2, lw=0)
+    style = {"drawstyle": "steps-post", "markevery": [-1]} if panel.steps else {}
+    dash = "" if isinstance(curve.xs[0], str) else dash
+    return axes.plot(curve.xs, curve.ys, marker="o", markersize=4, color=colour, linestyle=dash, **style)[0]
 
 
 def drawn(draw: Callable[[Figure], None], size: tuple[float, float]) -> Figure:

@@ -3,13 +3,16 @@
 import csv
 import io
 import re
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Container, Sequence
 from decimal import Decimal
-from typing import Any
+from itertools import starmap
+from typing import Any, NamedTuple
+
+from tspd_ray.views.terminal import padded, width_of
 
 FORMATS = ("table", "markdown", "csv", "latex")
 
+_BOLD = {"table": "*%s", "markdown": "**%s**", "latex": r"\textbf{%s}"}
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -24,6 +27,40 @@ _LATEX = {
 }
 
 
+class Sheet(NamedTuple):
+    """A table, and how to show it."""
+
+    headers: list[str]
+    rows: list[list[Any]]
+    settings: Container[int] = ()  # columns whose numbers are shown as they were typed
+    significant: Container[int] = ()  # columns shown with three significant digits
+    bold: Collection[tuple[int, int]] = ()  # rows and columns
+    booktabs: bool = False
+
+    def render(self, style: str) -> str:
+        def shown(column: int, value: Any) -> Any:
+            if not isinstance(value, float):
+                return value
+            if column in self.significant and style != "csv":
+                return Decimal(f"{value:.3g}")
+            return f"{value:g}" if column in self.settings else value
+
+        rows = [list(starmap(shown, enumerate(row))) for row in self.rows]
+        if style == "csv" and self.bold:  # it has no type to set in bold
+            return render(
+                [*self.headers, "best"],
+                [[*row, best] for row, best in zip(rows, self.winners(), strict=True)],
+                style,
+            )
+        return render(self.headers, rows, style, bold=self.bold, booktabs=self.booktabs)
+
+    def winners(self) -> list[str]:
+        return [
+            "; ".join(header for column, header in enumerate(self.headers) if (row, column) in self.bold)
+            for row in range(len(self.rows))
+        ]
+
+
 def printable(text: str) -> str:
     """Text on one line, whose control characters are shown instead of obeyed."""
     return re.sub(
@@ -31,7 +68,15 @@ def printable(text: str) -> str:
     )
 
 
-def render(headers: Sequence[str], rows: Sequence[Sequence[Any]], style: str, digits: int | None = 2) -> str:
+def render(
+    headers: Sequence[str],
+    rows: Sequence[Sequence[Any]],
+    style: str,
+    digits: int | None = 2,
+    *,
+    bold: Collection[tuple[int, int]] = (),
+    booktabs: bool = False,
+) -> str:
     """None is an empty cell. Floats get `digits` decimals, or all they have in CSV or if that is None."""
     if style == "csv":
         buffer = io.StringIO()
@@ -43,20 +88,22 @@ def render(headers: Sequence[str], rows: Sequence[Sequence[Any]], style: str, di
     ]
     cells = [[printable(_text(value, digits)) for value in row] for row in (headers, *rows)]
     if style == "latex":
-        lines = [
-            " & ".join("".join(_LATEX.get(c, c) for c in cell) for cell in row) + r" \\" for row in cells
-        ]
-        opening = rf"\begin{{tabular}}{{{''.join('r' if right else 'l' for right in numeric)}}}"
-        return "\n".join(
-            [opening, r"\hline", lines[0], r"\hline", *lines[1:], r"\hline", r"\end{tabular}", ""]
-        )
-    if style == "markdown":
+        cells = [["".join(_LATEX.get(c, c) for c in cell) for cell in row] for row in cells]
+    elif style == "markdown":
         cells = [[re.sub(r"[\\`*|<>\[\]$&~]|\b_|_\b", r"\\\g<0>", cell) for cell in row] for row in cells]
+    for row, column in bold:
+        cells[row + 1][column] = _BOLD[style] % cells[row + 1][column]
+    if style == "latex":
+        top, middle, bottom = (r"\toprule", r"\midrule", r"\bottomrule") if booktabs else (r"\hline",) * 3
+        header, *lines = (" & ".join(row) + r" \\" for row in cells)
+        opening = rf"\begin{{tabular}}{{{''.join('r' if right else 'l' for right in numeric)}}}"
+        return "\n".join([opening, top, header, middle, *lines, bottom, r"\end{tabular}", ""])
+    if style == "markdown":
         cells.insert(1, ["--:" if right else "---" for right in numeric])
         return "".join(f"| {' | '.join(row)} |\n" for row in cells)
-    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    widths = [max(map(width_of, column)) for column in zip(*cells, strict=True)]
     cells.insert(1, ["-" * width for width in widths])
-    return "".join("  ".join(map(_pad, row, widths, numeric)).rstrip() + "\n" for row in cells)
+    return "".join("  ".join(map(padded, row, widths, numeric)).rstrip() + "\n" for row in cells)
 
 
 def _text(value: Any, digits: int | None) -> str:
@@ -70,12 +117,3 @@ def _inert(value: Any) -> Any:
     return (
         f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
     )
-
-
-def _width(text: str) -> int:
-    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
-
-
-def _pad(text: str, width: int, right: bool) -> str:
-    padding = " " * (width - _width(text))
-    return padding + text if right else text + padding
