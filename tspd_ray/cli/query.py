@@ -12,7 +12,7 @@ from tspd_ray.views.tables import FORMATS, render
 
 _COLUMNS = """
     SELECT table_name AS "view", column_name AS "column", data_type AS "type" FROM information_schema.columns
-    WHERE table_name IN ('runs', 'iterations') ORDER BY table_name DESC, ordinal_position"""
+    WHERE table_name IN ('runs', 'iterations', 'improvements') ORDER BY table_name DESC, ordinal_position"""
 
 
 def query(
@@ -20,7 +20,7 @@ def query(
     sql: Annotated[str | None, typer.Argument(help="DuckDB SQL. Without it, the columns are listed.")] = None,
     style: Annotated[str, typer.Option("--format", metavar="|".join((*FORMATS, "json")))] = "table",
 ) -> None:
-    """Run SQL over the views `runs` and `iterations`."""
+    """Run SQL over the views `runs`, `iterations` and `improvements`."""
     from tspd_ray.store import reader
 
     one_of("format", style, (*FORMATS, "json"))

@@ -37,11 +37,14 @@ _VIEWS = f"""
         FROM stored_runs;
     CREATE VIEW iterations AS SELECT run_id, instance, algorithm, objective, seed,
         unnest(iteration_numbers) AS iteration, unnest(iteration_values) AS value, created_at
+        FROM stored_runs;
+    CREATE VIEW improvements AS SELECT run_id, instance, algorithm, objective, seed,
+        unnest(improvement_seconds) AS seconds, unnest(improvement_values) AS value, created_at
         FROM stored_runs"""
 
 
 def query(location: str | os.PathLike[str], sql: str, values: Sequence[Any] = ()) -> pa.Table:
-    """Run SQL in DuckDB over the views `runs` and `iterations` of a results folder.
+    """Run SQL in DuckDB over the views `runs`, `iterations` and `improvements` of a results folder.
 
     `values` fill the `?` placeholders. Returns a pyarrow table.
     """
