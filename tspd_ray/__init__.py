@@ -24,6 +24,7 @@ __all__ = [
     "matrices",
     "query",
     "read",
+    "report",
     "solve",
     "sweep",
 ]
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from tspd_ray.solving.solve import Interrupted, solve
     from tspd_ray.store.compaction import compact
     from tspd_ray.store.reader import query
+    from tspd_ray.studies.reports.report import report
     from tspd_ray.studies.sweep import sweep
     from tspd_ray.views.result import Result
 
@@ -61,6 +63,7 @@ _MODULES = {
     "solving.solve": ("Interrupted", "solve"),
     "studies.sweep": ("sweep",),
     "solving.adding": ("add",),
+    "studies.reports.report": ("report",),
 }
 
 

@@ -17,7 +17,6 @@ import tspd_ray
 from tspd_ray import InputError, Solution, Sortie, TspdError
 from tspd_ray.store.compaction import compact
 from tspd_ray.store.schema import SCHEMA
-from tspd_ray.studies.report import build_report
 
 FIXTURE = ROOT / "tests/fixtures/store-v1"
 FIXTURE_2 = ROOT / "tests/fixtures/store-v2"
@@ -98,7 +97,7 @@ def test_the_report_equals_a_calculation_in_pandas(store, tmp_path):
     )
     assert "truck_cost" in (tmp_path / "a.svg").read_text()
     with pytest.raises(InputError, match="no stored run matches"):
-        build_report(store, "exact")
+        tspd_ray.report(store, reference="exact")
 
 
 def test_the_version_1_fixture_opens_whole():

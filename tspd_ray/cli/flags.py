@@ -9,11 +9,18 @@ import typer
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.options import Option, OptionGroup
 from tspd_ray.model.parameters import Parameters
-from tspd_ray.model.settings import EngineSettings, SearchSettings, StartOptions, VehicleOptions
+from tspd_ray.model.settings import (
+    EngineSettings,
+    ReportOptions,
+    SearchSettings,
+    StartOptions,
+    VehicleOptions,
+)
 
 _PANELS = {
     SearchSettings: "Search",
     StartOptions: "Search",
+    ReportOptions: "Report",
     EngineSettings: "Engine",
     **dict.fromkeys(
         (VehicleOptions, Parameters), "Model (a value in the instance's file replaces the default)"

@@ -61,3 +61,36 @@ class EngineSettings(OptionGroup):
         int, None, "Threads or Ray actors (default: one a core).", positive=True, most=100_000
     )
     address: str | None = option(str, None, "HOST:PORT of a running Ray cluster, or auto.")
+
+
+@dataclass(frozen=True)
+class ReportOptions(OptionGroup):
+    """Which table of a store's runs, and which plot."""
+
+    table: str | None = option(
+        str,
+        None,
+        "summary (the default); wide, with a column for each configuration; or tests of each pair.",
+        choices=("summary", "wide", "tests"),
+    )
+    by: str | None = option(
+        str, None, "The rows of wide and tests.", choices=("instance", "class", "customers")
+    )
+    measure: str | None = option(
+        str,
+        None,
+        "What is compared (default: the gap or the ratio if there is one, else the mean over the seeds).",
+        choices=("mean", "best", "gap", "best_gap", "ratio", "seconds"),
+    )
+    reference: str | None = option(
+        str, None, "Add ratios to: an algorithm such as tsp, best, or pairs such as truck_cost=25."
+    )
+    published: str | None = option(
+        str, None, "Add gaps to a CSV of published values, or to one of our tables."
+    )
+    where: str | None = option(str, None, "Only the runs with these values, such as objective=time,class=B.")
+    plot: str | None = option(str, None, "Draw the result into this .png, .svg or .pdf file.")
+    kind: str | None = option(
+        str, None, "Of the plot (default axis).", choices=("axis", "profile", "convergence")
+    )
+    axis: str | None = option(str, None, "The option along the plot's x axis.")
