@@ -7,9 +7,8 @@ import yaml
 from helpers import ROOT
 from packaging.specifiers import SpecifierSet
 
+import tspd_ray
 from tspd_ray.engine.ray.isolation import import_ray
-from tspd_ray.solving.startup import Observer
-from tspd_ray.studies.sweep import run_sweep
 
 sys.path.insert(0, str(ROOT / "scripts"))
 import fetch_benchmarks
@@ -51,12 +50,10 @@ def test_fetch_copies_the_named_folder_at_the_named_commit(tmp_path, monkeypatch
     assert "already there" in capsys.readouterr().out
 
 
-def test_the_reproductions_sweeps_are_valid_and_as_large_as_the_papers(shared, tmp_path):
-    runs = {}
-    for sweep in (ROOT / "scripts/reproduction/sweeps").glob("*.toml"):
-        (copy := tmp_path / sweep.name).write_text(sweep.read_text().replace("../../..", str(shared)))
-        runs[sweep.stem] = run_sweep(copy, None, {}, Observer(), dry_run=True).runs
-    assert (runs["constructions"], runs["min-cost-grasp"], runs["murray"], len(runs)) == (1080, 1800, 1440, 8)
+def test_the_reproductions_sweep_is_valid_and_as_large_as_the_papers(shared):
+    text = (ROOT / "scripts/reproduction/sweep.toml").read_text().replace("../..", str(shared))
+    runs = [tspd_ray.sweep(block, dry_run=True).runs for block in tomllib.loads(text)["block"]]
+    assert (runs[0], runs[1], runs[5], len(runs)) == (1080, 1800, 1440, 8)
 
 
 def test_a_missing_public_file_is_named_before_a_run_and_other_drone_speeds_are_left_out(

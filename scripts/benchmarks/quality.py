@@ -1,20 +1,23 @@
 """grasp-anneal against published results."""
 
 import argparse
+import tempfile
 from statistics import fmean
 from typing import Any
 
 from benchmarks.best_plans import ONE_DRONE, best_plans, keep_if_best
-from benchmarks.common import by_class, ha, show, solve
+from benchmarks.common import CORES, by_class, ha, show, solve
 from public_data import BUFFALO, agatz_files, public, published, require
 
 import tspd_ray
 from tspd_ray import Instance, Result
+from tspd_ray.model.settings import ReportOptions
+from tspd_ray.studies.reports.report import build_report
 
 HA_SETTINGS = {
-    "cost": (10, {"objective": "cost", "endurance_rule": "relaunch"}, "hga_best"),
-    "time": (5, {"objective": "time", "endurance_rule": "flight"}, "time_grasp_best"),
-    "murray-chu": (5, {"objective": "time", "rules": "murray-chu"}, "time_hga_best"),
+    "cost": (10, {"objective": "cost", "endurance_rule": "relaunch"}, "ha-cost-hga"),
+    "time": (5, {"objective": "time", "endurance_rule": "flight"}, "ha-time-grasp"),
+    "murray-chu": (5, {"objective": "time", "rules": "murray-chu"}, "ha-time-hga"),
 }
 
 
@@ -29,31 +32,19 @@ def kept(result: Result, options: dict[str, Any]) -> Result:
 
 
 def ha_instances(setting: str) -> None:
-    seconds, options, column = HA_SETTINGS[setting]
-    known, rows, differences = published("large"), [], {}
-
-    def summary(names: list[str]) -> list[Any]:
-        # Published values have two decimals.
-        better, worse = (sum(sign * differences[name] > 0.0101 for name in names) for sign in (-1, 1))
-        gap = fmean(100 * differences[name] / known[name][column] for name in names)
-        return [better, len(names) - better - worse, worse, gap]
-
-    for letter, names in by_class(known).items():
-        results = [anneal(ha(name), seconds, **options) for name in names]
-        for name, result in zip(names, results, strict=True):
-            differences[name] = result.value - known[name][column]
-            kept(result, options)
-        rows.append([letter, *summary(names)])
-    headers = ["class", "better", "equal", "worse", "mean gap, %"]
-    show(
-        f"Ha, {setting}, {seconds} s, against {column}",
-        headers,
-        [*rows, ["all", *summary(list(known))]],
-    )
-    print(
-        "Worse:",
-        {name: round(difference, 2) for name, difference in differences.items() if difference > 0.0101},
-    )
+    seconds, options, table = HA_SETTINGS[setting]
+    sweep = {
+        "instances": [public(f"ha/{name}.txt") for name in published("large")],
+        "seeds": [1],
+        "labels": {letter: f"mb{letter}*" for letter in "BCDEFG"},
+        "options": {"algorithm": "grasp-anneal", "time_limit": seconds, "workers": CORES, **options},
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        tspd_ray.sweep(sweep, folder, engine="threads", workers=CORES)
+        built = build_report(folder, ReportOptions(table="tests", by="class", published=table))
+        print(f"\nHa, {setting}, {seconds} s, against {table}\n\n{built.text('markdown')}")
+        for run in tspd_ray.check(folder):
+            kept(tspd_ray.load(folder, run=run), options)
 
 
 def agatz() -> None:
