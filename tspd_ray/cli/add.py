@@ -24,6 +24,7 @@ def add(
     from tspd_ray.solving import adding
     from tspd_ray.views.summary import headline
     from tspd_ray.views.tables import printable
+    from tspd_ray.views.terminal import wrapped
 
     for result in adding.add(store, *plans, name=name, instance=instance, **options):
-        print(printable(f"Stored as run {result.run_id}: {headline(result)}"))
+        print(wrapped(printable(f"Stored as run {result.run_id}: {headline(result)}")))

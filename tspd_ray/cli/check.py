@@ -16,6 +16,7 @@ from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.settings import VehicleOptions
 from tspd_ray.solving.console import tell
 from tspd_ray.views.tables import printable
+from tspd_ray.views.terminal import wrapped
 
 
 @with_flags(VehicleOptions, Parameters, ReadOptions)
@@ -26,7 +27,7 @@ def check(source: Source, instance: PlanInstance = None, run: RunId = None, **op
 
     if not saved.is_a_store(source, instance, run, options):
         result = saved.load(source, instance, **options)
-        print(printable(f"Valid under {result.parameters.rule_name}. {headline(result)}"))
+        print(wrapped(printable(f"Valid under {result.parameters.rule_name}. {headline(result)}")))
         for node, reason in result.unserved.items():
             tell(f"Not served: {result.instance.label(node)}: {reason}")
         if result.solution.unserved:

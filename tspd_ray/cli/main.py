@@ -17,12 +17,13 @@ from tspd_ray.cli.report import report
 from tspd_ray.cli.solve import solve
 from tspd_ray.cli.streams import forgive_closed_streams
 from tspd_ray.cli.sweep import sweep
+from tspd_ray.cli.vehicles import vehicles
 from tspd_ray.model.errors import ClusterLostError, InputError, PlanError, TspdError
 from tspd_ray.solving.console import tell
 from tspd_ray.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (solve, sweep, query, report, check, plot, add, compact, generate):
+for command in (solve, sweep, query, report, check, plot, add, compact, generate, vehicles):
     app.command()(command)
 app.add_typer(node, name="node")
 

@@ -38,8 +38,7 @@ def solve(
     from tspd_ray.solving.solve import Solving
     from tspd_ray.views.documents import plan_json
     from tspd_ray.views.outputs import Outputs, checked_path
-    from tspd_ray.views.summary import facts, headline
-    from tspd_ray.views.tables import printable
+    from tspd_ray.views.summary import summary_text
 
     problem = read_quietly(instance, **ReadOptions.pick(options))
     outputs = Outputs(problem, plot or [], itinerary or [])
@@ -51,8 +50,7 @@ def solve(
         if as_json:
             print(plan_json(result, outputs.clock), end="")
         else:
-            print(printable(headline(result)), end="\n\n")
-            print("\n".join(f"{label:8} {printable(text)}" for label, text in facts(result)))
+            print(summary_text(result))
             if outputs.prints_itinerary or problem.customers <= _SHORT_ITINERARY:
                 print(f"\n{outputs.itinerary_text(result)}", end="")
             else:

@@ -33,8 +33,8 @@ def sweep(
     else:
         guess = f", roughly {float(f'{tally.core_hours:.2g}'):,g} core-hours" * (tally.missing > 0)
         outcome = f"{tally.missing} to do{guess}" if dry_run else f"{tally.done} done, {tally.failed} failed"
-        repeats = f" ({tally.repeats} more combinations are the same runs)" * (tally.repeats > 0)
-        print(f"{tally.runs} runs{repeats}: {tally.stored} already stored, {outcome}")
+        repeats = f"\n({tally.repeats} more combinations are the same runs)" * (tally.repeats > 0)
+        print(f"{tally.runs} runs: {tally.stored} already stored, {outcome}{repeats}")
     for error in tally.errors:
         tell(f"Failed: {error}")
     if tally.partial:

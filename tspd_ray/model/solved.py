@@ -43,6 +43,9 @@ class Solved:
     improvements: tuple[tuple[float, float], ...] = field(default=(), repr=False)  # (seconds, best value)
     notes: tuple[str, ...] = ()
     run_id: str | None = None
+    truck_only_cost: float | None = None  # of the tour behind `truck_only_value`, whatever the objective
+    truck_only_time: float | None = None
+    truck_only_distance: float | None = None
 
     @property
     def value(self) -> float:

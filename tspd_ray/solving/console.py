@@ -1,5 +1,6 @@
 """What goes to stderr while a command works."""
 
+import os
 import sys
 import time
 from collections.abc import Iterator
@@ -8,12 +9,15 @@ from typing import Any
 
 from tspd_ray.solving.startup import Observer
 from tspd_ray.views.tables import printable
+from tspd_ray.views.terminal import wrapped
 
 _LOG_SECONDS = 30.0
 
 
 def tell(message: str) -> None:
-    print("\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
+    """For a log or a program, a message stays on one line."""
+    fit = wrapped if sys.stderr.isatty() or "COLUMNS" in os.environ else str
+    print("\n".join(fit(printable(line)) for line in message.split("\n")), file=sys.stderr, flush=True)
 
 
 class _Console(Observer):

@@ -36,7 +36,7 @@ _SEARCH_FACTS = {
     "engine": str,
     "workers": int,
     "bound": float,
-    "truck_only_value": float,
+    **dict.fromkeys(("truck_only_value", "truck_only_cost", "truck_only_time", "truck_only_distance"), float),
     "search_seconds": float,
     "run_id": str,
     "notes": tuple,
@@ -212,7 +212,7 @@ def check_value(result: Result, claimed: float | None, hint: str = "") -> None:
         raise PlanError(f"value: the plan claims {claimed:.10g}, but its value is {result.value:.10g}{hint}")
 
 
-def _search_facts(document: dict[str, Any]) -> dict[str, Any]:
+def _search_facts(document: Mapping[str, Any]) -> dict[str, Any]:
     facts = {key: kind(document[key]) for key, kind in _SEARCH_FACTS.items() if document.get(key) is not None}
     facts["settings"] = SearchSettings(**SearchSettings.pick(document.get("settings", {})))
     facts["improvements"] = tuple((float(at), float(value)) for at, value in document.get("improvements", ()))

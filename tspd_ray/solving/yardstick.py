@@ -20,12 +20,20 @@ def with_saving(result: Result, tour: TruckTour | None, shape: Shape) -> Result:
         return _without(result, f"{who} leaves stops out")
     try:
         alone = tour.plan or shape.restored(Solution(tuple(tour.order.tolist())))
-        value = evaluate(result.instance, result.parameters, alone).value
+        schedule = evaluate(result.instance, result.parameters, alone)
     except MissingRoadError:
         if result.solution.sorties:
             return _without(result, "no tour for the truck alone was found that avoids the missing roads")
-        value = result.value
-    return replace(result, truck_only_value=value if result.solution.sorties else min(value, result.value))
+        schedule = result.schedule
+    if not result.solution.sorties and result.value <= schedule.value:
+        schedule = result.schedule
+    return replace(
+        result,
+        truck_only_value=schedule.value,
+        truck_only_cost=schedule.totals.cost,
+        truck_only_time=schedule.totals.completion_time,
+        truck_only_distance=schedule.totals.truck_distance,
+    )
 
 
 def _without(result: Result, cause: str) -> Result:

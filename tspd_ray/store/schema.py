@@ -63,6 +63,7 @@ SCHEMA = pa.schema(
         *_columns(pa.bool_(), "loops"),
         *_columns(pa.float64(), "driver_cost cost_of_driver trucks capacity shift truck_fixed_cost"),
         *_columns(pa.float64(), "cost_of_trucks battery altitude takeoff_speed landing_speed yaw_rate"),
+        *_columns(pa.float64(), "truck_only_cost truck_only_time truck_only_distance"),
         *_columns(pa.int32(), "drones trucks_used"),
         *_columns(pa.list_(pa.int32()), "unserved"),
     ]

@@ -18,7 +18,8 @@ from tspd_ray.views.tables import render
 
 _SEARCH_KEYS = (
     "proven_optimal iterations search_seconds algorithm bound gap truck_only_value saving interrupted engine "
-    "workers worker_seconds tour_seconds startup_seconds compile_seconds run_id improvements notes"
+    "workers worker_seconds tour_seconds startup_seconds compile_seconds run_id improvements notes "
+    "truck_only_cost truck_only_time truck_only_distance"
 )
 _LATER_COLUMNS = {  # release 1's keep their places
     *("truck", "drone", "tasks", "earliest", "latest"),

@@ -12,7 +12,7 @@ from tspd_ray.model.solved import Solved
 from tspd_ray.views.figures import result_picture
 from tspd_ray.views.itinerary import itinerary, itinerary_table
 from tspd_ray.views.layout import DRONE, INK, KINDS, TRUCK, dashes, route_layout, short_name
-from tspd_ray.views.summary import brief, facts, headline
+from tspd_ray.views.summary import facts, headline, summary_text
 
 _WIDTH, _HEIGHT, _MARGIN = 1000, 680, 50
 
@@ -55,7 +55,7 @@ def html_report(result: Solved, clock: Clock) -> str:
 
 
 def notebook_html(result: Solved) -> str:
-    return f"<pre>{escape(brief(result))}</pre>{_inline(result, Clock(), 'route')}"
+    return f"<pre>{escape(summary_text(result, briefly=True))}</pre>{_inline(result, Clock(), 'route')}"
 
 
 def _inline(result: Solved, clock: Clock, kind: str) -> str:

@@ -11,7 +11,7 @@ from tspd_ray.model.options import Option
 from tspd_ray.model.solved import Solved
 from tspd_ray.views.itinerary import itinerary
 from tspd_ray.views.outputs import ITINERARIES, PLOT_KINDS, PLOTS, Outputs, checked_path
-from tspd_ray.views.summary import brief, headline
+from tspd_ray.views.summary import headline, summary_text
 
 if TYPE_CHECKING:
     import pyarrow
@@ -26,7 +26,7 @@ class Result(Solved):
         return f"<Result {headline(self)}>"
 
     def __str__(self) -> str:
-        return brief(self)
+        return summary_text(self, briefly=True)
 
     def _repr_html_(self) -> str:
         from tspd_ray.views.html import notebook_html

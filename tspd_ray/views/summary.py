@@ -3,7 +3,20 @@
 import math
 from itertools import takewhile
 
+from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.solved import Solved
+from tspd_ray.views.tables import printable
+from tspd_ray.views.terminal import padded, wrapped
+
+_LABEL_WIDTH = 9
+_PRICES = (
+    "truck_cost",
+    "drone_cost",
+    "truck_wait_cost",
+    "drone_wait_cost",
+    "driver_cost",
+    "truck_fixed_cost",
+)
 
 
 def headline(result: Solved) -> str:
@@ -17,29 +30,74 @@ def headline(result: Solved) -> str:
     return f"{result.instance.name}: {what}{trucks}, {flown}{left_out}"
 
 
-def brief(result: Solved) -> str:
-    """The outcome, without the rules and what was assumed."""
-    rows = list(takewhile(lambda row: row[0] != "Rules", facts(result)))
-    return "\n".join([headline(result), *(f"{label:8} {text}" for label, text in rows)])
+def summary_text(result: Solved, briefly: bool = False) -> str:
+    """`briefly` leaves out the rules and what was assumed."""
+    rows = takewhile(lambda row: not briefly or row[0] != "Rules", facts(result))
+    lines = [wrapped(printable(text), label, _LABEL_WIDTH) for label, text in rows]
+    headers, figures = comparison(result)
+    widths = [max(map(len, column)) for column in zip(headers, *figures, strict=True)]
+    table = [
+        "   ".join(map(padded, row, widths, (False, True, True, True))).rstrip()
+        for row in (headers, *figures)
+    ]
+    return "\n".join([wrapped(printable(headline(result))), "", *table, "", *lines])
+
+
+def comparison(result: Solved) -> tuple[list[str], list[list[str]]]:
+    """The plan beside the trucks alone, in all that a dispatcher weighs."""
+    totals, known = result.schedule.totals, result.truck_only_time is not None
+    figures = [
+        ("cost", ",.2f", totals.cost, result.truck_only_cost),
+        ("time, min", ",.1f", totals.completion_time, result.truck_only_time),
+        ("truck km", ",.1f", totals.truck_distance, result.truck_only_distance),
+        ("drone km", ",.1f", totals.drone_distance, None),
+    ]
+    rows = [
+        [
+            name,
+            f"{own:{form}}",
+            "" if alone is None else f"{alone:{form}}",
+            f"{own / alone - 1:+z.1%}" if alone else "",
+        ]
+        for name, form, own, alone in figures
+    ]
+    width = 4 if known else 2
+    return ["", "this plan", alone_name(result), "change"][:width], [row[:width] for row in rows]
+
+
+def alone_name(result: Solved) -> str:
+    return "truck alone" if result.parameters.trucks == 1 else "trucks alone"
+
+
+def saving_text(result: Solved) -> str:
+    """Never without what it costs in the other objective."""
+    if result.saving is None:
+        return ""
+    totals, by_time = result.schedule.totals, result.parameters.objective == "time"
+    text = f"{result.saving:z.1%} of the {result.parameters.objective} against the {alone_name(result)}"
+    if by_time and (more := totals.cost - (result.truck_only_cost or math.inf)) >= 0.005:
+        return f"{text}, but it costs {more:,.2f} more"
+    if not by_time and (longer := totals.completion_time - (result.truck_only_time or math.inf)) >= 0.5:
+        return f"{text}, but it takes {longer:,.0f} min longer"
+    return text
 
 
 def facts(result: Solved) -> list[tuple[str, str]]:
     """(label, text) pairs: the outcome, how it was found, and what was assumed. No label is repeated."""
-    totals = result.schedule.totals
-    waits = totals.cost_of_truck_wait + totals.cost_of_drone_wait
+    totals, parameters = result.schedule.totals, result.parameters
+    parts = [
+        ("truck km", totals.cost_of_truck_distance),
+        ("drone km", totals.cost_of_drone_distance),
+        ("waiting", totals.cost_of_truck_wait + totals.cost_of_drone_wait),
+        *[("driver", totals.cost_of_driver)] * bool(parameters.driver_cost),
+        *[("trucks", totals.cost_of_trucks)] * bool(parameters.truck_fixed_cost),
+    ]
     rows = [
         *(("Left out", f"{result.instance.label(node)}: {why}") for node, why in result.unserved.items()),
-        ("Saving", _saving(result)),
-        (
-            "Cost",
-            f"{totals.cost:,.2f} = truck {totals.cost_of_truck_distance:,.2f} "
-            f"+ drone {totals.cost_of_drone_distance:,.2f} + waiting {waits:,.2f}"
-            + f" + driver {totals.cost_of_driver:,.2f}" * bool(result.parameters.driver_cost)
-            + f" + trucks {totals.cost_of_trucks:,.2f}" * bool(result.parameters.truck_fixed_cost),
-        ),
-        ("Time", f"{totals.completion_time:,.2f} min"),
-        ("Truck", f"{totals.truck_distance:,.2f} km, waits {totals.truck_wait:,.1f} min"),
-        ("Drone", f"{totals.drone_distance:,.2f} km, waits {totals.drone_wait:,.1f} min"),
+        ("Saving", saving_text(result)),
+        ("Prices", _whose_prices(result)),
+        ("Cost", " + ".join(f"{name} {cost:,.2f}" for name, cost in parts)),
+        ("Waiting", f"truck {totals.truck_wait:,.1f} min, drone {totals.drone_wait:,.1f} min"),
         ("Quality", _quality(result)),
         ("Search", _search(result)),
         *(("Rules", text) for text in _rules(result)),
@@ -50,16 +108,18 @@ def facts(result: Solved) -> list[tuple[str, str]]:
     return [(label if not n or label != rows[n - 1][0] else "", text) for n, (label, text) in enumerate(rows)]
 
 
+def _whose_prices(result: Solved) -> str:
+    own_data = result.instance.defaults.keys() <= {"detour"}  # a benchmark brings rules
+    if not own_data or any(getattr(result.parameters, name) != getattr(Parameters, name) for name in _PRICES):
+        return ""
+    return (
+        "still the paper's, which make a driver's hour nearly free. `tspd vehicles` prints "
+        "tspd_ray/everyday.toml, with everyday ones for --vehicles."
+    )
+
+
 def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def _saving(result: Solved) -> str:
-    if result.saving is None:
-        return ""
-    unit = " min" * (result.parameters.objective == "time")
-    alone = f"{result.truck_only_value:,.2f}{unit}"
-    return f"{result.saving:z.1%} against the truck{'s' * (result.parameters.trucks != 1)} alone ({alone})"
 
 
 def _idle_drone(result: Solved) -> str:
