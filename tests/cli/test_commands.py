@@ -243,3 +243,15 @@ def test_a_day_that_is_too_much_is_shown_stored_and_drawn_and_exits_1(tmp_path, 
     assert "Not served" in tspd("check", write(done.stdout, "plan.json"), code=1).stderr
     assert "from 08:00" in tspd("plot", tmp_path / "results", "--start-time", "09:00", code=2).stderr
     assert "over the capacity of 100" in tspd("solve", DAY, "--capacity", 100, code=2).stderr
+
+
+@pytest.mark.parametrize("name", ["", "solve", "sweep", "report", "add", "generate", "node", "node start"])
+def test_help_fits_80_columns_with_no_word_broken(name):
+    text = tspd(*name.split(), "--help").stdout
+    assert max(map(len, text.splitlines())) <= 80
+    assert not re.search(r"<\w+>|…|\w-\n", text)
+    if name == "solve":
+        flowing = " ".join(text.split())
+        assert all(
+            part in flowing for part in ("Prices:", "Fleet:", "grasp-fleet, grasp-plus", "1.3 for a table")
+        )

@@ -1,6 +1,7 @@
 """Makes flags out of the option groups, so that flags, keywords and sweep keys cannot drift apart."""
 
 import inspect
+import re
 from collections.abc import Callable
 from typing import Annotated, Any
 
@@ -18,14 +19,37 @@ from tspd_ray.model.settings import (
 )
 
 _PANELS = {
-    SearchSettings: "Search",
-    StartOptions: "Search",
+    **dict.fromkeys((SearchSettings, StartOptions), "Search"),
     ReportOptions: "Report",
     EngineSettings: "Engine",
     **dict.fromkeys(
-        (VehicleOptions, Parameters), "Model (a value in the instance's file replaces the default)"
+        (VehicleOptions, Parameters), "Rules (a benchmark's file replaces the defaults from here on)"
     ),
     ReadOptions: "Reading files",
+}
+# By what a name holds, the first that fits.
+_SUBPANELS = {
+    "_column$": "Columns",
+    "matrix": "Matrices",
+    "_cost$": "Prices",
+    "^(trucks|drones|capacity|shift|start_time)$": "Fleet",
+    "^(battery|weight_unit|altitude|takeoff_speed|landing_speed|yaw_rate)$": "Battery",
+    "^(truck|drone)_(speed|service)$|^(launch|recover)_time$|^(endurance|payload|detour)$": "Vehicles",
+}
+_PLACEHOLDERS = {
+    "_column$": "HEADER",
+    "_matrix$|^(vehicles|plot)$": "FILE",
+    "start_time": "TIME",
+    "start_from": "PLAN",
+}
+_DEFAULTS = {  # where the field's own does not say it all
+    "detour": "1.3 for a table of stops, else 1",
+    "endurance_rule": "airborne; flight for benchmarks",
+    "truck_service": "the file's, else 0",
+    "drone_service": "the file's, else 0",
+    "time_limit": "by the size, up to 60; see the summary's note",
+    "iterations": "2000 for grasp without a time limit",
+    **dict.fromkeys(("payload", "capacity", "shift"), "no limit"),
 }
 
 Command = Callable[..., None]
@@ -42,9 +66,10 @@ def with_flags(*groups: type[OptionGroup]) -> Callable[[Command], Command]:
                 default = getattr(group, name) if group is Parameters else None
                 flag = typer.Option(
                     help=spec.help,
-                    metavar=f"N|{spec.word}" if spec.word else "|".join(spec.choices) or None,
-                    show_default=False if default is None else f"{default}".removesuffix(".0"),
-                    rich_help_panel=_PANELS[group],
+                    metavar=_placeholder(name, spec),
+                    show_default=_DEFAULTS.get(name)
+                    or (default is not None and f"{default}".removesuffix(".0")),
+                    rich_help_panel=_lookup(_SUBPANELS, name) or _PANELS[group],
                 )
                 annotation: Any = Annotated[(str if spec.word else spec.kind) | None, flag]
                 parameters.append(
@@ -57,6 +82,16 @@ def with_flags(*groups: type[OptionGroup]) -> Callable[[Command], Command]:
         return command
 
     return decorate
+
+
+def _placeholder(name: str, spec: Option) -> str:
+    if spec.kind is not str:
+        return f"N|{spec.word}" if spec.word else "N"
+    return "|".join(spec.choices) or _lookup(_PLACEHOLDERS, name) or "TEXT"
+
+
+def _lookup(table: dict[str, str], name: str) -> str | None:
+    return next((value for pattern, value in table.items() if re.search(pattern, name)), None)
 
 
 def one_of(name: str, value: str, choices: tuple[str, ...]) -> str:

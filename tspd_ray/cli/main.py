@@ -10,6 +10,7 @@ from tspd_ray.cli.add import add
 from tspd_ray.cli.check import check
 from tspd_ray.cli.compact import compact
 from tspd_ray.cli.generate import generate
+from tspd_ray.cli.help import Command, Group
 from tspd_ray.cli.node import node
 from tspd_ray.cli.plot import plot
 from tspd_ray.cli.query import query
@@ -22,9 +23,15 @@ from tspd_ray.model.errors import ClusterLostError, InputError, PlanError, TspdE
 from tspd_ray.solving.console import tell
 from tspd_ray.version import __version__
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=Group,
+    rich_markup_mode=None,
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+)
 for command in (solve, sweep, query, report, check, plot, add, compact, generate, vehicles):
-    app.command()(command)
+    app.command(cls=Command)(command)
 app.add_typer(node, name="node")
 
 

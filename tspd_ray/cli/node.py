@@ -6,14 +6,17 @@ from typing import Annotated
 
 import typer
 
+from tspd_ray.cli.help import Command, Group
 from tspd_ray.model.errors import InputError, TspdError
 
-node = typer.Typer(no_args_is_help=True, help="Make this machine part of a cluster.")
+node = typer.Typer(
+    cls=Group, rich_markup_mode=None, no_args_is_help=True, help="Make this machine part of a cluster."
+)
 
 _HEAD_PORT = 6379
 
 
-@node.command()
+@node.command(cls=Command)
 def start(
     ip: Annotated[str, typer.Option(help="This machine's address in the cluster.", metavar="ADDRESS")],
     head: Annotated[bool, typer.Option("--head", help="Begin a new cluster.")] = False,
@@ -73,7 +76,7 @@ def start(
             raise TspdError("the node has ended: it lost its head, or one of Ray's processes died")
 
 
-@node.command()
+@node.command(cls=Command)
 def status(as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False) -> None:
     """Show this machine's node and its cluster. Exits with 1 if there is none, or its head is gone."""
     from tspd_ray.engine.ray.nodes import running_node
@@ -93,7 +96,7 @@ def status(as_json: Annotated[bool, typer.Option("--json", help="Print one JSON 
         print(f"  {each['ip']:15} {each['cores']:4} cores, {each['free']:4} free  {each['host']}")
 
 
-@node.command()
+@node.command(cls=Command)
 def stop() -> None:
     """End the processes that start began, and no others."""
     from tspd_ray.engine.ray.nodes import stop_node
