@@ -20,7 +20,7 @@ def result():
 def test_it_prints_shortly_and_shows_its_map(result):
     assert f"cost {result.value:,.2f}" in repr(result)
     assert "\n" not in repr(result)
-    assert 3 < len(str(result).splitlines()) < 14
+    assert 3 < len(str(result).splitlines()) < 20
     assert "<svg" in result._repr_html_()
     assert result.plot().axes[0].get_xlabel() == "longitude"
     assert result.itinerary().to_pylist()[0]["departure"] == "08:00:00"

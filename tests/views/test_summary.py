@@ -11,7 +11,7 @@ def words(result):
 
 
 def test_a_saving_that_makes_the_day_longer_says_so():
-    result = solve(tspd_ray.read(STOPS), iterations=1)
+    result = solve(tspd_ray.read(STOPS), iterations=1, launch_time=8, endurance=60)
     alone = solve(tspd_ray.read(STOPS), algorithm="tsp").schedule.totals
     longer = result.schedule.totals.completion_time - alone.completion_time
     assert longer > 1

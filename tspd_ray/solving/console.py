@@ -1,6 +1,5 @@
 """What goes to stderr while a command works."""
 
-import os
 import sys
 import time
 from collections.abc import Iterator
@@ -16,7 +15,7 @@ _LOG_SECONDS = 30.0
 
 def tell(message: str) -> None:
     """For a log or a program, a message stays on one line."""
-    fit = wrapped if sys.stderr.isatty() or "COLUMNS" in os.environ else str
+    fit = wrapped if sys.stderr.isatty() else str
     print("\n".join(fit(printable(line)) for line in message.split("\n")), file=sys.stderr, flush=True)
 
 
