@@ -58,6 +58,7 @@ class Instance:
     # No part of its content:
     weight_unit: str | None = None
     start_time: str | None = None  # on the clock, for itineraries
+    details: Mapping[str, Sequence[str]] = field(default_factory=dict)  # its file's other columns
 
     def __post_init__(self) -> None:
         nodes = len(self.names)

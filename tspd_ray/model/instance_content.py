@@ -28,6 +28,7 @@ def put_together(name: str, about: dict[str, Any], arrays: dict[str, Any]) -> In
         geographic=about["geographic"],
         defaults=about["defaults"],
         weight_unit=about.get("weight_unit"),
+        details=about.get("details", {}),
         **texts,
         **arrays,
     )

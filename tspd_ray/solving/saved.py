@@ -146,11 +146,12 @@ def unbounded(values: Mapping[str, Any]) -> dict[str, Any]:
 def _instance_of(document: Mapping[str, Any], origin: str, given: Any, reading: dict[str, Any]) -> Instance:
     with _as_a_plan(origin):
         source, content = dict(document.get("source") or {}), document.get("instance_content")
+        start_time = document.get("start_time", _start_of_release_1(document))
         if given is None and content is not None:
             about = content["about"] | {"defaults": unbounded(content["about"]["defaults"])}
             given = replace(
                 put_together(document["instance"], about, content["arrays"]),
-                start_time=document["start_time"],
+                start_time=start_time,
             )
     if isinstance(given, Instance):
         for name in reading.keys() - {"start_time"}:
@@ -158,8 +159,14 @@ def _instance_of(document: Mapping[str, Any], origin: str, given: Any, reading: 
         return _starting(given, reading.get("start_time"))
     if given is None and not ("path" in source and Path(source["path"]).exists()):
         raise InputError(f"{origin}: its instance was not found; name the instance's file after the plan")
-    reading = ReadOptions.pick({"start_time": document.get("start_time")} | source) | reading
+    reading = ReadOptions.pick({"start_time": start_time} | source) | reading
     return read_quietly(source["path"] if given is None else given, **reading)
+
+
+def _start_of_release_1(document: Mapping[str, Any]) -> str | None:
+    """It kept the start only in the itinerary."""
+    first = (document.get("itinerary") or [{}])[0].get("arrival")
+    return None if first == "00:00:00" else first
 
 
 def stored_rows(location: str, run: str | None, latest: bool = False) -> list[dict[str, Any]]:

@@ -46,6 +46,9 @@ def request_row(request: Request, origin: str, error: str | None = None) -> Row:
         "requested_workers": request.workers,
         "start_hash": request.start and request.start.digest,
         "code_hash": request.code and request.code.digest,
+        "stop_details": json.dumps(details)
+        if (details := request.instance.details) and origin == "solve"
+        else None,
         "status": "failed",
         "error": error,
         "origin": origin,
@@ -75,7 +78,10 @@ def result_of_row(row: Row, instance: Instance) -> Result:
     """Rebuild a stored result. Its plan goes through the evaluator again."""
     trucks = "any" if math.isinf(row["trucks"]) else int(row["trucks"])
     parameters = Parameters(**Parameters.pick(row | {"trucks": trucks}))
-    instance = replace(instance, start_time=row["start_time"]) if row["start_time"] else instance
+    if row["start_time"] or row["stop_details"]:
+        instance = replace(
+            instance, start_time=row["start_time"], details=json.loads(row["stop_details"] or "{}")
+        )
     asked = {name: row[COLUMN_OF_OPTION.get(name, name)] for name in SearchSettings.options()}
     asked["algorithm"] = None if row["origin"] == "added" else asked["algorithm"]  # any name may stand there
     solution = Solution.from_routes(row["routes"], row["unserved"])

@@ -59,7 +59,7 @@ SCHEMA = pa.schema(
     [
         *FORMAT_1,
         *_columns(pa.list_(_ROUTE), "routes"),
-        *_columns(pa.string(), "rules end start_hash code_hash weight_unit start_time"),
+        *_columns(pa.string(), "rules end start_hash code_hash stop_details weight_unit start_time"),
         *_columns(pa.bool_(), "loops"),
         *_columns(pa.float64(), "driver_cost cost_of_driver trucks capacity shift truck_fixed_cost"),
         *_columns(pa.float64(), "cost_of_trucks battery altitude takeoff_speed landing_speed yaw_rate"),

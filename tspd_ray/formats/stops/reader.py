@@ -58,6 +58,7 @@ def read_stops(tables: list[Table], options: ReadOptions) -> Stops:
         warnings=layout.table.warnings,
         weights_fault=weights_fault,
         weight_unit=weight_unit,
+        details=_details(sheet),
         **windows,
     )
     sheet.used_options |= {"skip_rows"} if skipped else set()
@@ -108,10 +109,20 @@ def _unused_titles(sheet: Sheet) -> list[str]:
     return [title for index, title in sheet.layout.header.filled().items() if index not in used]
 
 
+def _details(sheet: Sheet) -> dict[str, tuple[str, ...]]:
+    details: dict[str, tuple[str, ...]] = {}
+    for index, title in sheet.layout.header.filled().items():
+        if index not in sheet.layout.columns.values() and any(
+            cells := tuple(str(row.cell(index)) for row in sheet.rows)
+        ):
+            details[f"{title} ({index + 1})" if title in details else str(title)] = cells
+    return details
+
+
 def _describe(sheet: Sheet, skipped: int) -> None:
     header = sheet.layout.header
     if unused := _unused_titles(sheet):
-        sheet.assumptions.append(f"Columns not used: {', '.join(map(repr, unused))}.")
+        sheet.assumptions.append(f"Columns not used: {', '.join(map(repr, unused))}; the itinerary has them.")
     if next(sheet.layout.table.rows()).number < header.number:
         sheet.assumptions.append(f"The header is row {header.number}; what is above it is not read.")
     if skipped:
