@@ -6,6 +6,8 @@ from datetime import datetime, timedelta
 
 from tspd_ray.model.errors import InputError
 
+_LONGEST = 1e9  # minutes
+
 
 @dataclass(frozen=True)
 class Clock:
@@ -24,6 +26,15 @@ class Clock:
             return cls(datetime.fromisoformat(text), dated=True)
         except ValueError:
             raise InputError(f"start_time must be like 08:30 or 2030-01-31T08:30, not {text!r}") from None
+
+    def briefly(self, minutes: float, seconds: bool = False) -> str:
+        """Without the start's date, and as a rule to the whole minute."""
+        time_only = Clock(datetime.combine(datetime.min, self.start.time()))
+        if seconds or not minutes < _LONGEST:
+            return time_only.at(minutes)
+        own = self.start.second / 60
+        text = time_only.at(round(minutes + own) - own)
+        return text[:5] + text[8:]
 
     def at(self, minutes: float) -> str:
         try:

@@ -13,7 +13,8 @@ from tspd_ray.model.instance_content import taken_apart
 from tspd_ray.model.plan_document import plan_keys
 from tspd_ray.model.solved import Solved
 from tspd_ray.version import __version__
-from tspd_ray.views.itinerary import itinerary
+from tspd_ray.views.itinerary import flattened, itinerary
+from tspd_ray.views.rounds import details
 from tspd_ray.views.tables import render
 
 _SEARCH_KEYS = (
@@ -22,7 +23,7 @@ _SEARCH_KEYS = (
     "truck_only_cost truck_only_time truck_only_distance"
 )
 _LATER_COLUMNS = {  # release 1's keep their places
-    *("truck", "drone", "tasks", "earliest", "latest"),
+    *("truck", "drone", "visit", "tasks", "earliest", "latest"),
     *("total_cost_of_driver", "total_cost_of_trucks", "total_trucks_used"),
 }
 
@@ -36,7 +37,7 @@ def whole_plan_json(result: Solved, clock: Clock) -> str:
         name: np.where(np.isinf(array), np.array("inf", object), array).tolist()
         for name, array in arrays.items()
     }
-    about["defaults"] = _finite(about["defaults"])
+    about |= {"defaults": _finite(about["defaults"]), "details": result.instance.details}
     return plan_json(result, clock, instance_content={"about": about, "arrays": listed})
 
 
@@ -83,16 +84,12 @@ def itinerary_csv(result: Solved, clock: Clock) -> str:
         entry.update({"lat": y, "lon": x} if result.instance.geographic else {"x": x, "y": y})
     totals = {f"total_{key}": value for key, value in vars(result.schedule.totals).items()}
     entries[-1] |= totals | {"truck_only_value": result.truck_only_value, "saving": result.saving}
-    columns = sorted(entries[-1], key=lambda key: key in _LATER_COLUMNS)
-    entries += [
-        {
-            "vehicle": "none",
-            "stop": node,
-            "name": result.instance.names[node],
-            "tasks": f"not served: {reason}",
-        }
-        for node, reason in result.unserved.items()
-    ]
+    ours = sorted((key for key in entries[-1] if key != "details"), key=lambda key: key in _LATER_COLUMNS)
+    for node, why in result.unserved.items():
+        about = {"stop": node, "name": result.instance.names[node], "details": details(result, node)}
+        entries.append({"vehicle": "none", "tasks": f"not served: {why}", **about})
+    entries = [flattened(entry, ours) for entry in entries]
+    columns = list(dict.fromkeys([*ours, *entries[0]]))
     rows = [[_rounded(entry.get(key)) for key in columns] for entry in entries]
     return "\ufeff" + render(columns, rows, "csv")  # Excel needs the mark to read UTF-8
 
@@ -115,7 +112,7 @@ def geojson(result: Solved, clock: Clock) -> str:
             return {"type": "LineString", "coordinates": parts[0]}
         return {"type": "MultiLineString", "coordinates": parts}
 
-    entries = itinerary(result, clock)
+    entries = list(map(flattened, itinerary(result, clock)))
     totals = vars(result.schedule.totals) | {
         "truck_only_value": result.truck_only_value,
         "saving": result.saving,

@@ -1,112 +1,103 @@
-"""Who is where, and when."""
+"""Who is where, and when: as entries for programs, and as text for a terminal."""
 
 import math
-from collections import defaultdict
 from typing import Any
 
 from tspd_ray.model.clock import Clock
-from tspd_ray.model.schedule import WAIT, Flight, Visit
-from tspd_ray.model.solution import LAUNCH, RECOVER, SERVE
+from tspd_ray.model.schedule import Visit
+from tspd_ray.model.solution import LAUNCH, RECOVER
 from tspd_ray.model.solved import Solved
+from tspd_ray.views.rounds import Instructions, Line, details, rounds, window
+from tspd_ray.views.tables import printable
+from tspd_ray.views.terminal import columns, side_by_side, width_of, wrapped
 
 Entry = dict[str, Any]
+
+_OF_TRUCKS, _OF_DRONES = (
+    "recovers_from launches_to",
+    "launched_at recovered_at flight_km battery_minutes battery_percent",
+)
+_HEADERS = "no.", "by", "name", "arrives", "leaves", "what happens"
+_WIDEST_NAME = 18
 
 
 def itinerary(result: Solved, clock: Clock) -> list[Entry]:
     """An entry for each stop of a truck, with each drone delivery right after its launch."""
-    names, schedule, (earliest, latest) = result.instance.names, result.schedule, result.instance.windows()
-    launched = defaultdict(list)
-    for flight in schedule.flights:
-        launched[flight.launch_visit].append(flight)
-
-    def entry(vehicle: str, node: int, event: Visit | Flight, **rest: Any) -> Entry:
-        return {
-            "vehicle": vehicle,
-            "stop": node,
-            "name": names[node],
-            "arrival": clock.at(event.arrival),
-            "departure": clock.at(event.departure),
-            "arrival_minutes": event.arrival,
-            "departure_minutes": event.departure,
-            "wait_minutes": event.wait,
-            **dict.fromkeys(("recovers_from", "launches_to", "launched_at", "recovered_at")),
-            **dict.fromkeys(("flight_km", "battery_minutes", "battery_percent", "drone", "tasks")),
-            "truck": event.truck + 1,
-            "earliest": clock.at(earliest[node]) if earliest[node] else None,
-            "latest": clock.at(latest[node]) if latest[node] < math.inf else None,
-            **rest,
+    names, (earliest, latest), tell = result.instance.names, result.instance.windows(), Instructions(result)
+    return [
+        {
+            "vehicle": line.by.split()[0],
+            "stop": line.node,
+            "name": names[line.node],
+            "arrival": clock.at(line.event.arrival),
+            "departure": clock.at(line.event.departure),
+            "arrival_minutes": line.event.arrival,
+            "departure_minutes": line.event.departure,
+            "wait_minutes": line.event.wait,
+            **dict.fromkeys(f"{_OF_TRUCKS} {_OF_DRONES}".split()),
+            "truck": line.event.truck + 1,
+            "drone": None,
+            "visit": line.number,
+            "tasks": tell(line),
+            "earliest": clock.at(earliest[line.node]) if earliest[line.node] else None,
+            "latest": clock.at(latest[line.node]) if latest[line.node] < math.inf else None,
+            **_own_keys(line, names),
+            "details": details(result, line.node),
         }
-
-    entries = []
-    # Each one's number is told only if there are several.
-    drones = {f.sortie.customer: f" {f.drone + 1}" * (result.parameters.drones > 1) for f in schedule.flights}
-    for index, visit in enumerate(schedule.visits):
-        recovered, sent = (
-            "; ".join(names[action.customer] for action in visit.actions if action.kind == kind) or None
-            for kind in (RECOVER, LAUNCH)
-        )
-        tasks = _tasks(visit, drones)
-        entries.append(
-            entry("truck", visit.node, visit, recovers_from=recovered, launches_to=sent, tasks=tasks)
-        )
-        entries += [
-            entry(
-                "drone",
-                flight.sortie.customer,
-                flight,
-                drone=flight.drone + 1,
-                launched_at=names[flight.sortie.launch],
-                recovered_at=names[flight.sortie.recover],
-                flight_km=flight.distance,
-                battery_minutes=flight.battery,
-                battery_percent=None if flight.battery_share is None else 100 * flight.battery_share,
-                tasks=f"waits {flight.early:.1f} min to deliver, " * (flight.early >= 0.05)
-                + f"flies {'back' if flight.is_loop else 'on'} to {names[flight.sortie.recover]}",
-            )
-            for flight in launched[index]
-        ]
-    return entries
+        for lines in rounds(result)
+        for line in lines
+    ]
 
 
-def _tasks(visit: Visit, drones: dict[int, str]) -> str:
-    """What the crew does, in order. Serving goes without saying where it comes first."""
-    steps = []
-    for turn, (kind, customer, start, end) in enumerate(visit.actions):
-        if kind == WAIT:
-            steps += [f"waits {end - start:.1f} min"] * (end - start >= 0.05)
-        elif kind == SERVE:
-            steps += ["delivers"] * (turn > 0)
-        else:
-            verb = {LAUNCH: "launches", RECOVER: "recovers"}.get(kind, "prepares")
-            steps.append(f"{verb} drone{drones[customer]}")
-    return ", ".join(steps)
+def _own_keys(line: Line, names: tuple[str, ...]) -> Entry:
+    if isinstance(event := line.event, Visit):
+        return {
+            key: "; ".join(names[action.customer] for action in event.actions if action.kind == kind) or None
+            for key, kind in zip(_OF_TRUCKS.split(), (RECOVER, LAUNCH), strict=True)
+        }
+    percent = None if event.battery_share is None else 100 * event.battery_share
+    values = names[event.sortie.launch], names[event.sortie.recover], event.distance, event.battery, percent
+    return dict(zip(_OF_DRONES.split(), values, strict=True)) | {"drone": event.drone + 1}
 
 
-def itinerary_table(entries: list[Entry]) -> tuple[list[str], list[list[Any]]]:
-    """The headers and rows that a person reads."""
-    rows = []
-    visits = [entry for entry in entries if entry["vehicle"] == "truck"]
-    first, last = ({entry["truck"]: entry for entry in each} for each in (visits[::-1], visits))
-    numbered = len(last) > 1 or any((entry["drone"] or 0) > 1 for entry in entries)
-    for entry in entries:
-        events = [entry["tasks"]] * bool(entry["tasks"])
-        if entry["vehicle"] == "drone":
-            share = "" if entry["battery_percent"] is None else f" ({entry['battery_percent']:.0f}%)"
-            events += [f"waits {entry['wait_minutes']:.1f} min there"] * (entry["wait_minutes"] >= 0.05)
-            events.append(f"battery {entry['battery_minutes']:.1f} min{share}")
-        ends = entry is last[entry["truck"]]
-        arrival = None if entry is first[entry["truck"]] else entry["arrival"]
-        events += [f"done at {entry['departure']}"] * ends
-        departure = None if ends else entry["departure"]
-        number = f"{entry['truck']}.{entry['drone']}" if entry["drone"] else entry["truck"]
-        rows.append(
-            [
-                entry["vehicle"] + f" {number}" * numbered,
-                entry["stop"],
-                entry["name"],
-                arrival,
-                departure,
-                ", ".join(events),
-            ]
-        )
-    return ["by", "stop", "name", "arrives", "leaves", "what happens"], rows
+def flattened(entry: Entry, taken: Any = ()) -> Entry:
+    """With the file's other columns beside ours. One that has a name of ours, or a `taken` one, is marked."""
+    flat = {key: value for key, value in entry.items() if key != "details"}
+    own = entry.get("details", {})
+    return flat | {f"{key} (file)" if key in flat or key in taken else key: cell for key, cell in own.items()}
+
+
+def itinerary_text(result: Solved, clock: Clock) -> str:
+    tell, all_rounds = Instructions(result, short=True), rounds(result)
+    rows = {id(line): _cells(result, clock, line, tell) for lines in all_rounds for line in lines}
+    widths = [max(map(width_of, column)) for column in zip(_HEADERS, *rows.values(), strict=True)][:-1]
+    longest_word = max(width_of(word) for row in rows.values() for word in ("name", *row[2].split()))
+    widths[2] = min(widths[2], max(_WIDEST_NAME, min(longest_word, _WIDEST_NAME + 10)))
+    widths.append(max(12, columns() - sum(widths) - 2 * len(widths)))
+    parts = [f"Times count from {clock.at(0)}."] * clock.dated
+    for truck, lines in enumerate(all_rounds, start=1):
+        parts += ["\n" * (truck > 1) + f"Truck {truck}"] * (len(all_rounds) > 1)
+        parts += [side_by_side(_HEADERS, widths), side_by_side(["-" * width for width in widths], widths)]
+        for line in lines:
+            parts.append(side_by_side(rows[id(line)], widths))
+            if more := "; ".join(
+                filter(None, (window(result, clock, line.node), *details(result, line.node).values()))
+            ):
+                parts.append(wrapped(printable(more), indent=widths[0] + widths[1] + 6))
+    return "\n".join(parts) + "\n"
+
+
+def _cells(result: Solved, clock: Clock, line: Line, tell: Instructions) -> list[str]:
+    on_road = isinstance(line.event, Visit)
+    arrival, departure = (
+        clock.briefly(time, seconds=True) for time in (line.event.arrival, line.event.departure)
+    )
+    happens = ", ".join(filter(None, (tell(line), f"done at {departure}" * line.is_last)))
+    return [
+        str(line.number) * on_road,
+        line.by,
+        printable(result.instance.names[line.node]),
+        arrival * (line.number > 0 or not on_road),
+        departure * (not line.is_last),
+        happens,
+    ]

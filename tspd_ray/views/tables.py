@@ -64,7 +64,9 @@ class Sheet(NamedTuple):
 def printable(text: str) -> str:
     """Text on one line, whose control characters are shown instead of obeyed."""
     return re.sub(
-        r"[\x00-\x1f\x7f-\x9f]", lambda match: " " if match[0].isspace() else repr(match[0])[1:-1], text
+        r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]",
+        lambda match: " " if match[0].isspace() else repr(match[0])[1:-1],
+        text,
     )
 
 
