@@ -2,11 +2,12 @@
 
 import io
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.solved import Solved
@@ -60,11 +61,13 @@ def result_figure(result: Solved, clock: Clock, kinds: Sequence[str], title: boo
         panels = figure.subfigures(
             len(kinds), 1, height_ratios=[heights[kind] for kind in kinds], squeeze=False
         )
-        for kind, panel in zip(kinds, panels[:, 0], strict=True):
-            if kind == "timeline":
-                draw_timeline(panel, result, clock)
-            else:
-                (draw_route if kind == "route" else draw_convergence)(panel, result)
+        panel = dict(zip(kinds, panels[:, 0], strict=True))
+        if "timeline" in panel:
+            draw_timeline(panel["timeline"], result, clock)
+        if "convergence" in panel:
+            draw_convergence(panel["convergence"], result)
+        if "route" in panel:  # last, as its names need the finished layout
+            draw_route(panel["route"], result)
 
     return drawn(draw, (_WIDTH, sum(heights[kind] for kind in kinds) + 0.5 * title))
 
@@ -102,8 +105,14 @@ def _draw_curve(axes: Any, panel: Panel, curve: Curve, number: int) -> Any:
     return axes.plot(curve.xs, curve.ys, marker="o", markersize=4, color=colour, linestyle=dash, **style)[0]
 
 
+def undrawable(names: Iterable[str]) -> list[str]:
+    """Those with a letter that the font lacks."""
+    letters = get_font(findfont(FontProperties())).get_charmap()
+    return [name for name in names if any(ord(letter) not in letters for letter in printable(name))]
+
+
 def drawn(draw: Callable[[Figure], None], size: tuple[float, float]) -> Figure:
-    with mpl.rc_context(_STYLE):
+    with mpl.rc_context(_STYLE), warnings.catch_warnings(action="ignore", category=UserWarning):
         figure = Figure(size, layout="constrained")
         draw(figure)
     return figure

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import FuncFormatter
+from matplotlib.transforms import Bbox
 
 from tspd_ray.model.solved import Solved
 from tspd_ray.views.layout import (
@@ -12,7 +13,6 @@ from tspd_ray.views.layout import (
     INK,
     KINDS,
     TRUCK,
-    RouteLayout,
     dashes,
     route_layout,
     short_name,
@@ -29,7 +29,6 @@ _MARKERS = {
 _NAMED_TRUCKS = 8
 _NAMED_STOPS = 120
 _MOST_ARROWS = 120
-_MAP_POINTS = 520  # the map's shorter side on the page
 
 
 def draw_route(panel: Any, result: Solved) -> None:
@@ -54,8 +53,6 @@ def draw_route(panel: Any, result: Solved) -> None:
         if (chosen := points[np.array(layout.kinds) == kind]).size:
             area = {"depot": 240, "unserved": 70}.get(kind, 26 * size**1.6)
             axes.scatter(*chosen.T, s=area, linewidths=0.8 * size, label=label, zorder=3, **_MARKERS[kind])
-    if len(points) <= _NAMED_STOPS:
-        _draw_names(axes, layout, result.instance.names, extent)
     axes.update_datalim(
         np.array([points.min(axis=0), points.max(axis=0)])
         + np.outer((-1, 1), (1, 1 / layout.stretch)) * 0.03 * extent
@@ -66,10 +63,12 @@ def draw_route(panel: Any, result: Solved) -> None:
         axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{(x + 180) % 360 - 180:.7g}"))
     elif result.instance.coordinates is None:
         axes.set(xticks=[], yticks=[])
-    legend = axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=6)
+    legend = axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5)
     for handle, text in zip(legend.legend_handles, legend.texts, strict=True):
         if hasattr(handle, "set_sizes") and text.get_text() != "depot":
             handle.set_sizes([30])
+    if len(points) <= _NAMED_STOPS:
+        _draw_names(axes, points, result.instance.names)
 
 
 def _draw_arrows(
@@ -85,26 +84,21 @@ def _draw_arrows(
         axes.plot(*segments[leg].mean(axis=0), marker=head, markersize=5 + 4 * size, color=colour, mew=0)
 
 
-def _draw_names(axes: Any, layout: RouteLayout, names: tuple[str, ...], extent: float) -> None:
+def _draw_names(axes: Any, points: np.ndarray, names: tuple[str, ...]) -> None:
     """Each name takes the first corner of its stop that is free. One that finds none is left out."""
-    font = 8.5 if len(names) <= 30 else 6.5
-    places = layout.points * (1, layout.stretch) * _MAP_POINTS / extent
-    taken = [(x - 3, y - 3, x + 3, y + 3) for x, y in places]
-    for name, point, (x, y) in zip(map(short_name, names), layout.points, places, strict=True):
-        width = 0.6 * font * len(name)
-        for dx, dy in ((4, 4), (-4, 4), (4, -4), (-4, -4)):
-            left, bottom = x + dx - width * (dx < 0), y + dy - font * (dy < 0)
-            box = (left, bottom, left + width, bottom + font)
-            if not any(box[0] < b[2] and b[0] < box[2] and box[1] < b[3] and b[1] < box[3] for b in taken):
+    figure = axes.get_figure(root=True)
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")  # or the names would move the map from under themselves
+    font, point = 8.5 if len(names) <= 30 else 6.5, figure.dpi / 72
+    taken = [Bbox([place - 3 * point, place + 3 * point]) for place in axes.transData.transform(points)]
+    background = {"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 0.4}
+    for name, place in zip(map(short_name, names), points, strict=True):
+        label = axes.annotate(name, place, (0, 0), textcoords="offset points", fontsize=font, bbox=background)
+        for dx, dy in ((5, 3), (-5, 3), (5, -3), (-5, -3)):
+            label.set(position=(dx, dy), ha="left" if dx > 0 else "right", va="bottom" if dy > 0 else "top")
+            box = label.get_window_extent().padded(point)
+            if not box.count_overlaps(taken) and axes.bbox.count_contains(box.get_points()) == 2:
                 taken.append(box)
-                axes.annotate(
-                    name,
-                    point,
-                    (dx, dy),
-                    textcoords="offset points",
-                    fontsize=font,
-                    ha="left" if dx > 0 else "right",
-                    va="bottom" if dy > 0 else "top",
-                    bbox={"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 0.4},
-                )
                 break
+        else:
+            label.remove()
