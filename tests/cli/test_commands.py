@@ -77,6 +77,7 @@ def test_a_stored_run_needs_no_input_file(tmp_path):
         tmp_path / "a.json",
     )
     again = json.loads((tmp_path / "a.json").read_text())
+    assert again.pop("instance_content")
     assert again | {"source": None} == plan | {"source": None}
 
 
@@ -218,7 +219,7 @@ def test_a_plan_with_loops_and_another_end_is_shown_stored_checked_and_drawn(tmp
     assert plan["truck_route"][-1] == 4
     assert any(sortie["launch"] == sortie["recover"] for sortie in plan["sorties"])
     assert sorted(entry["stop"] for entry in plan["itinerary"]) == list(range(plan["customers"] + 1))
-    assert "flies back to" in (tmp_path / "a.html").read_text()
+    assert "land at" in (tmp_path / "a.html").read_text()
     assert "1 of 1 stored plans are valid" in tspd("check", tmp_path / "results").stdout
     saved = write(json.dumps(plan), "plan.json")
     assert "Valid under the murray-chu rule" in tspd("check", saved).stdout

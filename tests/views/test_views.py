@@ -14,7 +14,7 @@ from tspd_ray.model.clock import Clock
 from tspd_ray.views import documents
 from tspd_ray.views.figures import result_picture
 from tspd_ray.views.html import html_report
-from tspd_ray.views.itinerary import itinerary, itinerary_table
+from tspd_ray.views.itinerary import itinerary, itinerary_text
 from tspd_ray.views.layout import route_layout
 from tspd_ray.views.tables import render
 
@@ -98,7 +98,7 @@ def test_the_report_escapes_names_and_loads_nothing(awkward):
 
 
 def test_names_stay_text_in_tables(awkward):
-    terminal = render(*itinerary_table(itinerary(awkward, Clock())), "table")
+    terminal = itinerary_text(awkward, Clock())
     assert all(name in terminal for name in NAMES)
     assert "\x1b" not in render(["a"], [["\x1b[31m"]], "table")
     assert r"\$x\$ \& 5\% {[}a\_b{]} \textless{}" in render(["a"], [["$x$ & 5% [a_b] <"]], "latex")

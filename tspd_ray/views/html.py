@@ -1,56 +1,45 @@
-"""One HTML file with a map to zoom, the plots and the itinerary. It loads nothing from outside."""
+"""One HTML file with a map, each truck's round, and the summary. By itself it loads nothing from outside."""
 
-import math
 from html import escape
 from importlib.resources import files
 from string import Template
 
-import numpy as np
-
 from tspd_ray.model.clock import Clock
+from tspd_ray.model.schedule import Visit
 from tspd_ray.model.solved import Solved
 from tspd_ray.views.figures import result_picture
-from tspd_ray.views.itinerary import itinerary, itinerary_table
-from tspd_ray.views.layout import DRONE, INK, KINDS, TRUCK, dashes, route_layout, short_name
-from tspd_ray.views.summary import facts, headline, summary_text
+from tspd_ray.views.html_map import html_map
+from tspd_ray.views.layout import DRONE, INK, TRUCK, colour_of
+from tspd_ray.views.rounds import Instructions, Line, details, rounds, window
+from tspd_ray.views.summary import comparison, facts, headline, saving_text, summary_text
 
-_WIDTH, _HEIGHT, _MARGIN = 1000, 680, 50
+_NAVIGATION = "https://www.google.com/maps/dir/?api=1&amp;destination={1:.6f},{0:.6f}"
 
 
 def html_report(result: Solved, clock: Clock) -> str:
-    headers, rows = itinerary_table(itinerary(result, clock))
-    hints = {
-        node: f"{result.instance.names[node]} is not served: {why}" for node, why in result.unserved.items()
-    }
-    for vehicle, node, name, arrives, leaves, events in rows:
-        when = f"{vehicle} arrives {arrives}" if arrives else f"{vehicle} leaves {leaves}"
-        hints[node] = "\n".join(filter(None, (hints.get(node, f"{name} (stop {node})"), when, events)))
-    warnings = [("Warning", text) for text in result.instance.warnings]
-    return Template(files("tspd_ray.views").joinpath("report.html").read_text("utf-8")).substitute(
+    all_rounds, tell, names = rounds(result), Instructions(result), result.instance.names
+    hints = {node: f"{names[node]} is not served: {why}" for node, why in result.unserved.items()}
+    for line in (line for lines in all_rounds for line in lines):
+        when = f"{clock.briefly(line.event.arrival)} by {line.by}\n{tell(line)}" * (line.node > 0)
+        hints[line.node] = f"{names[line.node]}\n{when}".strip()
+    alerts = [*(hints[node] for node in result.solution.unserved), *result.instance.warnings]
+    headers, rows = comparison(result)
+    return Template(_part("report.html")).substitute(
         title=escape(headline(result)),
-        facts="".join(
-            f"<dt>{label}</dt><dd>{escape(text)}</dd>" for label, text in (*warnings, *facts(result))
+        saving=f"Saves {saving_text(result)}." * bool(result.saving),
+        alerts="".join(f'<p class="alert">{escape(text)}</p>' for text in alerts),
+        map=html_map(result, hints),
+        rounds="\n".join(_round(result, clock, tell, lines) for lines in all_rounds),
+        fleet="fleet" * (len(all_rounds) > 1),
+        comparison="".join(
+            "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in row) + "</tr>"
+            for tag, row in (("th", headers), *(("td", row) for row in rows))
         ),
-        legend="".join(
-            f'<span><svg viewBox="-9 -9 18 18"><use href="#{kind}-mark"/></svg>{label}</span>'
-            for kind, label in KINDS.items()
-        ),
-        map=_map(result, hints),
-        stops=len(result.instance.names),
-        width=_WIDTH,
-        height=_HEIGHT,
+        facts="".join(f"<dt>{label}</dt><dd>{escape(text)}</dd>" for label, text in facts(result)),
         timeline=_inline(result, clock, "timeline"),
         convergence=_inline(result, clock, "convergence"),
-        headers="".join(f"<th>{header}</th>" for header in headers),
-        rows="\n".join(
-            f'<tr class="by-{row[0].split()[0]}">'
-            + "".join(f"<td>{'' if cell is None else escape(str(cell))}</td>" for cell in row)
-            + "</tr>"
-            for row in rows
-        ),
-        truck=TRUCK,
-        drone=DRONE,
-        ink=INK,
+        style=Template(_part("report.css")).substitute(truck=TRUCK, drone=DRONE, ink=INK),
+        script=_part("report.js"),
     )
 
 
@@ -58,37 +47,37 @@ def notebook_html(result: Solved) -> str:
     return f"<pre>{escape(summary_text(result, briefly=True))}</pre>{_inline(result, Clock(), 'route')}"
 
 
+def _part(name: str) -> str:
+    return files("tspd_ray.views").joinpath(name).read_text("utf-8")
+
+
 def _inline(result: Solved, clock: Clock, kind: str) -> str:
     svg = result_picture(result, clock, [kind], "svg", title=False).decode()
     return svg[svg.index("<svg") :]
 
 
-def _map(result: Solved, hints: dict[int, str]) -> str:
-    layout = route_layout(result)
-    points = layout.points * (1, -layout.stretch)
-    scale = (np.array([_WIDTH, _HEIGHT]) - 2 * _MARGIN) / np.maximum(np.ptp(points, axis=0), 1e-12)
-    points = (points - (points.min(axis=0) + points.max(axis=0)) / 2) * scale.min() + (
-        _WIDTH / 2,
-        _HEIGHT / 2,
+def _round(result: Solved, clock: Clock, tell: Instructions, lines: list[Line]) -> str:
+    truck, end = lines[0].event.truck, next(line.event.departure for line in lines if line.is_last)
+    day = f"{clock.start:%Y-%m-%d}, " * clock.dated
+    title = f"Truck {truck + 1} <small>{day}{clock.briefly(0)} to {clock.briefly(end)}</small>"
+    items = "\n".join(_item(result, clock, tell(line), line) for line in lines)
+    style = f"--truck: {colour_of(truck)}"
+    return f'<section class="round" style="{style}"><h2>{title}</h2><ol>\n{items}\n</ol></section>'
+
+
+def _item(result: Solved, clock: Clock, todo: str, line: Line) -> str:
+    instance, on_road = result.instance, isinstance(line.event, Visit)
+    more = "; ".join(filter(None, (window(result, clock, line.node), *details(result, line.node).values())))
+    link = ""
+    if instance.geographic and instance.coordinates is not None:
+        lon, lat = instance.coordinates[line.node].tolist()
+        address = _NAVIGATION.format((lon + 180) % 360 - 180, lat)
+        link = f'<a href="{address}" target="_blank" rel="noreferrer">navigate</a>'
+    times = dict.fromkeys(map(clock.briefly, (line.event.arrival, line.event.departure)[: 1 + on_road]))
+    return (
+        f'<li class="by-{line.by.split()[0]}"><span class="number">{line.number if on_road else ""}</span>'
+        f"<time>{'–'.join(times)}</time>"
+        f'<span class="name"><strong>{escape(instance.names[line.node])}</strong> '
+        f"<small>{escape(more)}</small></span>"
+        f'<span class="todo">{escape(todo if on_road else line.by + ": " + todo)}</span>{link}</li>'
     )
-    parts = []
-    for vehicle, _, drone, colour, legs in layout.tracks:
-        ends = [(*points[start], *points[end]) for start, end in legs]
-        path = "".join("M{:.3f} {:.3f}L{:.3f} {:.3f}".format(*leg) for leg in ends)
-        dash = " ".join(map(str, dashes(drone))) if vehicle == "drone" else "none"
-        parts.append(f'<path class="leg {vehicle}" stroke="{colour}" stroke-dasharray="{dash}" d="{path}"/>')
-        for x, y, to_x, to_y in ends:
-            place = f"translate({(x + to_x) / 2:.3f} {(y + to_y) / 2:.3f})"
-            angle = math.degrees(math.atan2(to_y - y, to_x - x))
-            parts.append(
-                f'<g class="arrow" fill="{colour}" data-length="{math.hypot(to_x - x, to_y - y):.3f}" '
-                f'transform="{place} rotate({angle:.0f})"><use class="fixed" href="#arrow-mark"/></g>'
-            )
-    for node in (*range(1, len(points)), 0):
-        x, y = points[node]
-        parts.append(
-            f'<g class="stop" data-hint="{escape(hints[node])}" transform="translate({x:.3f} {y:.3f})">'
-            f'<g class="fixed"><circle r="9" fill="transparent"/><use href="#{layout.kinds[node]}-mark"/>'
-            f'<text x="7" y="-7">{escape(short_name(result.instance.names[node]))}</text></g></g>'
-        )
-    return "\n".join(parts)
