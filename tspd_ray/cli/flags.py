@@ -101,7 +101,8 @@ def one_of(name: str, value: str, choices: tuple[str, ...]) -> str:
 Itineraries = Annotated[
     list[str] | None,
     typer.Option(
-        help="Write the itinerary as .csv, .json or .geojson; - prints all of it. Repeatable.", metavar="FILE"
+        help="Write the itinerary as .xlsx, .gpx, .csv, .json or .geojson; - prints it. Repeatable.",
+        metavar="FILE",
     ),
 ]
 Source = Annotated[str, typer.Argument(help="A plan saved from solve --json, or a results folder.")]

@@ -25,11 +25,14 @@ def plot(
     out: Annotated[
         list[str] | None,
         typer.Option(
-            "--out", "-o", help="A .png, .svg or .html file (default plan.png). Repeatable.", metavar="FILE"
+            "--out",
+            "-o",
+            help="A .png, .svg, .pdf or .html file (default plan.png). Repeatable.",
+            metavar="FILE",
         ),
     ] = None,
     kind: Annotated[
-        str, typer.Option(help="What a .png or .svg shows.", metavar="all|route|timeline|convergence")
+        str, typer.Option(help="What a picture shows.", metavar="all|route|timeline|convergence")
     ] = "all",
     run: RunId = None,
     itinerary: Itineraries = None,
@@ -44,6 +47,8 @@ def plot(
     if saved.is_store(source):
         tell(f"Run {result.run_id} on {result.instance.name}")
     outputs = Outputs(result.instance, out or ([] if itinerary else ["plan.png"]), itinerary or [])
+    for warning in outputs.warnings():
+        tell(f"Warning: {warning}")
     if outputs.prints_itinerary:
         print(outputs.itinerary_text(result), end="")
     for path in outputs.write(result, PLOT_KINDS if kind == "all" else [kind]):

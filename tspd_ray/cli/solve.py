@@ -25,7 +25,7 @@ def solve(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")] = False,
     plot: Annotated[
         list[str] | None,
-        typer.Option(help="Draw the plan as .png, .svg or .html. Repeatable.", metavar="FILE"),
+        typer.Option(help="Draw the plan as .png, .svg, .pdf or .html. Repeatable.", metavar="FILE"),
     ] = None,
     itinerary: Itineraries = None,
     write_model: Annotated[
@@ -44,7 +44,7 @@ def solve(
     outputs = Outputs(problem, plot or [], itinerary or [])
     model_path = write_model and checked_path(write_model, (".lp", ".mps"))
     solving = Solving(problem, options, out, model_path or None)
-    for warning in solving.request.instance.warnings:
+    for warning in (*solving.request.instance.warnings, *outputs.warnings()):
         tell(f"Warning: {warning}")
     with observing() as observer, solving.searched(observer) as result:
         if as_json:

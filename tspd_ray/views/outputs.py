@@ -2,24 +2,26 @@
 
 import os
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from tspd_ray.formats.read_options import MATRIX_OPTIONS
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.errors import InputError, TspdError
+from tspd_ray.model.findings import listed
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.solved import Solved
-from tspd_ray.views import documents
-from tspd_ray.views.itinerary import itinerary, itinerary_table
-from tspd_ray.views.tables import render
+from tspd_ray.views import documents, for_drivers
+from tspd_ray.views.itinerary import itinerary_text
 
 PLOTS = (".png", ".svg", ".pdf", ".html")
 PLOT_KINDS = ("route", "timeline", "convergence")
-ITINERARIES = {
+ITINERARIES: dict[str, Callable[[Solved, Clock], str | bytes]] = {
     ".csv": documents.itinerary_csv,
     ".json": documents.whole_plan_json,
     ".geojson": documents.geojson,
+    ".xlsx": for_drivers.workbook,
+    ".gpx": for_drivers.gpx,
 }
 
 
@@ -55,13 +57,27 @@ class Outputs:
         self.prints_itinerary = "-" in itineraries
         self.plots = [checked_path(name, PLOTS, inputs) for name in plots]
         self.itineraries = [checked_path(name, ITINERARIES, inputs) for name in itineraries if name != "-"]
-        if instance.coordinates is None and any(
-            path.suffix.lower() == ".geojson" for path in self.itineraries
-        ):
+        self._instance = instance
+        self._endings = {path.suffix.lower() for path in (*self.plots, *self.itineraries)}
+        if instance.coordinates is None and ".geojson" in self._endings:
             raise InputError(f"{instance.name} has no coordinates, so it cannot be written as GeoJSON")
+        if ".gpx" in self._endings and not (instance.geographic and instance.coordinates is not None):
+            raise InputError(
+                f"{instance.name} has no latitudes and longitudes, so it cannot be written as GPX"
+            )
+
+    def warnings(self) -> Iterator[str]:
+        if ".geojson" in self._endings and not self._instance.geographic:
+            yield "The GeoJSON has x and y in km, which a GIS will take for degrees."
+        if self._endings & {".png", ".pdf"}:
+            from tspd_ray.views.figures import undrawable
+
+            if names := undrawable([self._instance.name, *self._instance.names]):
+                which = listed("name", list(map(repr, names)))
+                yield f"The font of PNG and PDF lacks letters of the {which}; use SVG or HTML."
 
     def itinerary_text(self, result: Solved) -> str:
-        return render(*itinerary_table(itinerary(result, self.clock)), "table")
+        return itinerary_text(result, self.clock)
 
     def write(self, result: Solved, kinds: Sequence[str] = PLOT_KINDS) -> list[Path]:
         for path in self.itineraries:

@@ -1,15 +1,17 @@
 """What a solve returns."""
 
 import os
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.errors import InputError
+from tspd_ray.model.findings import InputWarning
 from tspd_ray.model.options import Option
 from tspd_ray.model.solved import Solved
-from tspd_ray.views.itinerary import itinerary
+from tspd_ray.views.itinerary import flattened, itinerary
 from tspd_ray.views.outputs import ITINERARIES, PLOT_KINDS, PLOTS, Outputs, checked_path
 from tspd_ray.views.summary import headline, summary_text
 
@@ -39,7 +41,10 @@ class Result(Solved):
             raise InputError(f"save takes a path, not {path!r}")
         file = checked_path(os.fspath(path), (*ITINERARIES, *PLOTS))
         plots, itineraries = ([str(file)], []) if file.suffix.lower() in PLOTS else ([], [str(file)])
-        return Outputs(self.instance, plots, itineraries).write(self)[0]
+        outputs = Outputs(self.instance, plots, itineraries)
+        for warning in outputs.warnings():
+            warnings.warn(warning, InputWarning, stacklevel=2)
+        return outputs.write(self)[0]
 
     def plot(self, kind: str = "route") -> "Figure":
         """A matplotlib figure of the `route`, the `timeline`, the `convergence`, or `all`."""
@@ -51,7 +56,9 @@ class Result(Solved):
         )
 
     def itinerary(self) -> "pyarrow.Table":
-        """A row for each stop of a truck and each delivery by drone, as in the JSON."""
+        """A row for each stop of a truck and each delivery by drone, with the file's other columns."""
         import pyarrow
 
-        return pyarrow.Table.from_pylist(itinerary(self, Clock.starting(self.instance.start_time)))
+        return pyarrow.Table.from_pylist(
+            list(map(flattened, itinerary(self, Clock.starting(self.instance.start_time))))
+        )
