@@ -129,16 +129,16 @@ def test_a_folder_with_both_formats_queries_checks_and_compacts_as_one(tmp_path)
 
 
 def test_the_version_2_fixture_opens_whole():
-    assert tspd("check", FIXTURE_2).stdout == "4 of 4 stored plans are valid\n"
-    assert {row["rules"] for row in rows(FIXTURE_2)} == {"murray-chu", "agatz"}
+    assert tspd("check", FIXTURE_2).stdout == "6 of 6 stored plans are valid\n"
+    assert {row["rules"] for row in rows(FIXTURE_2)} == {"murray-chu", "agatz", "ha", "practical"}
     for field in pq.read_table(FIXTURE_2).schema:
         assert SCHEMA.field(field.name).type == field.type
 
 
-@pytest.mark.parametrize("fixture", [FIXTURE, FIXTURE_2], ids=lambda folder: folder.name)
-def test_a_sweep_still_recognises_a_fixtures_runs(fixture):
+@pytest.mark.parametrize(("fixture", "runs"), [(FIXTURE, 4), (FIXTURE_2, 6)], ids=["v1", "v2"])
+def test_a_sweep_still_recognises_a_fixtures_runs(fixture, runs):
     done = tspd("sweep", fixture.with_suffix(".toml"), "--out", fixture, "--dry-run")
-    assert "4 already stored, 0 to do" in done.stdout
+    assert f"{runs} already stored, 0 to do" in done.stdout
 
 
 def test_every_column_is_documented():
