@@ -24,6 +24,8 @@ def run(*command, **settings):
 
 def test_the_readmes_commands_and_its_python_example(tmp_path):
     shutil.copytree(ROOT / "data", tmp_path / "data")
+    (tmp_path / "tspd_ray").mkdir()
+    shutil.copy(ROOT / "tspd_ray/everyday.toml", tmp_path / "tspd_ray")
     commands = re.findall(r"(?m)^scripts/run (.*)", README)
     assert any("--engine ray" in command for command in commands)
     for command in commands:
@@ -61,6 +63,8 @@ def test_an_installed_package_solves_on_both_engines_and_writes_nothing_to_its_f
     python = home / "bin/python"
     settings = {"cwd": tmp_path, "env": os.environ | {"TSPD_CACHE_DIR": str(tmp_path / "cache")}}
     assert str(site) in run(python, "-c", "import tspd_ray; print(tspd_ray.__file__)", **settings)
+    assert "driver_cost" in run(python, "-m", "tspd_ray", "vehicles", **settings)
+    assert site / "tspd_ray/studies/reports/published.toml" in files
     search = [
         "--algorithm",
         "grasp",
