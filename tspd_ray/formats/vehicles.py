@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from tspd_ray.formats.benchmarks.number_rows import word_rows
+from tspd_ray.formats.number_rows import word_rows
 from tspd_ray.formats.text import Text, read_text
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance import Instance

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tspd_ray.formats.benchmarks.number_rows import number_table, word_rows
+from tspd_ray.formats.number_rows import number_table, word_rows
 from tspd_ray.formats.text import Text, read_text
 from tspd_ray.model.instance import Instance
 from tspd_ray.model.network import Floats

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
-from tspd_ray.formats.benchmarks.number_rows import number_table, word_rows
 from tspd_ray.formats.content import load
 from tspd_ray.formats.matrices.networks import with_matrix
+from tspd_ray.formats.number_rows import number_table, word_rows
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.formats.stops.stops import Stops
 from tspd_ray.formats.text import read_text
