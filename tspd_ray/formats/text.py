@@ -86,7 +86,7 @@ def decode(file: Content, encoding: str | None) -> Text:
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
         raise InputError(
-            f"{path}, line {line}: not {chosen} text; name its encoding with --encoding"
+            f"{path}, line {line}: not {chosen} text; save it as UTF-8, or give an instance's --encoding"
         ) from None
     content = content.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
     if "\0" in content:
