@@ -23,7 +23,7 @@ def day(customers, seed=0, **stops):
     return Instance.from_coordinates(rng.uniform(0, 15, (customers + 1, 2)), **stops)
 
 
-@pytest.mark.parametrize("first", range(0, 72, 6))
+@pytest.mark.parametrize("first", range(0, 96, 6))
 def test_it_equals_brute_force(first):
     for seed in range(first, first + 6):
         instance, options = naive_fleet.random_case(seed, 3)

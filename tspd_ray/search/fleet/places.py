@@ -29,7 +29,6 @@ from tspd_ray.search.randomness import Stream, below, uniform
 
 _NEAR_LEGS = 10  # stops whose two legs are tried, and more until one fits
 _NEAR_STOPS, _NEAR_STOPS_FOR_ONE = 8, 14  # that may launch. A lone drone is busy at most of them
-_BLINKS = 0.01
 _LONGEST_SORTIE = 12  # legs
 _FAR_ROUTES = 6  # that are searched whole if no near place is found
 
@@ -46,6 +45,7 @@ class Wish(NamedTuple):
     by_truck: bool
     by_drone: bool
     rent: float  # the price of a minute for which a drone is not free for others
+    blinks: float  # the share of places that are overlooked, which makes the insertions less alike
 
 
 @helper
@@ -98,12 +98,6 @@ def best_place(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, wish:
 
 
 @inlined
-def _blinks(stream: Stream) -> bool:
-    """Overlooking a place now and then makes the insertions less alike."""
-    return uniform(stream) < _BLINKS
-
-
-@inlined
 def _delay_price(problem: Problem, fleet: Fleet, plan: Plan, route: int, end: float) -> float:
     """What it costs if the route finishes at `end` at the earliest."""
     finish = at(plan, finish_of(plan, route))
@@ -130,7 +124,7 @@ def _on_leg(
     price += _delay_price(problem, fleet, plan, after.route, end + after.tail)
     price += (problem.drone_wait_price + wish.rent / 2) * after.aloft * max(0.0, end - after.end)
     if wish.above < price < best.price and _can_wait(fleet, plan, arrival, end - after.end, after.rank, 0.0):
-        return best if _blinks(stream) else Place(price, signed(after.previous), NOWHERE)
+        return best if uniform(stream) < wish.blinks else Place(price, signed(after.previous), NOWHERE)
     return best
 
 
@@ -200,7 +194,7 @@ def _to_stops(
                 wish.above < total < best.price
                 and _has_gap(fleet, plan, index)
                 and _can_wait(fleet, plan, index, end - event.end, origin.rank, delay)
-                and not _blinks(stream)
+                and uniform(stream) >= wish.blinks
             ):
                 best = Place(total, first, index)
         index, ready = signed(event.next), event.end

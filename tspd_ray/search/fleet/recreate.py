@@ -26,6 +26,9 @@ from tspd_ray.search.problem import Problem
 from tspd_ray.search.randomness import Stream, below, uniform
 
 _ATTEMPTS = 4
+_BLINKS, _CARELESS_BLINKS = 0.01, 0.5
+# Few customers have few cheapest places, which need not add up to the best plan. So some moves are careless.
+_FEW, _CARELESS = 12, 1.5  # in as many moves as there are customers
 _PIONEERS = 3.0  # in as many moves as there are customers
 # Shares of the moves, and in those, of the pool.
 _ROLES_AS_BEFORE, _MOST_NEW_ROLES, _MOST_DRIVERS = 0.5, 0.5, 0.8
@@ -38,13 +41,16 @@ def recreate(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, rent: f
     for customer in plan.pool[: state.pool]:
         absence -= plan.urgency[customer] * (plan.slot[customer] != NOWHERE)
     drivers = _sort_pool(problem, fleet, plan, stream)
+    careless = state.members <= _FEW and uniform(stream) < _CARELESS / state.members
+    blinks = _CARELESS_BLINKS if careless else _BLINKS
+    # Only a customer that bridges a missing road is sure to be able to lower the value.
+    gives_up = problem.no_road == np.inf and not careless
     for turn in range(state.pool):
-        # Only a customer that bridges a missing road is sure to be able to lower the value.
-        if problem.no_road == np.inf and absence + change_in_value(problem, fleet, plan) > allowed:
+        if gives_up and absence + change_in_value(problem, fleet, plan) > allowed:
             return False
         customer = signed(plan.pool[turn])
         may_fly = problem.eligible[customer] & (state.drones > 0)
-        wish = Wish(customer, -np.inf, True, may_fly & (turn >= drivers), rent)
+        wish = Wish(customer, -np.inf, True, may_fly & (turn >= drivers), rent, blinks)
         # A further truck pays only with several customers, so no single insertion would start one.
         pioneer = (
             turn == 0
@@ -64,11 +70,11 @@ def recreate(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, rent: f
             if place.first == NOWHERE and wish.by_drone == may_fly:
                 break
             if place.first == NOWHERE:
-                wish = Wish(customer, -np.inf, False, True, rent)
+                wish = Wish(customer, -np.inf, False, True, rent, blinks)
             elif _insert(problem, fleet, plan, customer, place):
                 break
             else:
-                wish = Wish(customer, place.price, wish.by_truck, wish.by_drone, rent)
+                wish = Wish(customer, place.price, wish.by_truck, wish.by_drone, rent, blinks)
         absence += plan.urgency[customer] * (at(plan, 2 * customer).route == NOWHERE)
     return absence + change_in_value(problem, fleet, plan) < allowed
 
