@@ -256,3 +256,10 @@ def test_help_fits_80_columns_with_no_word_broken(name):
         assert all(
             part in flowing for part in ("Prices:", "Fleet:", "grasp-fleet, grasp-plus", "1.3 for a table")
         )
+
+
+def test_a_search_option_that_the_algorithm_has_no_use_for_is_named():
+    flags = ["--iterations", 5, "--construction", "random", "--no-local-search"]
+    notes = tspd_json("solve", SMALL, "--algorithm", "exact", *flags)["notes"]
+    assert notes == ["exact has no use for --iterations, --construction, --local-search."]
+    assert tspd_json("solve", SMALL, "--algorithm", "grasp", *flags)["notes"] == []

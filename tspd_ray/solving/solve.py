@@ -27,6 +27,7 @@ from tspd_ray.model.settings import EngineSettings, SearchSettings, StartOptions
 from tspd_ray.search import catalogue
 from tspd_ray.solving.console import observing
 from tspd_ray.solving.earlier import earlier_plan
+from tspd_ray.solving.notes import settings_notes
 from tspd_ray.solving.own_method import algorithm_name, own_code
 from tspd_ray.solving.startup import Observer, choose_engine, started_driver
 from tspd_ray.views.result import Result
@@ -65,8 +66,7 @@ def solve(
 
     With `out`, a folder or an s3:// URI, the run is also stored there. `progress` shows a bar, and
     `callback` is called with a `Result` for each better plan, about five times a second at most.
-    Raises `InputError` for a wrong
-    option, and `Interrupted` on Ctrl-C.
+    Raises `InputError` for a wrong option, and `Interrupted` on Ctrl-C.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, such as tspd_ray.read(path) returns, not {instance!r}")
@@ -117,7 +117,7 @@ class Solving:
         if doubts := doubts_about(instance, options):
             request = replace(request, instance=replace(instance, warnings=(*instance.warnings, *doubts)))
         self.request = request
-        self.chose_budget = options.get("time_limit") is None and options.get("iterations") is None
+        self._notes = tuple(settings_notes(request, options))
         iterated = request.algorithm in catalogue.ITERATED
         seconds = catalogue.expected_seconds(request.algorithm, request.settings, instance.customers)
         self.engine = choose_engine(
@@ -231,7 +231,7 @@ class Solving:
         if run.best is None:  # after an early Ctrl-C, the truck's tour is the best plan so far
             run.best, run.last = runs[0].best, runs[0].last
         result = checked_result(run, interrupted=not run.done, **facts)
-        result = replace(result, notes=(*self._budget_note(), *result.notes))
+        result = replace(result, notes=(*self._notes, *result.notes))
         return result if self.request.code else with_saving(result, runs[0].truck_tour, run.shape)
 
     def _tell(self, result: Result | None) -> None:
@@ -249,18 +249,6 @@ class Solving:
     def _alone(self, driver: "Driver") -> bool:
         """Whether there is one worker for good. Only a cluster can bring more."""
         return self.engine.workers == 1 or (driver.pool.name == "threads" and len(driver.pool.workers()) == 1)
-
-    def _budget_note(self) -> list[str]:
-        settings = self.request.settings
-        if not self.chose_budget or not (settings.time_limit or settings.iterations):
-            return []
-        budget = (
-            f"{settings.time_limit:g} s" if settings.time_limit else f"{settings.iterations:,} iterations"
-        )
-        return [
-            f"No budget was given, so it is {budget} for {self.request.instance.customers:,} customers; "
-            "set --time-limit or --iterations to change it."
-        ]
 
 
 def _status(rank: float) -> str:
