@@ -1,5 +1,6 @@
 """No number makes a search spin or overflow: it is refused, or the search ends with a checked plan."""
 
+import contextlib
 import math
 import subprocess
 import sys
@@ -13,7 +14,9 @@ from tspd_ray.model.parameters import Parameters
 from tspd_ray.model.ranges import LARGEST
 
 NUMBERS = [name for name, spec in Parameters.options().items() if spec.kind is float]
-ONLY_COMPARED = ["endurance", "payload"]
+ONLY_COMPARED = ["endurance", "payload", "capacity", "shift"]
+FLEETS = ["capacity", "shift", "truck_fixed_cost", "battery", "altitude"]
+CLIMBING = ["takeoff_speed", "landing_speed", "yaw_rate"]
 
 
 def scattered(customers, **stops):
@@ -22,8 +25,8 @@ def scattered(customers, **stops):
 
 @pytest.mark.parametrize("name", [name for name in NUMBERS if name not in ONLY_COMPARED])
 def test_what_would_overflow_is_refused(name):
-    with pytest.raises(InputError, match=f"{name} must be from .* overflow"):
-        solve(scattered(3), **{name: 1e308})
+    with pytest.raises(InputError, match=f"{name} must be (from .* overflow|at most)"):
+        solve(scattered(3), **{"altitude": 50, name: 1e308})
 
 
 @pytest.mark.parametrize(
@@ -41,15 +44,22 @@ def test_other_numbers_out_of_range_are_refused(stops, options, message):
 
 def solve_at_the_extremes():
     rng = np.random.default_rng(0)
-    singles = [{name: value} for name in NUMBERS for value in (1 / LARGEST, LARGEST)]
-    mixed = [{name: 10.0 ** rng.integers(-30, 31) for name in rng.choice(NUMBERS, 4)} for _ in range(20)]
+    numbers = [name for name in NUMBERS if name not in (*FLEETS, *CLIMBING)]
+    singles = [{name: value} for name in numbers for value in (1 / LARGEST, LARGEST)]
+    mixed = [{name: 10.0 ** rng.integers(-30, 31) for name in rng.choice(numbers, 4)} for _ in range(20)]
     tiny = [dict.fromkeys(("truck_cost", "drone_cost", "truck_wait_cost", "drone_wait_cost"), 5e-324)]
     for count, options in enumerate([*singles, *mixed, *tiny, {"time_limit": 1e308}, {"endurance": 1e308}]):
-        for algorithm in ("grasp", "grasp-anneal", "tsp-ls", "exact"):
-            instance = scattered(6 if algorithm == "exact" else 14)
+        for algorithm in ("grasp", "grasp-anneal", "tsp-ls", "exact", "grasp-fleet"):
+            instance = scattered(6 if algorithm in ("exact", "grasp-fleet") else 14)
             objective = "time" if count % 3 == 2 else "cost"
             result = solve(instance, algorithm=algorithm, objective=objective, iterations=1, **options)
             assert math.isfinite(result.value), (algorithm, options)
+    fleet = {"rules": "practical", "trucks": 2, "altitude": 50, "iterations": 1}
+    for name in (*FLEETS, *CLIMBING):
+        for value in (1 / LARGEST, Parameters.options()[name].most or LARGEST):
+            instance = scattered(6, weights=[0, *[1 / LARGEST] * 6])
+            with contextlib.suppress(InputError):  # such as a shift in which no stop can be reached
+                assert math.isfinite(solve(instance, **fleet | {name: value}).value), name
 
 
 def test_every_search_ends_at_the_extremes():
