@@ -150,3 +150,22 @@ def test_a_dead_ray_gives_our_own_message_and_keeps_the_results(machines, tmp_pa
         assert f"{pq.read_table(store).num_rows} of 5,000 runs are stored" in stderr
     assert re.fullmatch(r"Error: .*[Ss]tart the cluster again.*", stderr.splitlines()[-1])
     wait_until(lambda: not head.pids())
+
+
+def test_a_users_method_travels_to_a_node_that_lacks_its_file(machines, tmp_path):
+    head, other, _ = machines
+    (folder := tmp_path / "study").mkdir()
+    (folder / "mine.py").write_text(
+        "import tspd_ray\n"
+        "def in_order(instance, parameters, seed, time_limit):\n"
+        "    return tspd_ray.Solution((*range(instance.customers + 1), 0), ())\n"
+    )
+    sweep = write_sweep(folder, range(2), (SMALL,), "algorithm = 'mine:in_order'")
+    head.tspd("node", "start", "--head", "--ip", head.ip, "--cores", 0)
+    process = head.spawn(*command("sweep", sweep, "--out", tmp_path / "results", "--address", "auto"))
+    assert any("2 to do" in line for line in iter(process.stderr.readline, ""))
+    (folder / "mine.py").unlink()  # our hosts share one disk
+    other.tspd(*start_arguments(other, head))
+    _, log = process.communicate(timeout=200)
+    assert process.returncode == 0, log
+    assert [row["truck_route"] for row in outcomes(tmp_path / "results")] == [[*range(11), 0]] * 2
