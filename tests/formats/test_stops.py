@@ -84,7 +84,7 @@ def test_named_columns_and_units(write):
     instance = tspd_ray.read(path, coordinate_unit="m", **columns)
     assert (instance.names, instance.coordinates[1].tolist()) == (("home", "a"), [3, 4])
     assert instance.service_times[1] == 1.5
-    assert "Columns not used: 'colour'." in instance.assumptions
+    assert "Columns not used: 'colour'; the itinerary has them." in instance.assumptions
 
 
 @pytest.mark.parametrize(("decimal", "x"), [("comma", 1.234), ("point", 1234)])

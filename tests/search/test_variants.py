@@ -104,9 +104,9 @@ def test_rounds_price_a_large_plan_rightly(switches):
 
 
 def test_a_cluster_is_served_from_one_stop_by_as_many_loops_as_it_has_customers():
-    around = np.linspace(0, 2 * np.pi, 30, endpoint=False)
+    around = (np.arange(30) + 0.5) * 2 * np.pi / 30  # none lies on the truck's way
     points = [(0, 0), (30, 0), *zip(30 + np.cos(around), np.sin(around), strict=True)]
     instance = Instance.from_coordinates(points, eligible=[0, 0, *[1] * 30], truck_metric="euclidean")
-    solution = solve(instance, iterations=2, loops=True).solution
+    solution = solve(instance, iterations=2, loops=True, truck_cost=10_000).solution
     assert solution.truck_route == (0, 1, 0)
     assert [sortie[::2] for sortie in solution.sorties] == [(1, 1)] * 30

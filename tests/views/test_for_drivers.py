@@ -104,7 +104,7 @@ def test_names_do_not_overprint_at_100_stops():
 
 def test_what_a_format_cannot_hold_is_said(tmp_path):
     result = solve(Instance.from_coordinates([(0, 0), (1, 1), (2, 0)], names=["Łódź", "東京", "Αθήνα"]))
-    for name, warning in (("a.png", "lacks letters of the name '東京',"), ("a.geojson", "take for degrees")):
+    for name, warning in (("a.png", "lacks letters of the name '東京';"), ("a.geojson", "take for degrees")):
         with pytest.warns(InputWarning, match=warning):
             result.save(tmp_path / name)
     with pytest.raises(InputError, match="no latitudes"):
