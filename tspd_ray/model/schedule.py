@@ -50,10 +50,6 @@ class Flight:
     early: float = 0.0  # minutes of waiting at the customer for its window
     battery_share: float | None = None  # of a full one, that the sortie uses
 
-    @property
-    def is_loop(self) -> bool:
-        return self.launch_visit == self.recover_visit
-
 
 @dataclass(frozen=True)
 class Totals:
