@@ -263,3 +263,9 @@ def test_a_search_option_that_the_algorithm_has_no_use_for_is_named():
     notes = tspd_json("solve", SMALL, "--algorithm", "exact", *flags)["notes"]
     assert notes == ["exact has no use for --iterations, --construction, --local-search."]
     assert tspd_json("solve", SMALL, "--algorithm", "grasp", *flags)["notes"] == []
+
+
+def test_a_solve_does_not_load_scipys_linear_algebra():
+    imports = tspd("solve", SMALL, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).stderr
+    assert "numba.np.linalg" in imports
+    assert "scipy.linalg._" not in imports

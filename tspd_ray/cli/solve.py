@@ -1,6 +1,8 @@
 """`tspd solve`"""
 
 import sys
+from contextlib import suppress
+from importlib import import_module
 from typing import Annotated, Any
 
 import typer
@@ -46,6 +48,7 @@ def solve(
     solving = Solving(problem, options, out, model_path or None)
     for warning in (*solving.request.instance.warnings, *outputs.warnings()):
         tell(f"Warning: {warning}")
+    _import_numba_without_blas()
     with observing() as observer, solving.searched(observer) as result:
         if as_json:
             print(plan_json(result, outputs.clock), end="")
@@ -67,3 +70,12 @@ def solve(
             tell(f"Not served: {problem.label(node)}: {reason}")
         tell(f"Error: the plan leaves out {len(unserved):,} of {problem.customers:,} stops")
         raise typer.Exit(1)
+
+
+def _import_numba_without_blas() -> None:
+    """numba would load scipy's linear algebra, which no kernel uses and which takes 0.2 s."""
+    if (blas := "scipy.linalg.cython_blas") not in sys.modules:
+        sys.modules[blas] = None  # type: ignore[assignment]
+        with suppress(ImportError):
+            import_module("numba.np.arraymath")
+        del sys.modules[blas]
