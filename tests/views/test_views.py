@@ -113,3 +113,13 @@ def test_an_instance_without_coordinates_is_drawn_from_its_matrix(nodes):
     drawn = route_layout(solved).points
     assert np.linalg.norm(drawn[:, None] - drawn, axis=2) == pytest.approx(km, abs=1e-5)
     assert result_picture(solved, Clock(), KINDS, "png").startswith(b"\x89PNG")
+
+
+def test_a_wide_table_is_folded_on_a_terminal_only(monkeypatch):
+    headers, rows = ["name", "a" * 30, "b" * 30, "c" * 30], [["x", 1, 2, 3]]
+    monkeypatch.setenv("COLUMNS", "80")
+    assert len(render(headers, rows, "table").splitlines()) == 3
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    lines = render(headers, rows, "table").splitlines()
+    assert max(map(len, lines)) <= 80
+    assert [line.split() for line in lines if line.startswith("x")] == [["x", "1", "2"], ["x", "3"]]

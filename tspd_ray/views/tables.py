@@ -8,7 +8,7 @@ from decimal import Decimal
 from itertools import starmap
 from typing import Any, NamedTuple
 
-from tspd_ray.views.terminal import padded, width_of
+from tspd_ray.views.terminal import column_blocks, padded, width_of
 
 FORMATS = ("table", "markdown", "csv", "latex")
 
@@ -105,7 +105,12 @@ def render(
         return "".join(f"| {' | '.join(row)} |\n" for row in cells)
     widths = [max(map(width_of, column)) for column in zip(*cells, strict=True)]
     cells.insert(1, ["-" * width for width in widths])
-    return "".join("  ".join(map(padded, row, widths, numeric)).rstrip() + "\n" for row in cells)
+    return "\n".join(
+        "".join(
+            "  ".join(padded(row[c], widths[c], numeric[c]) for c in block).rstrip() + "\n" for row in cells
+        )
+        for block in column_blocks(widths)
+    )
 
 
 def _text(value: Any, digits: int | None) -> str:

@@ -1,5 +1,6 @@
 """Text that fits a terminal, with no word broken."""
 
+import math
 import os
 import shutil
 import sys
@@ -47,3 +48,14 @@ def side_by_side(cells: Sequence[str], widths: Sequence[int]) -> str:
     """One row of a table, each cell wrapped in its column."""
     parts = zip_longest(*map(lines_of, cells, widths), fillvalue="")
     return "\n".join("  ".join(map(padded, line, widths)).rstrip() for line in parts)
+
+
+def column_blocks(widths: Sequence[int]) -> list[list[int]]:
+    """A table too wide for the terminal goes on below, with its first column again. A pipe gets it whole."""
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else math.inf
+    blocks = [[0]]
+    for column in range(1, len(widths)):
+        if len(blocks[-1]) > 1 and sum(widths[c] + 2 for c in blocks[-1]) + widths[column] > room:
+            blocks.append([0])
+        blocks[-1].append(column)
+    return blocks
