@@ -20,6 +20,8 @@ RUNS = {
     "timed on two workers": (MEDIUM, {"algorithm": "grasp", "time_limit": 0.05, "workers": 2}),
     "own stops": (STOPS, {"algorithm": "tsp-ls", "payload": 2.5, "truck_service": 3}),
     "no local search": (SMALL, {"algorithm": "grasp", "local_search": False, "construction": "random"}),
+    "loops": (SMALL, {"rules": "agatz", "end": "anywhere", "driver_cost": 20}),
+    "fleet": (STOPS, {"iterations": 1, "trucks": 2, "drones": 2, "rules": "practical", "battery": 200}),
 }
 GRASP_RUNS = {
     f"{path.stem} {objective} {construction} {seed}": (
@@ -37,6 +39,8 @@ def signatures():
     public = {name: getattr(tspd_ray, name) for name in tspd_ray.__all__}
     methods = "from_coordinates from_lat_lon from_matrices parameters"
     public |= {f"Instance.{name}": getattr(Instance, name) for name in methods.split()}
+    public |= {f"Result.{name}": getattr(tspd_ray.Result, name) for name in ("save", "plot", "itinerary")}
+    public["Solution.from_routes"] = tspd_ray.Solution.from_routes
     built_by_users = [
         name for name in public if not name.endswith(("Error", "Warning", "Instance", "Result"))
     ]
