@@ -16,10 +16,10 @@ from helpers import ROOT
 import tspd_ray
 from tspd_ray import Instance, Parameters, Result, Solution
 from tspd_ray.formats.read_options import ReadOptions
+from tspd_ray.model.options.report_options import ReportOptions
 from tspd_ray.model.options.settings import (
     EngineSettings,
     RecipeOptions,
-    ReportOptions,
     SearchSettings,
     StartOptions,
     VehicleOptions,

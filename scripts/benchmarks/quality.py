@@ -11,7 +11,7 @@ from public_data import BUFFALO, agatz_files, public, published, require
 
 import tspd_ray
 from tspd_ray import Instance, Result
-from tspd_ray.model.options.settings import ReportOptions
+from tspd_ray.model.options.report_options import ReportOptions
 from tspd_ray.studies.reports.report import build_report
 
 HA_SETTINGS = {

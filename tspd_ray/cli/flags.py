@@ -10,9 +10,9 @@ import typer
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.options.declaring import Option, OptionGroup
 from tspd_ray.model.options.parameters import Parameters
+from tspd_ray.model.options.report_options import ReportOptions
 from tspd_ray.model.options.settings import (
     EngineSettings,
-    ReportOptions,
     SearchSettings,
     StartOptions,
     VehicleOptions,

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from tspd_ray.cli.flags import Store, one_of, with_flags
-from tspd_ray.model.options.settings import ReportOptions
+from tspd_ray.model.options.report_options import ReportOptions
 from tspd_ray.solving.console import tell
 from tspd_ray.views.tables import FORMATS
 

@@ -13,10 +13,6 @@ from tspd_ray.model.options.settings import (
     AlgorithmName,
     Construction,
     Engine,
-    Measure,
-    PlotKind,
-    ReportRows,
-    ReportTable,
 )
 
 PathLike = str | os.PathLike[str]
@@ -80,20 +76,6 @@ class EngineKeywords(TypedDict, total=False):
     engine: Engine | None
     workers: int | None
     address: str | None
-
-
-class ReportKeywords(TypedDict, total=False):
-    """The options of `ReportOptions`."""
-
-    table: ReportTable | None
-    by: ReportRows | None
-    measure: Measure | None
-    reference: str | None
-    published: PathLike | None
-    where: str | None
-    plot: PathLike | None
-    kind: PlotKind | None
-    axis: str | None
 
 
 class RecipeKeywords(TypedDict, total=False):

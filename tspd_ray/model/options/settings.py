@@ -1,4 +1,4 @@
-"""The options that are no part of the model: of the search, the engine, a report and the generator."""
+"""The options that are no part of the model: of the search, the engine and the generator."""
 
 from dataclasses import dataclass
 from typing import Literal, get_args
@@ -10,10 +10,6 @@ AlgorithmName = Literal[
 ]
 Construction = Literal["nearest", "cheapest", "random"]
 Engine = Literal["auto", "ray", "threads"]
-ReportTable = Literal["summary", "wide", "tests"]
-ReportRows = Literal["instance", "class", "customers"]
-Measure = Literal["mean", "best", "gap", "best_gap", "ratio", "seconds"]
-PlotKind = Literal["axis", "profile", "convergence"]
 
 ALGORITHMS: tuple[str, ...] = get_args(AlgorithmName)
 CONSTRUCTIONS: tuple[str, ...] = get_args(Construction)
@@ -86,39 +82,6 @@ class EngineSettings(OptionGroup):
         int, None, "Threads or Ray actors.", positive=True, most=100_000, shown_default="one a core"
     )
     address: str | None = option(str, None, "HOST:PORT of a running Ray cluster, or auto.")
-
-
-@dataclass(frozen=True)
-class ReportOptions(OptionGroup):
-    """Which table of a store's runs, and which plot."""
-
-    table: str | None = option(
-        str,
-        None,
-        "summary; wide, with a column for each configuration; or tests of each pair.",
-        choices=get_args(ReportTable),
-        shown_default="summary",
-    )
-    by: str | None = option(str, None, "The rows of wide and tests.", choices=get_args(ReportRows))
-    measure: str | None = option(
-        str,
-        None,
-        "What is compared.",
-        choices=get_args(Measure),
-        shown_default="the gap or the ratio if there is one, else the mean over the seeds",
-    )
-    reference: str | None = option(
-        str, None, "Add ratios to: an algorithm such as tsp, best, or pairs such as truck_cost=25."
-    )
-    published: str | None = option(
-        str, None, "Add gaps to a CSV of published values, or to one of our tables, such as ha-cost-hga."
-    )
-    where: str | None = option(str, None, "Only the runs with these values, such as objective=time,class=B.")
-    plot: str | None = option(str, None, "Draw the result into this .png, .svg or .pdf file.")
-    kind: str | None = option(
-        str, None, "The kind of plot.", choices=get_args(PlotKind), shown_default="axis"
-    )
-    axis: str | None = option(str, None, "The option along the plot's x axis.")
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,7 @@ from tspd_ray.model.errors import InputError
 from tspd_ray.model.input_warnings import InputWarning
 from tspd_ray.model.options.declaring import Option, reject_unknown
 from tspd_ray.model.options.describing import takes_options
-from tspd_ray.model.options.keywords import ReportKeywords
-from tspd_ray.model.options.settings import ReportOptions
+from tspd_ray.model.options.report_options import ReportKeywords, ReportOptions
 from tspd_ray.studies.reports import curves
 from tspd_ray.studies.reports.gaps import add_gaps
 from tspd_ray.studies.reports.groups import Runs
