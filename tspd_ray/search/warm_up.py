@@ -12,7 +12,7 @@ from filelock import FileLock
 
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.settings import SearchSettings
-from tspd_ray.search.catalogue import ALGORITHMS, METHODS, OWN, QUICK_TOUR, VARIANT_SUFFIX
+from tspd_ray.search.catalogue import ALGORITHMS, METHODS, OWN, VARIANT_SUFFIX
 from tspd_ray.search.compiling import cache_folder
 from tspd_ray.search.interface import Incumbent
 from tspd_ray.search.spec import local_context
@@ -42,12 +42,12 @@ def _marker(kernels: str) -> Path:
 def _run_on_toy(kernels: str) -> None:
     by_module = {method.module: method for method in METHODS}
     method = by_module[kernels.removesuffix(VARIANT_SUFFIX)]
-    if method == ALGORITHMS[OWN].method:  # it needs only the kernels that build the matrices
-        method = ALGORITHMS[QUICK_TOUR].method
     toy = Instance.from_coordinates([(0, 0), (1, 3), (2, 0)])
     parameters = toy.parameters(loops=kernels.endswith(VARIANT_SUFFIX))
     settings = SearchSettings(construction="nearest", local_search=True)
     context = local_context(method, toy, parameters, settings)
+    if method == ALGORITHMS[OWN].method:  # it needs only the kernels that have just built the matrices
+        return
 
     module = method.load()
     incumbent = Incumbent()

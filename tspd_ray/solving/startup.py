@@ -1,5 +1,6 @@
 """What a solve and a sweep share: compiling, starting an engine, and telling the user about both."""
 
+import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -15,6 +16,9 @@ if TYPE_CHECKING:
 
 _WAITING_NOTICE_SECONDS = 20.0
 _POLL_SECONDS = 0.05
+
+_loaded_kernels: set[str] = set()  # by this process
+_loading = threading.Lock()
 
 
 class Observer:
@@ -45,19 +49,37 @@ def choose_engine(settings: EngineSettings, long: bool) -> EngineSettings:
     return replace(settings, engine="threads")
 
 
+def load_kernels(kernel_names: Sequence[str], observer: Observer) -> None:
+    """Import numba, and load or compile these kernels. A user's method that waits for it is not charged."""
+    if _loaded_kernels.issuperset(kernel_names):
+        return
+    from tspd_ray.search.own.clock import loading_kernels
+
+    with _loading, loading_kernels():
+        # A solve needs these three next. They import numba, so a method's process does not have them yet.
+        import tspd_ray.engine.driver
+        import tspd_ray.engine.threads
+        import tspd_ray.solving.outcome  # noqa: F401
+        from tspd_ray.search.warm_up import needs_compiling, warm_up
+
+        if needs_compiling(kernel_names):
+            observer.notice(
+                "Compiling the search for this machine. This happens once, and takes up to a minute."
+            )
+        for kernels in kernel_names:
+            warm_up(kernels)
+        _loaded_kernels.update(kernel_names)
+
+
 @contextmanager
 def started_driver(
     settings: EngineSettings, kernel_names: Sequence[str], observer: Observer
 ) -> Iterator[tuple["Driver", dict[str, float]]]:
     """A driver whose workers have loaded these kernels, with the `compile_seconds` and `startup_seconds`."""
     started = time.monotonic()
+    load_kernels(kernel_names, observer)
     from tspd_ray.engine.driver import Driver
-    from tspd_ray.search.warm_up import needs_compiling, warm_up
 
-    if needs_compiling(kernel_names):
-        observer.notice("Compiling the search for this machine. This happens once, and takes up to a minute.")
-    for kernels in kernel_names:
-        warm_up(kernels)
     compiled = time.monotonic()
     observer.progress(None, "starting")
     with closing(_start_pool(settings, kernel_names)) as pool:

@@ -6,4 +6,5 @@ Read the files in this order:
     messages.py    what the parent and the child send each other
     processes.py   the parent's side: it starts, reuses and ends the children
     child.py       the child's side: it calls the function, and checks its plan
+    clock.py       times that call, without what it waits for our kernels
 """

@@ -1,5 +1,6 @@
 """The child process that calls a user's function. It is run as a script, and ends with its parent."""
 
+import importlib
 import os
 import pickle
 import signal
@@ -8,7 +9,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from io import BufferedReader
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -17,10 +18,13 @@ from tspd_ray.model.errors import InputError, PlanError
 from tspd_ray.model.plan.document import as_solution
 from tspd_ray.model.plan.evaluator import evaluate
 from tspd_ray.search.data.own_code import OwnCode
-from tspd_ray.search.own.messages import Answer, Arguments, Done, Failed, Request, Started
+from tspd_ray.search.own.clock import timed_call
+from tspd_ray.search.own.messages import Answer, Arguments, Done, Failed, Loaded, Request
 
 _STDIN, _STDOUT, _STDERR = range(3)
 _WATCH_SECONDS = 0.5  # between two looks at whether the parent is still there
+# The public names that a method may call. Each is imported on first use, which would be on its clock.
+_NAMES_FOR_METHODS = ("evaluate", "solve")
 
 
 def main() -> None:
@@ -31,6 +35,8 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), _STDIN)
     os.dup2(_STDERR, _STDOUT)
     sys.stdout = sys.stderr
+    for name in _NAMES_FOR_METHODS:
+        getattr(importlib.import_module("tspd_ray"), name)
     serve(requests, answers)
 
 
@@ -45,9 +51,10 @@ def serve(requests: BufferedReader, answers: BinaryIO) -> None:
         request: Request = pickle.load(requests)
         try:
             function = _load(request.code)
-            send(Started())
-            if request.arguments is not None:
-                send(_call(function, request.arguments))
+            if request.arguments is None:
+                send(Loaded())
+            else:
+                send(_call(function, request.arguments, send))
         except BaseException as error:  # a method may even call sys.exit
             send(Failed(f"raised {type(error).__name__}: {error}{_where_raised(error, request.code)}"))
 
@@ -57,15 +64,14 @@ def _load(code: OwnCode) -> Callable[..., Any]:
     return code.function()
 
 
-def _call(function: Callable[..., Any], arguments: Arguments) -> Done | Failed:
+def _call(
+    function: Callable[..., Any], arguments: Arguments, send: Callable[[Answer], None]
+) -> Done | Failed:
     """Call the function, and check its plan. It may also return a result that has the plan as `solution`."""
-    instance, parameters, seed, time_limit = arguments
-    started = time.monotonic()
-    returned = function(instance, parameters, seed, time_limit)
-    seconds = time.monotonic() - started
+    returned, seconds = timed_call(partial(function, *arguments), arguments.time_limit, send)
     try:
         solution = as_solution(getattr(returned, "solution", returned))
-        value = evaluate(instance, parameters, solution).value
+        value = evaluate(arguments.instance, arguments.parameters, solution).value
     except (InputError, PlanError) as error:
         return Failed(f"returned an invalid plan: {error}")
     return Done(solution, value, seconds)

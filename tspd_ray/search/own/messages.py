@@ -1,7 +1,7 @@
 """What the parent and the child send each other, pickled, through the child's standard input and output.
 
-The child answers a `Request` with `Started` once the function is loaded. If the request has arguments, `Done`
-follows when the call has returned. `Failed` may take the place of either.
+The child answers a `Request` without arguments with `Loaded`. With arguments, it sends `Running` and `Paused`
+whenever the call's clock starts and stops, and at last `Done`. `Failed` may take the place of any.
 """
 
 from typing import NamedTuple
@@ -28,8 +28,18 @@ class Request(NamedTuple):
     arguments: Arguments | None
 
 
-class Started(NamedTuple):
-    """The function is loaded. Its time counts from here."""
+class Loaded(NamedTuple):
+    """The function can be called."""
+
+
+class Running(NamedTuple):
+    """The call's time counts from here."""
+
+    seconds: float  # that it has used already
+
+
+class Paused(NamedTuple):
+    """The call waits for our kernels to load, and its time does not count."""
 
 
 class Done(NamedTuple):
@@ -46,4 +56,4 @@ class Failed(NamedTuple):
     cause: str  # goes on from the method's name: "raised ...", "returned ..."
 
 
-Answer = Started | Done | Failed
+Answer = Loaded | Running | Paused | Done | Failed

@@ -2,13 +2,13 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 from tspd_ray.model.errors import InputError, TspdError
 from tspd_ray.search.data.own_code import OwnCode
 from tspd_ray.search.interface import Incumbent, Rank, SearchContext
-from tspd_ray.search.own.messages import Arguments, Done
-from tspd_ray.search.own.processes import borrowed_child, end_idle_children
+from tspd_ray.search.own.messages import Arguments, Done, Running
+from tspd_ray.search.own.processes import Child, borrowed_child, end_idle_children
 
 # A method is stopped once it has overrun its time limit by this share of it, plus these seconds.
 _GRACE_SHARE = 0.1
@@ -24,18 +24,29 @@ def search(context: SearchContext, incumbent: Incumbent) -> Iterator[None]:
 
     with borrowed_child(code) as child:
         child.ask(Arguments(instance, parameters, context.settings.seed, limit))
-        yield from child.next_answer(deadline=math.inf)  # starting the process and loading are not timed
-        done = yield from child.next_answer(deadline=time.monotonic() + allowed)
+        done = yield from _await_plan(child, allowed)
         if done is None:
             raise TspdError(
                 f"{code.name} overran its time limit of {limit:g} s, and was stopped after {allowed:.3g}"
             )
 
-    assert isinstance(done, Done)
     incumbent.own_seconds = done.seconds
     rank = Rank(len(done.solution.unserved), done.value)
     incumbent.offer(rank, 0, lambda: done.solution)
     incumbent.finish_iteration(0, rank)
+
+
+def _await_plan(child: Child, allowed: float) -> Generator[None, None, Done | None]:
+    """Wait for the call to return. Gives None once its clock has run for more than the allowed seconds."""
+    deadline = math.inf  # starting the process and loading are not timed
+    while True:
+        answer = yield from child.next_answer(deadline)
+        if answer is None or isinstance(answer, Done):
+            return answer
+        if isinstance(answer, Running):
+            deadline = time.monotonic() + allowed - answer.seconds
+        else:
+            deadline = math.inf
 
 
 def check_loads(code: OwnCode) -> None:

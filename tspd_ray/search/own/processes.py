@@ -16,7 +16,7 @@ from typing import Any
 
 from tspd_ray.model.errors import TspdError
 from tspd_ray.search.data.own_code import OwnCode
-from tspd_ray.search.own.messages import Answer, Arguments, Done, Failed, Request, Started
+from tspd_ray.search.own.messages import Answer, Arguments, Failed, Request
 
 _POLL_SECONDS = 0.02  # between two yields, while an answer is awaited
 
@@ -42,7 +42,7 @@ class Child:
             self._process.stdin.write(pickle.dumps(Request(self.code, arguments)))
             self._process.stdin.flush()
 
-    def next_answer(self, deadline: float) -> Generator[None, None, Started | Done | None]:
+    def next_answer(self, deadline: float) -> Generator[None, None, Answer | None]:
         """Wait for the next answer. Returns None at the deadline, and raises `TspdError` for a failure."""
         while time.monotonic() < deadline:
             try:
