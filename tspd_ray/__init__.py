@@ -6,6 +6,7 @@ capacities, shifts and time windows. Times are in minutes, distances in km, and 
     to get an `Instance`   `read` a file or a table, `generate` one, or use `Instance.from_coordinates`
     to find a plan         `solve` it, with options or `Parameters`; that gives a `Result`
     to check a plan        `evaluate` a `Solution`, or `load` a saved one; `matrices` has all legs
+    to build a method      `split` a giant tour into a plan, and improve that by `local_search`
     to run a study         `sweep` into a results folder, and `add` the plans of other programs
     to read its results    `report` or `query`; `check` and `compact` look after the folder
 
@@ -42,11 +43,13 @@ __all__ = [
     "evaluate",
     "generate",
     "load",
+    "local_search",
     "matrices",
     "query",
     "read",
     "report",
     "solve",
+    "split",
     "sweep",
 ]
 
@@ -60,6 +63,7 @@ if TYPE_CHECKING:
     from tspd_ray.model.options.parameters import Parameters
     from tspd_ray.model.plan.solution import Solution, Sortie
     from tspd_ray.solving.adding import add
+    from tspd_ray.solving.building_blocks import local_search, split
     from tspd_ray.solving.checking import check, evaluate, load
     from tspd_ray.solving.solve import Interrupted, solve
     from tspd_ray.store.compaction import compact
@@ -82,6 +86,7 @@ _MODULES = {
     "store.reader": ("query",),
     "solving.checking": ("check", "evaluate", "load"),
     "solving.solve": ("Interrupted", "solve"),
+    "solving.building_blocks": ("local_search", "split"),
     "studies.sweep": ("sweep",),
     "solving.adding": ("add",),
     "studies.reports.report": ("report",),

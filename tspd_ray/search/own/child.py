@@ -24,7 +24,7 @@ from tspd_ray.search.own.messages import Answer, Arguments, Done, Failed, Loaded
 _STDIN, _STDOUT, _STDERR = range(3)
 _WATCH_SECONDS = 0.5  # between two looks at whether the parent is still there
 # The public names that a method may call. Each is imported on first use, which would be on its clock.
-_NAMES_FOR_METHODS = ("evaluate", "solve")
+_NAMES_FOR_METHODS = ("evaluate", "local_search", "solve", "split")
 
 
 def main() -> None:
