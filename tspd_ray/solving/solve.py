@@ -80,8 +80,8 @@ def solve(
         **options: The flags of `tspd solve`, with underscores: the model's, such as `objective` and
             `drone_speed`; the search's, such as `time_limit` and `seed`; and those of `read`, under which
             the instance's file is read again. Here `start_from` also takes a `Result` or a `Solution`, and
-            `algorithm` a function of your own module. That is called with the instance, the parameters, the
-            seed and the time limit, and returns a `Solution`.
+            `algorithm` a function of your own, or any other callable. That is called in another process with
+            the instance, the parameters, the seed and the time limit, and returns a `Solution`.
 
     Returns:
         The plan, which the evaluator has checked, with its schedule and the figures of its search. If it

@@ -104,7 +104,7 @@ def test_an_edited_method_is_run_again(folder):
         ("mine:absent", "has no attribute 'absent'"),
         ("mine:os", "os is not a function"),
         ("mine:", "or module:function"),
-        (lambda: None, "top level of a module"),
+        ("__main__:absent", "such as mine.py as mine:absent"),
     ],
 )
 def test_a_method_that_cannot_be_loaded_is_refused_before_any_work(folder, monkeypatch, algorithm, cause):

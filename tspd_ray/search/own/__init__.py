@@ -7,4 +7,5 @@ Read the files in this order:
     processes.py   the parent's side: it starts, reuses and ends the children
     child.py       the child's side: it calls the function, and checks its plan
     clock.py       times that call, without what it waits for our kernels
+    pickling.py    packs a method that cannot be imported, such as a notebook's
 """

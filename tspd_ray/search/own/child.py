@@ -78,11 +78,15 @@ def _call(
 
 
 def _where_raised(error: BaseException, code: OwnCode) -> str:
-    """The innermost line of the user's file that an error came through, to go after its message."""
-    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == code.path]
-    if not frames:
-        return ""
-    return f" ({Path(code.path).name}, line {frames[-1].lineno})"
+    """The innermost line of the user's module that an error came through, to go after its message."""
+    module = code.name.partition(":")[0]
+    where = ""
+    for frame, line in traceback.walk_tb(error.__traceback__):
+        is_ours = frame.f_globals is globals()  # this script is a `__main__` too
+        if frame.f_globals.get("__name__") == module and not is_ours:
+            place = Path(code.path).name or frame.f_code.co_name  # a pickled method has no file
+            where = f" ({place}, line {line})"
+    return where
 
 
 def _end_with_parent(parent: int) -> None:
