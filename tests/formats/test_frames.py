@@ -85,3 +85,9 @@ def test_every_form_of_a_matrix_in_memory_gives_the_same_roads(matrix, units):
 def test_a_wrong_table_is_refused(source, options, cause):
     with pytest.raises(InputError, match=cause):
         tspd_ray.read(source, **options)
+
+
+def test_ids_that_pandas_has_made_floats_stay_whole():
+    instance = tspd_ray.read({"id": [100.0, 101.0], "x": [-0.0, 1.0], "y": [0.0, 1.0]})
+    assert instance.names == ("100", "101")
+    assert str(instance.coordinates[0, 0]) == "-0.0"  # the sign is part of the instance's hash

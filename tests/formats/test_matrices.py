@@ -181,3 +181,21 @@ def test_stops_without_coordinates_are_solved_checked_and_drawn(write, tmp_path)
     assert result["truck_route"] == [0, 2, 0]
     assert [sortie["customer"] for sortie in result["sorties"]] == [1]
     tspd("check", write(json.dumps(result), "plan.json"))
+
+
+@pytest.mark.parametrize(("in_stops", "in_matrix"), [("{}", "{}.0"), ("{}.0", "{}"), ("{}.0", "{}.00")])
+def test_a_label_matches_a_whole_number_however_it_is_written(read, in_stops, in_matrix):
+    stops = "id,x,y\n{},0,0\n{},2,0\n{},0,3\n".format(*map(in_stops.format, (3, 1, 2)))
+    square = ",{0},{1},{2}\n{0},0,7.5,5\n{1},9,0,8\n{2},4,6,0\n".format(*map(in_matrix.format, (1, 2, 3)))
+    assert read(square, stops, matrix_units="min").truck.time.tolist() == MINUTES
+
+
+def test_labels_that_differ_only_in_their_decimals_stay_apart(read):
+    stops = "id,x,y\n1,0,0\n1.0,2,0\n1.00,0,3\n"
+    square = ",1.0,1.00,1\n1.0,0,7.5,5\n1.00,9,0,8\n1,4,6,0\n"
+    assert read(square, stops, matrix_units="min").truck.time.tolist() == MINUTES
+
+
+def test_a_list_may_write_one_id_in_two_ways(read):
+    legs = "from,to,minutes\n7,8.0,4\n8,7.0,5\n"
+    assert read(legs, "id,x,y\n7,0,0\n8,2,0\n").truck.time.tolist() == [[0, 4], [5, 0]]

@@ -18,20 +18,30 @@ from tspd_ray.model.errors import InputError
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _SEP_LINE = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)  # Excel's way to declare the delimiter
+_ZERO_DECIMALS = re.compile(r"(-?\d+)\.0+")
 _ZERO_WIDTH_SPACE = "\u200b"
 # A row is a plain list up to this width, and this much more for each filled cell. A wider one is sparse.
 _LIST_WIDTH = 64
 _LIST_WIDTH_PER_FILLED_CELL = 4
+_LARGEST_ID = 1e21  # a larger number keeps its exponent
 
 
 class Number(str):
     """A cell that its file holds as a number, so that its decimal mark is certainly a point."""
 
     @classmethod
+    def from_value(cls, value: int | float | Decimal) -> "Number":
+        """Make the cell of a number. A whole one may be an id, so it gets no decimals and no exponent."""
+        text = str(value)
+        if isinstance(value, float) and "e+" in text and abs(value) < _LARGEST_ID:
+            text = format(Decimal(text), "f")
+        return cls(without_zero_decimals(text))
+
+    @classmethod
     def from_text(cls, text: str) -> "Number":
         """Make the cell of a number as a workbook's XML has it. A whole number keeps all its digits."""
         is_whole = text.lstrip("-").isdigit()
-        return cls(int(text) if is_whole else float(text))
+        return cls.from_value(int(text) if is_whole else float(text))
 
     @property
     def value(self) -> float:
@@ -128,8 +138,14 @@ def typed_cell(value: Any) -> str:
         hours, minutes = divmod(minutes, 60)
         return Duration(f"{hours}:{minutes:02d}:{seconds:02d}")
     if isinstance(value, int | float | Decimal) and not isinstance(value, bool):
-        return Number(value)
+        return Number.from_value(value)
     return str(value).strip()
+
+
+def without_zero_decimals(text: str) -> str:
+    """`101` for `101.0`, as many programs write a whole number. Any other text is returned as it is."""
+    match = _ZERO_DECIMALS.fullmatch(text)
+    return match[1] if match else text
 
 
 def text_tables(text: Text) -> list[Table]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from tspd_ray.formats.cells import fold
 from tspd_ray.formats.stops.stops import Stops
-from tspd_ray.formats.table import Table
+from tspd_ray.formats.table import Table, without_zero_decimals
 from tspd_ray.model.instance.network import Floats
 
 
@@ -29,10 +29,14 @@ def in_node_order(matrix: Floats, stops: Stops) -> Floats:
 
 def nodes_of(labels: list[Label], stops: Stops, table: Table) -> list[int]:
     """The node that each label means. All are read by the one naming that fits most of them."""
-    folded = [fold(label.text) for label in labels]
-    distinct = set(folded)
-    namings = [list(map(fold, naming)) for naming in _namings(stops)]
-    naming = max(namings, key=lambda naming: len(distinct.intersection(naming)))
+    texts = [fold(label.text) for label in labels]
+    readings = []
+    for naming in _namings(stops):
+        names = [fold(name) for name in naming]
+        readings.append((texts, names))
+        # One of the two files may have 101.0 where the other has 101.
+        readings.append((list(map(without_zero_decimals, texts)), list(map(without_zero_decimals, names))))
+    folded, naming = max(readings, key=lambda reading: _count_matches(*reading))
     node_by_name = {name: node for node, name in enumerate(naming)}
     repeated = {name for node, name in enumerate(naming) if node_by_name[name] != node}
     for label, name in zip(labels, folded, strict=True):
@@ -60,6 +64,11 @@ def label_positions(labels: list[Label], stops: Stops, table: Table) -> np.ndarr
             raise table.error(label.row, None, f"the label {label.text!r} appears twice")
         seen.add(node)
     return np.argsort(nodes)
+
+
+def _count_matches(labels: list[str], names: list[str]) -> int:
+    known = set(names)
+    return sum(label in known for label in labels)
 
 
 def _namings(stops: Stops) -> list[Sequence[str]]:
