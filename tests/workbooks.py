@@ -33,10 +33,15 @@ def archive(members):
     return buffer.getvalue()
 
 
+def members_of(packed_bytes):
+    """The text under each name in a zip file."""
+    with zipfile.ZipFile(io.BytesIO(packed_bytes)) as packed:
+        return {name: packed.read(name).decode() for name in packed.namelist()}
+
+
 def with_replaced(book, old, new, member="xl/worksheets/sheet1.xml"):
     """Edit a workbook's XML, to get what a spreadsheet program writes and openpyxl does not."""
-    with zipfile.ZipFile(io.BytesIO(book)) as packed:
-        members = {name: packed.read(name).decode() for name in packed.namelist()}
+    members = members_of(book)
     assert old in members[member]
     members[member] = members[member].replace(old, new)
     return archive(members)

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import posixpath
 import sys
 import zipfile
 import zlib
@@ -10,6 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from urllib.parse import unquote
 
 from tspd_ray.model.errors import InputError
 
@@ -68,6 +70,13 @@ class Content:
         """The files in the archive, by name."""
         return {info.filename: info for info in self._archive.infolist() if not info.is_dir()}
 
+    def find_member(self, link: str, folder: str = "") -> str:
+        """The name of the member that a link from this folder leads to. The archive may lack it."""
+        name = posixpath.normpath(posixpath.join("/", folder, link.replace("\\", "/"))).lstrip("/")
+        if name in self.members:
+            return name
+        return self._member_by_plain_name.get(_plain_name(name), name)
+
     def chunks(self) -> Iterator[bytes]:
         """Yield the whole file, piece by piece."""
         for start in range(0, len(self.data), CHUNK_BYTES):
@@ -84,6 +93,10 @@ class Content:
                     yield chunk
         except _UNPACKING_ERRORS as error:
             raise InputError(f"{self.path}: {member} cannot be unpacked ({error})") from None
+
+    @cached_property
+    def _member_by_plain_name(self) -> dict[str, str]:
+        return {_plain_name(name): name for name in self.members}
 
     @cached_property
     def _archive(self) -> zipfile.ZipFile:
@@ -129,6 +142,11 @@ def check_unpacked_size(path: Path, size: int) -> None:
     """Refuse a small file that would fill the memory once it is unpacked."""
     if size > MAX_UNPACKED_BYTES:
         raise InputError(f"{path}: it unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MB")
+
+
+def _plain_name(name: str) -> str:
+    """A member's name without what programs differ in: case, the kind of slash, and %20 for a space."""
+    return unquote(name).replace("\\", "/").lstrip("/").lower()
 
 
 def _read_bytes(path: Path) -> bytes:

@@ -3,14 +3,20 @@
 import html
 import re
 from collections.abc import Iterator
+from datetime import datetime
 from xml.etree.ElementTree import Element
 
 from tspd_ray.formats.containers.markup import attributes_of, elements, name_of
+from tspd_ray.formats.containers.times import DAY_ZERO, TimeFormat, iso_seconds, time_cell
 from tspd_ray.formats.content import CHUNK_BYTES, Content
 from tspd_ray.formats.table import MergedCell, Number, Row, Table
 from tspd_ray.model.errors import InputError
 
 _MAX_COLUMNS = 16_384  # of a spreadsheet; it bounds a cell that is repeated without end
+_MAX_SPACES = 100  # in a row; it bounds a space that is repeated without end
+_WHITE_SPACE = {"s": " ", "tab": "\t", "line-break": "\n"}  # by the element that stands for it
+_ERROR = re.compile(r"#[A-Z][A-Z/0]*[!?]?|Err:\d+")  # such as #DIV/0!
+_MINUTES_AND_SECONDS = re.compile(r"(\d+):(\d\d)([.,]\d+)?")
 _ROOT_TAG = re.compile(rb"<(\w+:document-content)\b[^>]*>")
 _SHEET_TAG = re.compile(rb"<table:table(\s[^>]*)?>")
 _SHEET_END_TAG = b"</table:table>"
@@ -64,7 +70,7 @@ class _Sheet:
             try:
                 filled = self._filled_cells(element, number)
                 repeats = int(attributes.get("number-rows-repeated", 1))
-            except (ValueError, KeyError) as error:
+            except (ValueError, KeyError, ArithmeticError) as error:
                 raise InputError(f"{self._path}, row {number}: the sheet is damaged ({error})") from None
             if filled:
                 row = Row.from_filled(number, filled, attributes.get("visibility", "visible") != "visible")
@@ -100,16 +106,53 @@ class _Sheet:
 
 
 def _cell_text(cell: Element, attributes: dict[str, str]) -> str:
+    """A cell's attributes have its value, and its paragraphs have the text that it shows."""
+    lines = [_paragraph_text(child) for child in cell if name_of(child) in ("p", "h")]
+    shown = "\n".join(lines)
+    if "formula" in attributes and _ERROR.fullmatch(shown):
+        return shown  # its value may be given as 0
     if "value" in attributes:
         return Number.from_text(attributes["value"])
-    for key in ("boolean-value", "time-value", "date-value"):
-        if key in attributes:
-            return attributes[key]
-    for inner in cell.iter():
-        if name_of(inner) in ("s", "tab"):  # these elements stand for white space
-            inner.text = " "
-    lines = ["".join(line.itertext()) for line in cell if name_of(line) == "p"]
+    if "time-value" in attributes:
+        return _time_text(attributes["time-value"], shown)
+    if "date-value" in attributes:
+        return _date_text(attributes["date-value"], shown)
+    if "boolean-value" in attributes:
+        return attributes["boolean-value"]
     if "formula" in attributes and not lines and "value-type" not in attributes:
         return attributes["formula"]  # it was never calculated, and must not pass for an empty cell
-    text = "\n".join(lines) or attributes.get("string-value", "")
-    return text.strip()
+    return (shown or attributes.get("string-value", "")).strip()
+
+
+def _paragraph_text(paragraph: Element) -> str:
+    for inner in paragraph.iter():
+        if name_of(inner) in _WHITE_SPACE:
+            repeats = int(attributes_of(inner).get("c", 1))
+            inner.text = _WHITE_SPACE[name_of(inner)] * min(repeats, _MAX_SPACES)
+    return "".join(paragraph.itertext())
+
+
+def _time_text(value: str, shown: str) -> str:
+    """What the cell shows tells its format: 05:00 for five minutes is mm:ss."""
+    seconds = iso_seconds(value)
+    if seconds is None:
+        return value
+    shown_as = TimeFormat(
+        has_seconds=shown.count(":") > 1, lacks_hours=_shows_as_minutes(shown, int(seconds))
+    )
+    return time_cell(seconds, shown_as)
+
+
+def _shows_as_minutes(shown: str, seconds: int) -> bool:
+    """Whether the text is so many seconds as mm:ss. But 00:00 may as well be midnight."""
+    match = _MINUTES_AND_SECONDS.fullmatch(shown)
+    return match is not None and seconds != 0 and 60 * int(match[1]) + int(match[2]) == seconds
+
+
+def _date_text(value: str, shown: str) -> str:
+    if value.startswith("1899-12-3"):  # a bare time in a format with a date
+        since_day_zero = datetime.fromisoformat(value).replace(tzinfo=None) - DAY_ZERO
+        return time_cell(round(since_day_zero.total_seconds()), TimeFormat())
+    if ":" in shown and "T" not in value:  # the value leaves out a time of 00:00
+        return f"{value}T00:00:00"
+    return value

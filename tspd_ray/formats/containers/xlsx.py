@@ -1,30 +1,51 @@
 """The sheets of an xlsx workbook, streamed.
 
 The libraries for this fill in the rectangle between a sheet's farthest cells, or load the text of all
-sheets, or do not tell which rows are hidden. Here the cost follows the rows that are asked for.
+sheets, or do not tell which rows are hidden. python-calamine also gives an error such as #N/A, and a formula
+that was never calculated, as an empty cell. Here the cost follows the rows that are asked for.
 """
 
-import datetime
 import posixpath
 import re
 from collections.abc import Iterator
 from functools import cached_property, partial
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from tspd_ray.formats.containers.markup import attributes_of, elements, name_of
+from tspd_ray.formats.containers.times import (
+    DAY_ZERO,
+    DAY_ZERO_1904,
+    TimeFormat,
+    iso_seconds,
+    number_cell,
+    time_cell,
+    time_formats,
+)
 from tspd_ray.formats.content import Content
-from tspd_ray.formats.table import MergedCell, Number, Row, Table, typed_cell
+from tspd_ray.formats.table import MergedCell, Number, Row, Table
 from tspd_ray.model.errors import InputError
 
 _MERGED_RANGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")
+_ESCAPED_CHARACTER = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _TRUE = ("1", "true")
-_DAY_ZERO = datetime.datetime(1899, 12, 30)  # a date is held as the days since then
-_SECONDS_PER_DAY = 86400
+_USUAL_MAIN_PART = "xl/workbook.xml"
+
+
+class _Link(NamedTuple):
+    """A relationship, by which one part of the archive says where another is."""
+
+    id: str
+    type: str  # such as "styles"
+    part: str
 
 
 def is_xlsx(content: Content) -> bool:
-    """Whether an archive has an Excel workbook's main part."""
-    return "xl/workbook.xml" in content.members
+    """Whether an archive's main part is an Excel workbook, and not a Word document or a binary workbook."""
+    part = _main_part(content)
+    if part not in content.members or part.endswith(".bin"):
+        return False
+    return next(elements(content.path, content.member_chunks(part), ["sheets"]), None) is not None
 
 
 def xlsx_tables(content: Content) -> list[Table]:
@@ -40,22 +61,26 @@ class _Workbook:
 
     def __init__(self, content: Content) -> None:
         self._content = content
-        links = [attributes_of(link) for link in self._elements("xl/_rels/workbook.xml.rels", "Relationship")]
-        self._part_by_id = {link["Id"]: posixpath.join("/xl", link["Target"])[1:] for link in links}
-        self._part_by_type = {link["Type"].rpartition("/")[2]: self._part_by_id[link["Id"]] for link in links}
+        self._main_part = _main_part(content)
+        links = _links_of(content, self._main_part)
+        self._part_by_id = {link.id: link.part for link in links}
+        self._part_by_type = {link.type: link.part for link in links}
         strings_part = self._part_by_type.get("sharedStrings", "xl/sharedStrings.xml")
         self._unread_strings = self._elements(strings_part, "si")
         self._strings: list[str] = []
+        properties = self._elements(self._main_part, "workbookPr")
+        counts_from_1904 = any(element.get("date1904") in _TRUE for element in properties)
+        self._day_zero = DAY_ZERO_1904 if counts_from_1904 else DAY_ZERO
 
     def tables(self) -> list[Table]:
         tables = []
-        for element in self._elements("xl/workbook.xml", "sheet"):
+        for element in self._elements(self._main_part, "sheet"):
             attributes = attributes_of(element)
             part = self._part_by_id[attributes["id"]]
             table = Table(
                 self._content.path,
                 partial(self._rows, part),
-                sheet=attributes["name"],
+                sheet=_unescaped(attributes["name"]),
                 hidden=attributes.get("state", "visible") != "visible",
                 merged_cells=partial(self._merged_cells, part),
             )
@@ -107,42 +132,31 @@ class _Workbook:
         if cell_type == "b":
             return str(value in _TRUE)
         if cell_type == "n":
-            return self._number_or_time(Number.from_text(value), cell.get("s", "0"))
-        return value.strip()
+            shown_as = self._time_format_by_style.get(cell.get("s", "0"))
+            return number_cell(Number.from_text(value), shown_as, self._day_zero)
+        seconds = iso_seconds(value) if cell_type == "d" else None
+        if seconds is not None:
+            return time_cell(seconds, self._time_format_by_style.get(cell.get("s", "0")) or TimeFormat())
+        return _unescaped(value).strip()
 
     def _shared_string(self, index: int) -> str:
         while len(self._strings) <= index:
             self._strings.append(_plain_string(next(self._unread_strings)))
         return self._strings[index]
 
-    def _number_or_time(self, number: Number, style: str) -> str:
-        """Only its style tells that a number counts days."""
-        if style not in self._time_styles:
-            return number
-        days = number.value
-        counts_elapsed_time = self._time_styles[style]
-        if not counts_elapsed_time and not 0 <= days < 1:
-            return str(_DAY_ZERO + datetime.timedelta(seconds=round(_SECONDS_PER_DAY * days)))
-        # Plain text and no `Duration`, because a window's 25:00 is a time of day in such a style.
-        clock = str(typed_cell(datetime.timedelta(days=days)))
-        return clock if counts_elapsed_time else clock.zfill(len("09:30:00"))
-
     @cached_property
-    def _time_styles(self) -> dict[str, bool]:
-        """The styles that show a date or a time, each with whether it counts elapsed time, as [h]:mm does."""
-        from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
-
+    def _time_format_by_style(self) -> dict[str, TimeFormat | None]:
         if "styles" not in self._part_by_type:
             return {}
-        formats = {str(format_id): code for format_id, code in BUILTIN_FORMATS.items()}
+        codes = {}
         format_ids = []  # of each style
         for group in self._elements(self._part_by_type["styles"], "numFmts", "cellXfs"):
             if name_of(group) == "numFmts":
-                formats |= {entry.get("numFmtId", ""): entry.get("formatCode", "") for entry in group}
+                codes = {int(entry.get("numFmtId", 0)): entry.get("formatCode", "") for entry in group}
             else:
-                format_ids = [style.get("numFmtId", "0") for style in group]
-        codes = {str(style): formats.get(format_id, "") for style, format_id in enumerate(format_ids)}
-        return {style: is_timedelta_format(code) for style, code in codes.items() if is_date_format(code)}
+                format_ids = [int(style.get("numFmtId", 0)) for style in group]
+        formats = time_formats(codes)
+        return {str(style): formats.get(format_id) for style, format_id in enumerate(format_ids)}
 
     def _merged_cells(self, part: str) -> list[MergedCell]:
         """Search the bytes for merged cells. They are listed after the rows, which need no second parse."""
@@ -153,6 +167,27 @@ class _Workbook:
             for letters, first_row, last_row in _MERGED_RANGE.findall(whole_tags):
                 merged.add(MergedCell(_column_index(letters.decode()), int(first_row), int(last_row)))
         return sorted(merged)
+
+
+def _main_part(content: Content) -> str:
+    """The part that the archive's own links call its document."""
+    if content.find_member("_rels/.rels") in content.members:
+        for link in _links_of(content, ""):
+            if link.type == "officeDocument" and link.part in content.members:
+                return link.part
+    return content.find_member(_USUAL_MAIN_PART)
+
+
+def _links_of(content: Content, part: str) -> list[_Link]:
+    """The links of a part, which are in the folder _rels beside it. The archive itself is the part ""."""
+    folder, name = posixpath.split(part.replace("\\", "/"))
+    chunks = content.member_chunks(content.find_member(f"_rels/{name}.rels", folder))
+    links = []
+    for element in elements(content.path, chunks, ["Relationship"]):
+        link_type = element.get("Type", "").rpartition("/")[2]
+        target = content.find_member(element.get("Target", ""), folder)
+        links.append(_Link(element.get("Id", ""), link_type, target))
+    return links
 
 
 def _column_index(letters: str) -> int:
@@ -171,4 +206,13 @@ def _plain_string(string: Element) -> str:
     for child in string:
         if name_of(child) != "rPh":
             runs += [inner.text or "" for inner in child.iter() if name_of(inner) == "t"]
-    return "".join(runs).replace("x005F_", "").strip()  # _x005F_ is an escaped underscore
+    return _unescaped("".join(runs)).strip()
+
+
+def _unescaped(text: str) -> str:
+    """Restore the characters that are written by their UTF-16 codes, as a carriage return is by _x000D_."""
+    if "_x" not in text:
+        return text
+    text = _ESCAPED_CHARACTER.sub(lambda match: chr(int(match[1], 16)), text)
+    text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")  # an emoji has two codes
+    return text.replace("\r\n", "\n").replace("\r", "\n")
