@@ -4,6 +4,7 @@ import io
 import zipfile
 
 import openpyxl
+import xlwt
 
 _ODS_NUMBER = '<table:table-cell office:value-type="float" office:value="{}"/>'
 _ODS_TEXT = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
@@ -17,6 +18,21 @@ def workbook(edit=None, **sheets):
         sheet = book.create_sheet(title)
         for row in rows:
             sheet.append(row)
+    if edit is not None:
+        edit(book)
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def old_workbook(edit=None, **sheets):
+    """An xls file with these rows on each sheet. `edit` may change xlwt's book before it is saved."""
+    book = xlwt.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.add_sheet(title, cell_overwrite_ok=True)
+        for number, row in enumerate(rows):
+            for column, value in enumerate(row):
+                sheet.write(number, column, value)
     if edit is not None:
         edit(book)
     buffer = io.BytesIO()

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from helpers import tspd_json
-from workbooks import archive, ods, ods_row, with_replaced, workbook
+from workbooks import archive, ods, ods_row, old_workbook, with_replaced, workbook
 
 import tspd_ray
 from tspd_ray import InputError
@@ -66,6 +66,7 @@ SOURCES = {
     "kml in gbk": KML.replace("?>", ' encoding="GBK"?>').encode("gbk"),
     "kmz": archive({"doc.kml": KML, "icon.png": "picture"}),
     "xlsx": workbook(stops=TABLE),
+    "xls": old_workbook(stops=TABLE),
     "ods": ods([ods_row(row) for row in TABLE]),
     "parquet": parquet(
         lat=pa.array([lat for _, lat, _ in STOPS], pa.float32()), lon=[lon for _, _, lon in STOPS]
@@ -91,7 +92,8 @@ def test_a_pipe_is_read_once(write, path):
     ("source", "message"),
     [
         (b"%PDF-1.7 and so on", "a PDF document"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "an old or password-protected Excel file"),
+        (SOURCES["xls"][:1000], "a damaged xls workbook"),
+        (SOURCES["xls"][:512] + "EncryptedPackage".encode("utf-16-le"), "protected by a password"),
         ("<!DOCTYPE html><html></html>", "a web page"),
         (archive({"word/document.xml": "", "other": ""}), "a Word document"),
         (gzip.compress(CSV.encode())[:30], "a damaged gzip file"),
@@ -154,7 +156,12 @@ def hide_third_row(book):
     book["stops"].row_dimensions[3].hidden = True
 
 
+def hide_third_row_of_xls(book):
+    book.get_sheet(0).row(2).hidden = True
+
+
 WITH_A_HIDDEN_ROW = {
+    "xls": old_workbook(hide_third_row_of_xls, stops=TABLE),
     "xlsx": workbook(hide_third_row, stops=TABLE),
     "ods": ods(
         [

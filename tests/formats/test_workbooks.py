@@ -1,8 +1,9 @@
 """A workbook's cells are read as its author sees them, whichever program has written it."""
 
 import pytest
+import xlwt
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
-from workbooks import archive, members_of, ods, ods_row, with_replaced, workbook
+from workbooks import archive, members_of, ods, ods_row, old_workbook, with_replaced, workbook
 
 import tspd_ray
 from tspd_ray import InputError
@@ -27,6 +28,16 @@ def xlsx_with(title, value, number_format="General", from_1904=False):
     return workbook(edit, stops=with_cell(title))
 
 
+def xls_with(title, value, number_format="General", from_1904=False):
+    """An xls file whose one customer has this cell."""
+
+    def edit(book):
+        book.get_sheet(0).write(2, 2, value, xlwt.easyxf(num_format_str=number_format))
+        book.dates_1904 = from_1904
+
+    return old_workbook(edit, stops=with_cell(title))
+
+
 def ods_with(title, attributes, shown):
     """An ods file whose one customer has this cell."""
     rows = "".join(ods_row(row) for row in with_cell(title))
@@ -38,7 +49,7 @@ def ods_time(title, value, shown):
     return ods_with(title, f'office:value-type="time" office:time-value="{value}"', shown)
 
 
-EXCEL_WRITERS = [xlsx_with]
+EXCEL_WRITERS = [xlsx_with, xls_with]
 
 
 @pytest.mark.parametrize(
@@ -194,10 +205,30 @@ def test_ods_times_are_service_times_and_windows(write):
     "book",
     [
         xlsx_with("service", "#DIV/0!"),
+        old_workbook(lambda book: book.get_sheet(0).row(2).set_cell_error(2, 7), stops=with_cell("service")),
         ods_with("service", 'table:formula="of:=1/0" office:value-type="float" office:value="0"', "#DIV/0!"),
     ],
-    ids=lambda book: "book",
+    ids=["xlsx", "xls", "ods"],
 )
 def test_a_formulas_error_is_no_empty_cell_and_no_zero(write, book):
     with pytest.raises(InputError, match=r"row 3, column 'service'.*#DIV/0!"):
         tspd_ray.read(write(book))
+
+
+def test_an_xls_file_has_merged_cells_flags_and_hidden_sheets(write):
+    def edit(book):
+        book.get_sheet("stops").write_merge(2, 3, 3, 3, 5)
+        book.get_sheet("old").visibility = 1
+
+    rows = [
+        ["id", "x", "drone", "service", "y"],
+        [7, 0, False, 0, 0],
+        [8, 1, True, 0, 1],
+        [9, 2, False, 0, 2],
+    ]
+    path = write(old_workbook(edit, stops=rows, old=rows[:3]))
+    instance = tspd_ray.read(path)
+    assert instance.names == ("7", "8", "9")
+    assert instance.eligible.tolist() == [False, True, False]
+    assert instance.service_times.tolist() == [0, 5, 5]
+    assert tspd_ray.read(path, sheet="old").customers == 1

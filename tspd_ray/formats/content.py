@@ -24,7 +24,6 @@ _ZIP_SIGNATURE = b"PK\x03\x04"
 _UNPACKING_ERRORS = (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError, NotImplementedError)
 # The files that we recognise by their first bytes, only to say what to do with them.
 _UNSUPPORTED_SIGNATURES = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as xlsx or CSV",
     b"%PDF": "a PDF document; export its table as xlsx or CSV",
     b"\x89PNG": "a PNG picture",
     b"\xff\xd8\xff": "a JPEG picture",
@@ -132,9 +131,9 @@ def load_opening(path: Path) -> str:
 def unknown_format(path: Path) -> InputError:
     """The error for a file that no reader recognises."""
     return InputError(
-        f"{path}: the format is not known. Stops are read from CSV or TSV with a header, xlsx, ods, Parquet, "
-        "GeoJSON, GPX and KML; and benchmarks in the formats of Ha, Agatz, Bogyrbayeva, Murray and Chu, "
-        "Murray and Raj, Sacramento, and TSPLIB"
+        f"{path}: the format is not known. Stops are read from CSV or TSV with a header, xlsx, xls, ods, "
+        "Parquet, GeoJSON, GPX and KML; and benchmarks in the formats of Ha, Agatz, Bogyrbayeva, "
+        "Murray and Chu, Murray and Raj, Sacramento, and TSPLIB"
     )
 
 

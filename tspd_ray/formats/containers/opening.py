@@ -5,6 +5,7 @@ import re
 from tspd_ray.formats.containers.ods import is_ods, ods_tables
 from tspd_ray.formats.containers.parquet import is_parquet, parquet_table
 from tspd_ray.formats.containers.records import gpx_table, kml_table
+from tspd_ray.formats.containers.xls import is_xls, xls_tables
 from tspd_ray.formats.containers.xlsx import is_xlsx, xlsx_tables
 from tspd_ray.formats.content import Content
 from tspd_ray.formats.table import Table
@@ -42,6 +43,8 @@ def open_content(content: Content, sheet: str | None, encoding: str | None) -> T
     """
     if content.is_archive:
         return _chosen_sheets(content, _all_sheets(content), sheet)
+    if is_xls(content):
+        return _chosen_sheets(content, xls_tables(content, encoding), sheet)
     if is_parquet(content):
         return [parquet_table(content)]
     root = _XML_ROOT.match(content.opening)
