@@ -66,8 +66,9 @@ class Content:
 
     @cached_property
     def members(self) -> dict[str, zipfile.ZipInfo]:
-        """The files in the archive, by name."""
-        return {info.filename: info for info in self._archive.infolist() if not info.is_dir()}
+        """The files in the archive, by name, without the notes that a Mac adds to them."""
+        files = [info for info in self._archive.infolist() if not info.is_dir()]
+        return {info.filename: info for info in files if not info.filename.startswith("__MACOSX/")}
 
     def find_member(self, link: str, folder: str = "") -> str:
         """The name of the member that a link from this folder leads to. The archive may lack it."""
@@ -106,7 +107,7 @@ class Content:
 
 
 def load(path: Path) -> Content:
-    """Read a file, or standard input for `-`. Gzip, KMZ and a zip of one file give what they hold."""
+    """Read a file, or standard input for `-`. Gzip and a zip of one file give what they hold."""
     data = _read_bytes(path)
     if data.startswith(_GZIP_SIGNATURE):
         data = _gunzip(path, data)
@@ -170,11 +171,8 @@ def _gunzip(path: Path, data: bytes) -> bytes:
 
 
 def _only_member(archive: Content) -> Content:
-    """The archive's one file, or its one KML file. Any other archive is returned as it is."""
-    names = [name for name in archive.members if not name.startswith("__MACOSX/")]
-    kml_names = [name for name in names if name.endswith(".kml")]
-    if kml_names:
-        names = kml_names
-    if len(names) != 1:
+    """The archive's one file. Any other archive is returned as it is."""
+    if len(archive.members) != 1:
         return archive
-    return Content(archive.path, b"".join(archive.member_chunks(names[0])))
+    (name,) = archive.members
+    return Content(archive.path, b"".join(archive.member_chunks(name)))

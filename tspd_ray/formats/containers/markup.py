@@ -1,12 +1,17 @@
 """Streams the elements of an XML document. Names are taken without their namespaces."""
 
+import re
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 from xml.parsers import expat
 
+from tspd_ray.formats.content import Content
+from tspd_ray.formats.text import decode
 from tspd_ray.model.errors import InputError
+
+_DECLARED_CODE_PAGE = re.compile(r"""\s*<\?xml[^>]*encoding=["'](?!utf)([^"']+)""", re.IGNORECASE)
 
 
 def elements(path: Path, chunks: Iterable[bytes], names: Collection[str]) -> Iterator[Element]:
@@ -32,6 +37,17 @@ def name_of(element: Element) -> str:
 def attributes_of(element: Element) -> dict[str, str]:
     """The element's attributes, by their names without the namespace."""
     return {key.rpartition("}")[2]: value for key, value in element.items()}
+
+
+def in_unicode(content: Content, encoding: str | None) -> Content:
+    """Convert XML in a code page to UTF-8, because the parser knows none with several bytes a letter."""
+    if not encoding:
+        declared = _DECLARED_CODE_PAGE.match(content.opening)
+        if declared is None:
+            return content
+        encoding = declared[1]
+    without_declaration = re.sub(r"<\?xml\s[^>]*>", "", decode(content, encoding).content, count=1)
+    return Content(content.path, without_declaration.encode())
 
 
 def _refusing_entities(path: Path, chunks: Iterable[bytes]) -> Iterator[bytes]:

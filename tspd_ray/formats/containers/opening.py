@@ -2,9 +2,10 @@
 
 import re
 
+from tspd_ray.formats.containers.kml import is_kmz, kml_table
 from tspd_ray.formats.containers.ods import is_ods, ods_tables
 from tspd_ray.formats.containers.parquet import is_parquet, parquet_table
-from tspd_ray.formats.containers.records import gpx_table, kml_table
+from tspd_ray.formats.containers.records import gpx_table
 from tspd_ray.formats.containers.xls import is_xls, xls_tables
 from tspd_ray.formats.containers.xlsx import is_xlsx, xlsx_tables
 from tspd_ray.formats.content import Content
@@ -20,7 +21,6 @@ _XML_ROOT = re.compile(
     r"\s*(?><\?.*?\?>\s*|<!--.*?-->\s*)*+<(?:!DOCTYPE\s+)?(?:\w+:)?([a-z][\w.-]*)[\s>/\[]",
     re.IGNORECASE | re.DOTALL,
 )
-_DECLARED_CODE_PAGE = re.compile(r"""\s*<\?xml[^>]*encoding=["'](?!utf)([^"']+)""", re.IGNORECASE)
 _XML_READERS = {"gpx": gpx_table, "kml": kml_table}
 # The files that we recognise by their root or by a member, only to say what to do with them.
 _UNSUPPORTED_XML = {
@@ -41,6 +41,8 @@ def open_content(content: Content, sheet: str | None, encoding: str | None) -> T
 
     A workbook gives the named `sheet`, or else all that are visible.
     """
+    if content.is_archive and is_kmz(content):
+        return [kml_table(content, encoding)]
     if content.is_archive:
         return _chosen_sheets(content, _all_sheets(content), sheet)
     if is_xls(content):
@@ -56,22 +58,11 @@ def open_content(content: Content, sheet: str | None, encoding: str | None) -> T
 def _xml_table(content: Content, root: str, encoding: str | None) -> Table:
     kind = root.lower()
     if kind in _XML_READERS:
-        return _XML_READERS[kind](_in_unicode(content, encoding))
+        return _XML_READERS[kind](content, encoding)
     description = _UNSUPPORTED_XML.get(
         kind, f"XML with the root <{root}>, and of XML only GPX and KML are read"
     )
     raise InputError(f"{content.path}: this is {description}")
-
-
-def _in_unicode(content: Content, encoding: str | None) -> Content:
-    """Convert XML in a code page to UTF-8, because the parser knows none with several bytes a letter."""
-    if not encoding:
-        declared = _DECLARED_CODE_PAGE.match(content.opening)
-        if declared is None:
-            return content
-        encoding = declared[1]
-    without_declaration = re.sub(r"<\?xml\s[^>]*>", "", decode(content, encoding).content, count=1)
-    return Content(content.path, without_declaration.encode())
 
 
 def _all_sheets(archive: Content) -> list[Table]:

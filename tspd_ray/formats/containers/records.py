@@ -1,4 +1,4 @@
-"""Points with properties as a table: GeoJSON, GPX, KML, and a JSON list of objects.
+"""Points with properties as a table: GeoJSON, GPX, and a JSON list of objects. `kml.py` builds on it.
 
 Each point becomes a record of its properties, and each property that any record has becomes a column.
 """
@@ -9,9 +9,8 @@ from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import Element
 
-from tspd_ray.formats.containers.markup import elements, name_of
+from tspd_ray.formats.containers.markup import elements, in_unicode, name_of
 from tspd_ray.formats.content import Content
 from tspd_ray.formats.headers import KEYS, key_of
 from tspd_ray.formats.table import Row, Table, typed_cell
@@ -20,7 +19,7 @@ from tspd_ray.model.errors import InputError
 from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.instance.instance import MAX_CUSTOMERS, check_size
 
-_Record = dict[str, Any]
+Record = dict[str, Any]
 
 _JSON_OPENING = re.compile(r"\s*(\{|\[\s*[{\[\]])")  # a CSV file may start with [a bracket] too
 # The coordinate reference systems that are WGS 84, to a metre or two.
@@ -56,35 +55,32 @@ def json_table(text: Text) -> Table | None:
     if isinstance(document, list) and document and all(isinstance(item, dict) for item in document):
         if "geometry" in document[0]:
             return _geojson_table(text, {"features": document})
-        return _table(text.path, document, "object")
+        return records_table(text.path, document, "object")
     return None
 
 
-def kml_table(content: Content) -> Table:
-    """Make a table of the placemarks."""
-    placemarks = elements(content.path, content.chunks(), ["Placemark"])
-    return _table(content.path, map(_placemark_record, placemarks), "placemark")
-
-
-def gpx_table(content: Content) -> Table:
+def gpx_table(content: Content, encoding: str | None) -> Table:
     """Make a table of the waypoints, or else of the points of the routes."""
     path = content.path
     waypoints = []
     route_points = []
-    for point in islice(elements(path, content.chunks(), ["wpt", "rtept"]), 2 * _MAX_RECORDS):
+    chunks = in_unicode(content, encoding).chunks()
+    for point in islice(elements(path, chunks, ["wpt", "rtept"]), 2 * _MAX_RECORDS):
         properties = {name_of(child): child.text for child in point if name_of(child) in _GPX_PROPERTIES}
-        record = _with_position(properties, point.get("lon"), point.get("lat"))
+        record = with_position(properties, point.get("lon"), point.get("lat"))
         if name_of(point) == "wpt":
             waypoints.append(record)
         else:
             route_points.append(record)
     if waypoints and route_points:
-        return _table(path, waypoints, "point", (f"{path.name}: its waypoints are read, not its route.",))
+        return records_table(
+            path, waypoints, "point", (f"{path.name}: its waypoints are read, not its route.",)
+        )
     if not waypoints and not route_points:
         raise InputError(
             f"{path}: this GPX file has no waypoints and no route; a track is not a list of stops"
         )
-    return _table(path, waypoints or route_points, "point")
+    return records_table(path, waypoints or route_points, "point")
 
 
 def _geojson_table(text: Text, document: dict[str, Any]) -> Table:
@@ -95,12 +91,12 @@ def _geojson_table(text: Text, document: dict[str, Any]) -> Table:
         if not _WGS84_SYSTEMS.search(system):
             raise text.error(None, f"its coordinates are in {system}; export it in WGS 84 (EPSG:4326)")
         features = document.get("features", [document])
-        return _table(text.path, map(_feature_record, features), "feature")
+        return records_table(text.path, map(_feature_record, features), "feature")
     except (AttributeError, TypeError, KeyError, IndexError) as error:
         raise text.error(None, f"not valid GeoJSON ({type(error).__name__}: {error})") from None
 
 
-def _feature_record(feature: dict[str, Any]) -> _Record | None:
+def _feature_record(feature: dict[str, Any]) -> Record | None:
     """Returns None for a line or an area. A feature without geometry is a stop without coordinates."""
     geometry = feature.get("geometry") or {}
     position = geometry.get("coordinates") or [None, None]
@@ -112,32 +108,20 @@ def _feature_record(feature: dict[str, Any]) -> _Record | None:
     properties = feature.get("properties") or {}
     if "id" in feature:
         properties = {"id": feature["id"]} | properties
-    return _with_position(properties, position[0], position[1])
+    return with_position(properties, position[0], position[1])
 
 
-def _placemark_record(placemark: Element) -> _Record | None:
-    """Returns None for a line or an area. A placemark without geometry is a stop without coordinates."""
-    points = placemark.findall(".//{*}Point/{*}coordinates")
-    if len(points) != 1 and placemark.find(".//{*}coordinates") is not None:
-        return None
-    properties = {"name": placemark.findtext("{*}name")}
-    for entry in placemark.iterfind(".//{*}Data"):
-        properties[entry.get("name", "")] = entry.findtext("{*}value")
-    for entry in placemark.iterfind(".//{*}SimpleData"):
-        properties[entry.get("name", "")] = entry.text
-    coordinates = points[0].text if points else None
-    longitude, _, rest = (coordinates or "").partition(",")
-    latitude, _, _altitude = rest.partition(",")
-    return _with_position(properties, longitude, latitude)
-
-
-def _with_position(properties: _Record, longitude: Any, latitude: Any) -> _Record:
+def with_position(properties: Record, longitude: Any, latitude: Any) -> Record:
     """The geometry says where a stop is, so it replaces any property that says so too."""
+    if longitude in (None, "") and latitude in (None, ""):
+        return properties
     others = {title: value for title, value in properties.items() if key_of(title) not in _COORDINATE_KEYS}
     return {**others, "lat": latitude, "lon": longitude}
 
 
-def _table(path: Path, records: Iterable[_Record | None], noun: str, warnings: tuple[str, ...] = ()) -> Table:
+def records_table(
+    path: Path, records: Iterable[Record | None], noun: str, warnings: tuple[str, ...] = ()
+) -> Table:
     """Make a row of each record. One that is None is no point, and is left out with a warning."""
     columns: dict[str, int] = {}  # by title
     rows = []
@@ -154,10 +138,11 @@ def _table(path: Path, records: Iterable[_Record | None], noun: str, warnings: t
         if len(rows) >= _MAX_RECORDS:
             break
     if not rows:
-        cause = "it has no points, only lines or areas" if left_out else "it has no points"
+        cause = "it has no points, only tracks, lines or areas" if left_out else "it has no points"
         raise InputError(f"{path}: {cause}")
     if left_out:
         which = listed(noun, left_out)
-        warnings = (*warnings, f"{path.name}: lines and areas are not stops, and are left out ({which}).")
+        what = "tracks, lines and areas are not stops, nor are groups of points"
+        warnings = (*warnings, f"{path.name}: {what}, and they are left out ({which}).")
     header = Row(0, list(columns))
     return Table(path, lambda: iter([header, *rows]), warnings=warnings, row_noun=noun)
