@@ -28,6 +28,10 @@ KM = distances_in(1000)
 MILES = distances_in(1609.344)
 
 
+def with_no_road_as(mark, rows):
+    return [[mark if value is None else value for value in row] for row in rows]
+
+
 def legs_from(start, describe_leg):
     """One row of a reply that has an object for each leg."""
     return [describe_leg(start, end) for end in NODES]
@@ -67,8 +71,14 @@ OSRM = {
 REPLIES = {
     "osrm": OSRM,
     "osrm's largest number": json.loads(json.dumps(OSRM).replace("null", "214748364.7")),
+    "infinity, as Python writes it": json.loads(json.dumps(OSRM).replace("null", "Infinity")),
     "openrouteservice": {"durations": SECONDS, "distances": KM, "metadata": {"query": {"units": "km"}}},
     "graphhopper": {"times": SECONDS, "distances": METRES, "info": {}},
+    "the largest integers": {
+        "times": with_no_road_as(2**63 // 1000, SECONDS),
+        "distances": with_no_road_as(2**31 - 1, METRES),
+    },
+    "minus one": {"times": with_no_road_as(-1, SECONDS), "distances": with_no_road_as(-1, METRES)},
     "graphhopper's batch": {"status": "finished", "solution": {"times": SECONDS, "distances": METRES}},
     "valhalla": {
         "sources_to_targets": [legs_from(start, valhalla_leg) for start in NODES],
@@ -126,6 +136,8 @@ def test_a_suspicious_reply_gets_a_warning(read, change, warning):
         ({"status": "REQUEST_DENIED", "rows": []}, "REQUEST_DENIED"),
         ({"error": {"code": 6004, "message": "too many routes"}}, "too many routes"),
         ({"message": "Cannot find point 2", "hints": []}, "Cannot find point 2"),
+        ({"message": "Bad Request", "hints": [{"message": "Cannot find to_points: 1"}]}, "to_points: 1"),
+        ([google_routes_leg(1, 0), {"error": {"message": "Deadline exceeded"}}], "Deadline exceeded"),
         ({"rows": [{}]}, "incomplete or damaged"),
         ({"weights": SECONDS}, "no times and no distances"),
         (OSRM | {"distances": [[0, -900, 4200], *METRES[1:]]}, r"distances\[0\]\[1\] must be"),
@@ -134,3 +146,61 @@ def test_a_suspicious_reply_gets_a_warning(read, change, warning):
 def test_a_failed_request_is_reported(read, reply, message):
     with pytest.raises(InputError, match=message):
         read(reply)
+
+
+def routes_with(leg_from_1_to_2, fields=("duration", "distanceMeters")):
+    """A reply of Google's Routes to a request for only these fields, in which one leg is as given."""
+    legs = []
+    for start, end in product(NODES, NODES):
+        leg = {key: value for key, value in google_routes_leg(start, end).items() if key in fields}
+        ends = {"originIndex": start, "destinationIndex": end}
+        legs.append(ends | (leg_from_1_to_2 if (start, end) == (1, 2) else leg))
+    return legs
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        routes_with({}),
+        routes_with({"status": {}}),
+        routes_with({"distanceMeters": 5000}),
+        routes_with({"status": {"code": 5}, "duration": "0s"}),
+        routes_with({"status": None, "condition": 2, "duration": "0s"}),
+        routes_with({}, fields=["distanceMeters"]),
+    ],
+)
+def test_a_google_leg_without_its_figures_has_no_road(read, reply):
+    assert read(reply).truck.distance[1].tolist() == pytest.approx([4.1, 0, np.inf])
+
+
+def test_google_leaves_out_the_distance_between_stops_at_one_place(write):
+    reply = write(json.dumps(routes_with({}, fields=["distanceMeters"])), "reply.json")
+    instance = tspd_ray.read(write("lon,lat\n5,52\n5,52.03\n5,52.03\n"), truck_matrix=reply)
+    assert instance.truck.distance[1, 2] == 0
+
+
+def without_last_place(leg, lost_leg):
+    """The rows of a reply whose service has not found the last stop."""
+    return [[leg, leg, lost_leg], [leg, leg, lost_leg], [lost_leg] * 3]
+
+
+VALHALLA_PLACES = [{"lon": lon, "lat": lat} for lon, lat in PLACES[:2]]
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        {"durations": without_last_place(420, None), "sources": [*OSRM["sources"][:2], None]},
+        {"times": [*without_last_place(420, None)[:2], None]},
+        {"sources_to_targets": without_last_place({"time": 420}, None), "sources": [*VALHALLA_PLACES, None]},
+        {"sources_to_targets": without_last_place({"time": 420}, {}), "targets": [[*VALHALLA_PLACES, {}]]},
+        {
+            "rows": [
+                {"elements": row}
+                for row in without_last_place({"duration": {"value": 420}}, {"status": "NOT_FOUND"})
+            ]
+        },
+    ],
+)
+def test_a_place_that_was_not_found_has_no_roads(read, reply):
+    assert read(reply).truck.time.tolist() == [[0, 7, np.inf], [7, 0, np.inf], [np.inf, np.inf, 0]]

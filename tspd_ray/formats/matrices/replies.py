@@ -1,5 +1,6 @@
 """Makes matrices of a routing service's reply, and checks that the reply is about these stops."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -27,9 +28,9 @@ def read_reply(text: Text, stops: Stops) -> Matrices:
     reply = parse_reply(text)
     matrices = Matrices()
     if reply.times is not None:
-        _add_matrix(matrices, text, stops, "time", reply.times, "s")
+        _add_matrix(matrices, text, stops, reply, "time", reply.times, "s")
     if reply.distances is not None:
-        _add_matrix(matrices, text, stops, "distance", reply.distances, reply.distance_unit)
+        _add_matrix(matrices, text, stops, reply, "distance", reply.distances, reply.distance_unit)
     if reply.guessed_legs:
         what = f"{reply.guessed_legs:,} legs in {text.path.name} have no road, and are straight-line guesses"
         matrices.failed_checks.append(FailedCheck("roads", what, "Ask again without fallback_speed"))
@@ -40,11 +41,19 @@ def read_reply(text: Text, stops: Stops) -> Matrices:
 
 
 def _add_matrix(
-    matrices: Matrices, text: Text, stops: Stops, quantity: str, rows: Any, stated_unit: str | None
+    matrices: Matrices,
+    text: Text,
+    stops: Stops,
+    reply: Reply,
+    quantity: str,
+    rows: Any,
+    stated_unit: str | None,
 ) -> None:
     unit = stated_unit or "m"  # as it is unless the request asked for another
-    _require_square(text, quantity, rows, len(stops.instance.names))
-    values = _as_floats(text, quantity, rows, least=-_ROUNDING_NOISE.get(unit, 0))
+    rows = _square_rows(text, quantity, rows, len(stops.instance.names))
+    values = _as_floats(text, quantity, rows, reply.no_road_marks, least=-_ROUNDING_NOISE.get(unit, 0))
+    for start, end in _legs_within_one_place(reply.blank_legs, stops):
+        values[start, end] = 0
     negative = int((values < 0).sum())
     if negative:
         what = f"{text.path.name} has {quantity}s a little below 0 ({negative:,}), which are read as 0"
@@ -54,25 +63,40 @@ def _add_matrix(
     matrices.by_quantity[quantity] = matrix
 
 
-def _require_square(text: Text, quantity: str, rows: Any, nodes: int) -> None:
-    if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
+def _square_rows(text: Text, quantity: str, rows: Any, nodes: int) -> list[list[Any]]:
+    """Check that there is a row for each stop, with an entry for each. A row that is null has no roads."""
+    if not isinstance(rows, list) or not all(isinstance(row, list | None) for row in rows):
         raise text.error(None, f"its {quantity}s must be a list of rows")
+    rows = [[None] * nodes if row is None else row for row in rows]
     wrong_sizes = {len(rows), *map(len, rows)} - {nodes}
     if wrong_sizes:
         cause = f"its {quantity}s have {min(wrong_sizes)} rows or columns, but there are {nodes} stops"
         raise text.error(None, cause)
+    return rows
 
 
-def _as_floats(text: Text, quantity: str, rows: list[list[Any]], least: float) -> Floats:
+def _as_floats(
+    text: Text, quantity: str, rows: list[list[Any]], no_road_marks: frozenset[float], least: float
+) -> Floats:
     """Check each entry, and make an array in which NaN means no road. The diagonal is not read."""
     for start, row in enumerate(rows):
         row[start] = 0
         for end, value in enumerate(row):
-            if value is None:
-                continue
-            if type(value) not in _NUMBER_TYPES or not least <= value < _LARGEST_ENTRY:
+            is_number = type(value) in _NUMBER_TYPES
+            if value is None or (is_number and (value in no_road_marks or value != value)):  # that is NaN
+                row[end] = None
+            elif not is_number or not least <= value < _LARGEST_ENTRY:
                 raise text.error(None, f"{quantity}s[{start}][{end}] must be null, 0 or more, not {value!r}")
     return np.array(rows, float)
+
+
+def _legs_within_one_place(legs: Sequence[tuple[int, int]], stops: Stops) -> list[tuple[int, int]]:
+    """Those of the legs whose ends have the same coordinates. The ends are positions among the rows."""
+    coordinates = stops.instance.coordinates
+    if coordinates is None or not stops.has_coordinates:
+        return []
+    places = dict(zip(stops.file_positions(), coordinates.tolist(), strict=True))
+    return [(start, end) for start, end in legs if places[start] == places[end]]
 
 
 def _check_snapped_points(text: Text, reply: Reply, stops: Stops) -> FailedCheck | None:

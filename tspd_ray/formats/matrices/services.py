@@ -1,7 +1,7 @@
 """The JSON replies of routing services, each brought into one form: rows, in which None means no road."""
 
+import math
 from collections.abc import Callable
-from itertools import product
 from typing import Any, NamedTuple
 
 from tspd_ray.formats.cells import UNIT_OF_WORD
@@ -11,6 +11,12 @@ from tspd_ray.model.errors import InputError
 
 _SERVICES = "OSRM, openrouteservice, GraphHopper, Valhalla and Google"
 _QUOTED_CHARACTERS = 200  # of a service's own error message
+# Google's conditions of a leg, by name and by number.
+_ROUTE_EXISTS = ("ROUTE_EXISTS", 1)
+_ROUTE_NOT_FOUND = ("ROUTE_NOT_FOUND", 2)
+# The numbers that stand for no road: the largest of 32 and of 64 bits, the latter also as milliseconds.
+_LARGEST_NUMBERS = frozenset({2**31 - 1, 2**63 - 1, 2**63 // 1000, math.inf})
+_NO_ROAD_MARKS = _LARGEST_NUMBERS | {-1}
 
 _Object = dict[str, Any]
 
@@ -24,6 +30,8 @@ class Reply(NamedTuple):
     # Where the service has put the stops, as sources and as destinations: lists of (longitude, latitude).
     snapped_points: tuple[list[Any], ...] = ()
     guessed_legs: int = 0  # that have no road, and for which the service took the straight line
+    no_road_marks: frozenset[float] = _NO_ROAD_MARKS  # beside None
+    blank_legs: tuple[tuple[int, int], ...] = ()  # that are None, but may as well have the length 0
 
     @property
     def size(self) -> int:
@@ -53,10 +61,8 @@ def parse_reply(text: Text) -> Reply:
 
 def _reported_failure(document: Any) -> str | None:
     """What the service says went wrong, if the request has failed."""
-    if isinstance(document, list) and document:
-        first = document[0]  # Google's Routes wraps its error in a list
-        if isinstance(first, dict) and "error" in first:
-            document = first
+    if isinstance(document, list):  # Google's Routes has its error in the list, in place of further legs
+        document = next((item for item in document if isinstance(item, dict) and "error" in item), None)
     if not isinstance(document, dict):
         return None
     if document.get("code", "Ok") != "Ok":
@@ -66,7 +72,8 @@ def _reported_failure(document: Any) -> str | None:
     has_only_message = "message" in document and document.keys() <= {"message", "hints"}  # GraphHopper's way
     if has_bad_status or has_only_message or "error" in document:
         parts = [document.get(key) for key in ("status", "error", "error_message", "message")]
-        message = "; ".join(str(part) for part in parts if part)
+        parts += [hint.get("message") for hint in document.get("hints") or ()]
+        message = "; ".join(dict.fromkeys(str(part) for part in parts if part))
         return f"the service reported: {message[:_QUOTED_CHARACTERS]}"
     return None
 
@@ -89,6 +96,7 @@ def _readers_for(document: Any) -> list[Callable[[Any], Reply]]:
 def _read_plain_rows(document: _Object) -> Reply:
     """Read OSRM and openrouteservice, which have `durations`, and GraphHopper, which has `times`."""
     document = document.get("solution", document)  # GraphHopper's batch requests wrap the reply
+    is_osrm = "code" in document  # its rounding may take a short leg below 0, so -1 is no mark there
     unit = _plain_rows_unit(document)
     snapped_points = []
     for key in ("sources", "destinations"):
@@ -100,6 +108,7 @@ def _read_plain_rows(document: _Object) -> Reply:
         distance_unit=unit,
         snapped_points=tuple(snapped_points),
         guessed_legs=len(document.get("fallback_speed_cells") or ()),
+        no_road_marks=_LARGEST_NUMBERS if is_osrm else _NO_ROAD_MARKS,
     )
 
 
@@ -121,62 +130,72 @@ def _read_valhalla(document: _Object) -> Reply:
     )
     if isinstance(legs, dict):  # the request had `verbose` off
         return Reply(legs.get("durations"), legs.get("distances"), unit, snapped_points)
-    times = [_values_of(row, "time") for row in legs]
-    distances = [_values_of(row, "distance") for row in legs]
+    times = _rows_of(legs, lambda leg: leg.get("time"))
+    distances = _rows_of(legs, lambda leg: leg.get("distance"))
     return Reply(times, distances, unit, snapped_points)
 
 
-def _valhalla_points(points: list[Any]) -> list[tuple[float, float]]:
+def _valhalla_points(points: list[Any]) -> list[tuple[Any, Any] | None]:
+    """A place that was not found is null."""
     if isinstance(points[0], list):  # older versions wrap the list in another
         points = points[0]
-    return [(point["lon"], point["lat"]) for point in points]
+    return [(point.get("lon"), point.get("lat")) if point else None for point in points]
 
 
-def _values_of(legs: list[_Object], key: str) -> list[Any]:
-    return [leg[key] for leg in legs]
+def _rows_of(legs: list[list[Any]], value_of: Callable[[_Object], Any]) -> list[list[Any]] | None:
+    """One figure of each leg in these rows. Returns None if no leg has it."""
+    rows = [[value_of(leg) if leg else None for leg in row] for row in legs]
+    has_values = any(value is not None for row in rows for value in row)
+    return rows if has_values else None
 
 
 def _read_google_distance_matrix(document: _Object) -> Reply:
     """Read Google's Distance Matrix, whose values are seconds and metres whatever its texts say."""
-    times = [_google_row(row["elements"], "duration") for row in document["rows"]]
-    distances = [_google_row(row["elements"], "distance") for row in document["rows"]]
+    legs = [row["elements"] for row in document["rows"]]
+    times = _rows_of(legs, lambda leg: _google_value(leg, "duration_in_traffic", "duration"))
+    distances = _rows_of(legs, lambda leg: _google_value(leg, "distance"))
     return Reply(times, distances, "m")
 
 
-def _google_row(legs: list[_Object], key: str) -> list[Any]:
-    values: list[Any] = []
-    for leg in legs:
-        if leg.get("status", "OK") != "OK":
-            values.append(None)
-        elif key == "duration" and "duration_in_traffic" in leg:
-            values.append(leg["duration_in_traffic"]["value"])
-        else:
-            values.append(leg[key]["value"])
-    return values
+def _google_value(leg: _Object, *keys: str) -> Any:
+    """The value under the first of these keys that the leg has. Returns None if it has no road."""
+    if leg.get("status", "OK") == "OK":
+        for key in keys:
+            if leg.get(key):
+                return leg[key]["value"]
+    return None
 
 
 def _read_google_routes(legs: list[_Object]) -> Reply:
-    """Read Google's Routes, whose legs come in any order and leave out every field that is 0."""
+    """Read Google's Routes, whose legs come in any order and leave out every number that is 0."""
     leg_by_ends = {(leg.get("originIndex", 0), leg.get("destinationIndex", 0)): leg for leg in legs}
     size = 1 + max(max(ends) for ends in leg_by_ends)
-    if len(leg_by_ends) < size * (size - 1):
+    if len(leg_by_ends) < size * (size - 1) or min(min(ends) for ends in leg_by_ends) < 0:
         raise ValueError(f"{len(leg_by_ends):,} legs for {size:,} stops")
+
+    has_durations = any("duration" in leg for leg in legs)
+    roads = {}
+    blank_legs = []
+    for ends, leg in leg_by_ends.items():
+        has_failed = leg.get("condition") in _ROUTE_NOT_FOUND or (leg.get("status") or {}).get("code")
+        lacks_duration = has_durations and leg.get("distanceMeters") and "duration" not in leg
+        if has_failed or lacks_duration:
+            continue
+        if "duration" in leg or "distanceMeters" in leg or leg.get("condition") in _ROUTE_EXISTS:
+            roads[ends] = leg
+        else:  # only the condition would tell, and the request has not asked for it
+            blank_legs.append(ends)
 
     def rows_of(key: str, parse: Callable[[Any], float]) -> list[list[float | None]] | None:
         if not any(key in leg for leg in legs):
             return None
         rows: list[list[float | None]] = [[None] * size for _ in range(size)]
-        for start, end in product(range(size), repeat=2):
-            leg = leg_by_ends.get((start, end))
-            if leg is not None and _has_road(leg):
-                rows[start][end] = parse(leg.get(key, 0))
+        for (start, end), leg in roads.items():
+            rows[start][end] = parse(leg.get(key, 0))
         return rows
 
-    return Reply(rows_of("duration", _parse_seconds), rows_of("distanceMeters", float), "m")
-
-
-def _has_road(leg: _Object) -> bool:
-    return leg.get("condition") != "ROUTE_NOT_FOUND" and not leg.get("status", {}).get("code")
+    times = rows_of("duration", _parse_seconds)
+    return Reply(times, rows_of("distanceMeters", float), "m", blank_legs=tuple(blank_legs))
 
 
 def _parse_seconds(duration: Any) -> float:
