@@ -17,6 +17,7 @@ import numpy as np
 import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
+import xlwt
 from benchmarks.common import show
 
 MEMORY_CAP_BYTES = 1 << 30
@@ -103,7 +104,23 @@ def write_xlsx(path: Path, count: int, with_far_cells: bool = False) -> None:
         book.active.append(stop)
     if with_far_cells:
         book.active["XFD2"] = "far"
-        book.create_sheet("notes")["XFD1048576"] = "far"
+        notes = book.create_sheet("notes")
+        notes["A1"] = "near"
+        notes["XFD1048576"] = "far"
+    book.save(path)
+
+
+def write_xls(path: Path, count: int, with_far_cell: bool = False) -> None:
+    """Write so many stops as an old Excel workbook."""
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("stops")
+    for number, row in enumerate([Stop._fields, *random_stops(count)]):
+        for column, value in enumerate(row):
+            sheet.write(number, column, value)
+    if with_far_cell:
+        notes = book.add_sheet("notes")
+        notes.write(0, 0, "near")
+        notes.write(65_535, 255, "far")
     book.save(path)
 
 
@@ -132,6 +149,8 @@ WRITERS: dict[str, Callable[[Path], None]] = {
     "10,001 stops, CSV": partial(write_csv, count=10_001),
     "10,001 stops, xlsx": partial(write_xlsx, count=10_001),
     "an xlsx with cells in its last row and column": partial(write_xlsx, count=3, with_far_cells=True),
+    "10,001 stops, xls": partial(write_xls, count=10_001),
+    "an xls with a cell in its last row and column": partial(write_xls, count=3, with_far_cell=True),
     "a million stops, CSV": partial(write_csv, count=1_000_000),
     "a million stops, GeoJSON": partial(write_geojson, count=1_000_000),
     "a million stops, Parquet": partial(write_parquet, count=1_000_000),
