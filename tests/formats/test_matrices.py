@@ -183,7 +183,7 @@ def test_stops_without_coordinates_are_solved_checked_and_drawn(write, tmp_path)
     tspd("check", write(json.dumps(result), "plan.json"))
 
 
-@pytest.mark.parametrize(("in_stops", "in_matrix"), [("{}", "{}.0"), ("{}.0", "{}"), ("{}.0", "{}.00")])
+@pytest.mark.parametrize(("in_stops", "in_matrix"), [("{}", "{}.0"), ("{}.0", "{}"), ("00{}", "{}.00E+00")])
 def test_a_label_matches_a_whole_number_however_it_is_written(read, in_stops, in_matrix):
     stops = "id,x,y\n{},0,0\n{},2,0\n{},0,3\n".format(*map(in_stops.format, (3, 1, 2)))
     square = ",{0},{1},{2}\n{0},0,7.5,5\n{1},9,0,8\n{2},4,6,0\n".format(*map(in_matrix.format, (1, 2, 3)))

@@ -85,7 +85,7 @@ REPLIES = {
         "sources": [{"lon": lon, "lat": lat} for lon, lat in PLACES],
         "units": "kilometers",
     },
-    "valhalla, concise": {"sources_to_targets": {"durations": SECONDS, "distances": MILES}, "units": "miles"},
+    "valhalla, concise": {"sources_to_targets": {"durations": SECONDS, "distances": MILES}, "units": "Miles"},
     "google": {"status": "OK", "rows": [{"elements": legs_from(start, google_leg)} for start in NODES]},
     "google routes, in any order": [
         google_routes_leg(start, end) for end, start in product((2, 0, 1), NODES)
@@ -162,7 +162,7 @@ def routes_with(leg_from_1_to_2, fields=("duration", "distanceMeters")):
     "reply",
     [
         routes_with({}),
-        routes_with({"status": {}}),
+        routes_with({"status": {}, "originIndex": 1.0}),
         routes_with({"distanceMeters": 5000}),
         routes_with({"status": {"code": 5}, "duration": "0s"}),
         routes_with({"status": None, "condition": 2, "duration": "0s"}),

@@ -46,6 +46,16 @@ def fold(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
+def fold_id(text: str) -> str:
+    """The text folded, with a number in one form: programs write the id 101 also as 101.0 or 0101."""
+    folded = fold(text)
+    try:
+        parse_number(folded)
+        return Number.from_text(folded)
+    except ValueError:
+        return folded
+
+
 def unaccented(text: str) -> str:
     """The text folded and without its accents, as the words in our own tables are."""
     decomposed = unicodedata.normalize("NFD", fold(text))

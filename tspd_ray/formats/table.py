@@ -18,7 +18,7 @@ from tspd_ray.model.errors import InputError
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _SEP_LINE = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)  # Excel's way to declare the delimiter
-_ZERO_DECIMALS = re.compile(r"(-?\d+)\.0+")
+_ZERO_DECIMALS = re.compile(r"\.0+$")
 _ZERO_WIDTH_SPACE = "\u200b"
 # A row is a plain list up to this width, and this much more for each filled cell. A wider one is sparse.
 _LIST_WIDTH = 64
@@ -35,7 +35,7 @@ class Number(str):
         text = str(value)
         if isinstance(value, float) and "e+" in text and abs(value) < _LARGEST_ID:
             text = format(Decimal(text), "f")
-        return cls(without_zero_decimals(text))
+        return cls(_ZERO_DECIMALS.sub("", text))
 
     @classmethod
     def from_text(cls, text: str) -> "Number":
@@ -140,12 +140,6 @@ def typed_cell(value: Any) -> str:
     if isinstance(value, int | float | Decimal) and not isinstance(value, bool):
         return Number.from_value(value)
     return str(value).strip()
-
-
-def without_zero_decimals(text: str) -> str:
-    """`101` for `101.0`, as many programs write a whole number. Any other text is returned as it is."""
-    match = _ZERO_DECIMALS.fullmatch(text)
-    return match[1] if match else text
 
 
 def text_tables(text: Text) -> list[Table]:

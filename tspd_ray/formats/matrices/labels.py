@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tspd_ray.formats.cells import fold
+from tspd_ray.formats.cells import fold, fold_id
 from tspd_ray.formats.stops.stops import Stops
-from tspd_ray.formats.table import Table, without_zero_decimals
+from tspd_ray.formats.table import Table
 from tspd_ray.model.instance.network import Floats
 
 
@@ -29,13 +29,10 @@ def in_node_order(matrix: Floats, stops: Stops) -> Floats:
 
 def nodes_of(labels: list[Label], stops: Stops, table: Table) -> list[int]:
     """The node that each label means. All are read by the one naming that fits most of them."""
-    texts = [fold(label.text) for label in labels]
     readings = []
-    for naming in _namings(stops):
-        names = [fold(name) for name in naming]
-        readings.append((texts, names))
-        # One of the two files may have 101.0 where the other has 101.
-        readings.append((list(map(without_zero_decimals, texts)), list(map(without_zero_decimals, names))))
+    for candidate in _namings(stops):
+        for key in (fold, fold_id):  # 1.1 and 1.10 stay apart if both files write them so
+            readings.append(([key(label.text) for label in labels], [key(name) for name in candidate]))
     folded, naming = max(readings, key=lambda reading: _count_matches(*reading))
     node_by_name = {name: node for node, name in enumerate(naming)}
     repeated = {name for node, name in enumerate(naming) if node_by_name[name] != node}

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from tspd_ray.formats.cells import UNIT_OF_WORD
+from tspd_ray.formats.cells import UNIT_OF_WORD, fold
 from tspd_ray.formats.containers.records import parse_json
 from tspd_ray.formats.text import Text
 from tspd_ray.model.errors import InputError
@@ -53,7 +53,7 @@ def parse_reply(text: Text) -> Reply:
                 return reply
     except InputError:
         raise
-    except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
+    except (AttributeError, IndexError, KeyError, OverflowError, TypeError, ValueError) as error:
         cause = f"the reply is incomplete or damaged ({type(error).__name__}: {error})"
         raise text.error(None, cause) from None
     raise text.error(None, f"this JSON has no times and no distances as {_SERVICES} give them")
@@ -124,7 +124,8 @@ def _plain_rows_unit(document: _Object) -> str | None:
 
 def _read_valhalla(document: _Object) -> Reply:
     legs = document["sources_to_targets"]
-    unit = UNIT_OF_WORD[document.get("units", "km")]
+    stated = document.get("units") or "km"
+    unit = UNIT_OF_WORD.get(fold(stated), stated)
     snapped_points = tuple(
         _valhalla_points(document[key]) for key in ("sources", "targets") if document.get(key)
     )
@@ -168,7 +169,7 @@ def _google_value(leg: _Object, *keys: str) -> Any:
 
 def _read_google_routes(legs: list[_Object]) -> Reply:
     """Read Google's Routes, whose legs come in any order and leave out every number that is 0."""
-    leg_by_ends = {(leg.get("originIndex", 0), leg.get("destinationIndex", 0)): leg for leg in legs}
+    leg_by_ends = {(int(leg.get("originIndex", 0)), int(leg.get("destinationIndex", 0))): leg for leg in legs}
     size = 1 + max(max(ends) for ends in leg_by_ends)
     if len(leg_by_ends) < size * (size - 1) or min(min(ends) for ends in leg_by_ends) < 0:
         raise ValueError(f"{len(leg_by_ends):,} legs for {size:,} stops")
