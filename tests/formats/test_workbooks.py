@@ -85,6 +85,7 @@ def test_a_whole_number_has_no_decimals(write, written, shown):
         ("service (mm:ss)", 150 * MINUTE, "h:mm", 2.5),  # what Excel makes of a typed 2:30
         ("service (s)", 5 * MINUTE, '[s]" s"', 5),
         ("service", 5 * MINUTE, "[h]:mm:ss", 5),
+        ("service", 5, "0.0 min", 5),
         ("service", 5, '0 "min";[Red]0', 5),
         ("service", 5, r"0\ \m\i\n", 5),
     ],
@@ -118,6 +119,11 @@ def test_a_time_is_read_in_any_format(write, book_with, days, number_format, fro
 )
 def test_an_unused_time_reaches_the_itinerary(write, book_with, days, number_format, shown):
     assert tspd_ray.read(write(book_with("note", days, number_format))).details["note"][1] == shown
+
+
+def test_a_small_number_in_a_date_format_is_not_so_many_days_of_service(write):
+    with pytest.raises(InputError, match="found '1900-"):
+        tspd_ray.read(write(xlsx_with("service", 5, "d-mmm")))
 
 
 def test_a_built_in_time_format_of_another_language_is_known(write):

@@ -72,7 +72,7 @@ class _Reader:
         return warnings
 
     def _elements(self, member: str, *names: str) -> Iterator[Element]:
-        """The elements of a member of the archive, or of the file itself if the member is ""."""
+        """The elements of a member of the archive, or of the file itself if the name is empty."""
         file = self._content
         if member:
             file = Content(file.path, b"".join(file.member_chunks(member)))

@@ -73,9 +73,8 @@ def gpx_table(content: Content, encoding: str | None) -> Table:
         else:
             route_points.append(record)
     if waypoints and route_points:
-        return records_table(
-            path, waypoints, "point", (f"{path.name}: its waypoints are read, not its route.",)
-        )
+        warning = f"{path.name}: its waypoints are read, not its route."
+        return records_table(path, waypoints, "point", (warning,))
     if not waypoints and not route_points:
         raise InputError(
             f"{path}: this GPX file has no waypoints and no route; a track is not a list of stops"
@@ -112,7 +111,7 @@ def _feature_record(feature: dict[str, Any]) -> Record | None:
 
 
 def with_position(properties: Record, longitude: Any, latitude: Any) -> Record:
-    """The geometry says where a stop is, so it replaces any property that says so too."""
+    """Add a geometry's position, if it has one. That replaces any property that says where the stop is."""
     if longitude in (None, "") and latitude in (None, ""):
         return properties
     others = {title: value for title, value in properties.items() if key_of(title) not in _COORDINATE_KEYS}

@@ -19,6 +19,7 @@ _SECONDS_PER_DAY = 86400
 _FIRST_DATE = 366  # fewer days are no date, but a time such as 24:00 that has run past midnight
 # What a format shows as it is, or uses for colours and locales. But [h], [mm] and [ss] count elapsed time.
 _DECORATION = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]')
+_DIGIT_PLACEHOLDER = re.compile(r" *[0#]")
 # The ids of the built-in dates and times that differ by language. All are read alike.
 _ASIAN_TIME_FORMATS = (*range(27, 37), *range(50, 59), *range(71, 82))
 _ISO_DURATION = re.compile(r"(-?)P(?:0Y)?(?:0M)?(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+\.?\d*)S)?)?")
@@ -28,6 +29,7 @@ class TimeFormat(NamedTuple):
     """What a cell shows of its time."""
 
     has_seconds: bool = False
+    is_date_only: bool = False
     is_elapsed: bool = False  # its hours go on past 24, as in [h]:mm
     lacks_hours: bool = False  # as mm:ss does, which makes it a duration
     may_hide_hours: bool = False  # Excel gives mm:ss.0 to any time of day with a fraction of a second
@@ -47,7 +49,8 @@ def number_cell(number: Number, shown_as: TimeFormat | None, day_zero: datetime)
         return number
     try:
         seconds = round(_SECONDS_PER_DAY * number.value)
-        if shown_as.is_elapsed or number.value < _FIRST_DATE:
+        first_date = 1 if shown_as.is_date_only else _FIRST_DATE
+        if shown_as.is_elapsed or number.value < first_date:
             return time_cell(seconds, shown_as)
         return str(day_zero + timedelta(seconds=seconds))
     except (ArithmeticError, ValueError):  # it is in no calendar, as a phone number in a column of dates
@@ -66,7 +69,7 @@ def time_cell(seconds: int | Decimal, shown_as: TimeFormat) -> str:
         return Duration(f"{sign}{all_minutes} min")
     clock = f"{sign}{hour:02}:{minute:02}"
     if second != 0 or shown_as.has_seconds:
-        clock += f":0{second}" if second < 10 else f":{second}"
+        clock += f":0{second:f}" if second < 10 else f":{second:f}"
     # With hours it is no `Duration`, because a window's 25:00 is a time of day.
     return Duration(clock) if is_duration else clock
 
@@ -86,11 +89,12 @@ def _time_format(code: str) -> TimeFormat | None:
     """Interpret a number format. Returns None if it is one for plain numbers."""
     plain = _DECORATION.sub("", code.lower()).partition(";")[0]
     letters = set(plain) & set("ymdhs")
-    if not letters:
+    if not letters or _DIGIT_PLACEHOLDER.match(plain):  # a unit may lack its quotes, as in 0.0 km
         return None
     is_elapsed = "[" in plain
     return TimeFormat(
         has_seconds="s" in letters,
+        is_date_only=letters.isdisjoint("hs"),
         is_elapsed=is_elapsed,
         lacks_hours=letters == {"m", "s"} or (is_elapsed and "h" not in letters),
         may_hide_hours="s.0" in plain and not is_elapsed,

@@ -179,7 +179,7 @@ def _main_part(content: Content) -> str:
 
 
 def _links_of(content: Content, part: str) -> list[_Link]:
-    """The links of a part, which are in the folder _rels beside it. The archive itself is the part ""."""
+    """The links of a part, which are in the folder _rels beside it. An empty name is the archive."""
     folder, name = posixpath.split(part.replace("\\", "/"))
     chunks = content.member_chunks(content.find_member(f"_rels/{name}.rels", folder))
     links = []
