@@ -54,7 +54,7 @@ def all_tables(store: str) -> str:
 
 
 def beside(ours: float, paper: float, digits: int = 2) -> str:
-    return f"{ours:.{digits}f} ({paper:.{digits}f})"
+    return f"{ours:z.{digits}f} ({paper:.{digits}f})"
 
 
 def mean(groups: list[Group], column: str) -> float:
