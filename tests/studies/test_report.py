@@ -7,14 +7,17 @@ import warnings
 from statistics import fmean
 
 import pytest
-from helpers import MEDIUM, SMALL, STOPS, rows, solve, tspd
+from helpers import MEDIUM, SMALL, STOPS, rows, solve
 from scipy.stats import wilcoxon
 
 import tspd_ray
 from tspd_ray import InputError
+from tspd_ray.model.options.report_options import ReportOptions
 from tspd_ray.studies.reports import curves
+from tspd_ray.studies.reports.axis_plot import against_axis
 from tspd_ray.studies.reports.loading import load_runs
 from tspd_ray.studies.reports.pairwise_tests import holm_corrected
+from tspd_ray.studies.reports.report import build_report
 
 QUICK = {"algorithm": "grasp", "iterations": 3}
 FIRST_INSTANCE = "n14-area100-clusters0-seed0"  # of the study
@@ -91,22 +94,15 @@ def test_reading_options_are_axes(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "values"),
-    [
-        ("objective", ("cost", "time")),
-        ("rules", ("ha", "murray-chu")),
-        ("time_limit", (0.05, 0.1)),
-        ("workers", (1, 2)),
-    ],
+    ("name", "values"), [("objective", ("cost", "time")), ("rules", ("ha", "murray-chu"))]
 )
-def test_different_rules_and_budgets_are_not_pooled(tmp_path, name, values):
+def test_different_rules_are_not_pooled(tmp_path, name, values):
     for path, value in zip((SMALL, MEDIUM), values, strict=True):
-        options = {"algorithm": "grasp", "time_limit": 0.05, "workers": 1} | {name: value}
-        solve(tspd_ray.read(path), out=tmp_path, **options)
+        solve(tspd_ray.read(path), out=tmp_path, **QUICK, **{name: value})
     table, _ = report(tmp_path)
     means = sorted((row[name], row["instances"]) for row in rows_of_means(table))
     assert means == sorted((value, 1) for value in values)
-    assert len(curves.against_axis(load_runs(tmp_path), "algorithm")) == 2
+    assert len(against_axis(load_runs(tmp_path), "algorithm")) == 2
 
 
 def test_a_solve_is_known_by_the_cores_that_it_had(tmp_path, monkeypatch):
@@ -126,7 +122,7 @@ def test_the_wide_table_has_the_means_of_classes_and_marks_the_best_in_each_form
     )
 
     def printed_as(style):
-        return tspd("report", study, "--table", "wide", "--format", style).stdout
+        return build_report(study, ReportOptions(table="wide")).text(style)
 
     overall = table[-1]
     least = min(overall[name] for name in ("grasp (3 iterations)", "tsp", "tsp-ls"))
@@ -243,6 +239,15 @@ def test_each_plot_is_written(study, tmp_path, kind, ending, first_bytes):
         ({"kind": "profile"}, "needs --plot"),
         ({"table": "wide", "measure": "gap"}, "needs --published"),
         ({"table": "tests", "where": "tsp"}, "two configurations"),
+        ({"compare": "drones"}, "--compare needs"),
+        ({"table": "wide", "compare": "drones"}, "only one value on each instance"),
+        ({"table": "wide", "compare": "algorithm"}, "side by side anyway"),
+        ({"table": "wide", "compare": "objective"}, "cost cannot be compared with a time"),
+        ({"names": "grasp=GRASP"}, "takes entries such as"),
+        ({"names": "grasp as GRASP, tsp as Truck"}, "takes entries such as"),
+        ({"names": "exact as Optimum"}, "fits no configuration .* tsp; tsp-ls"),
+        ({"table": "wide", "names": "grasp as tsp"}, "two configurations are called 'tsp'"),
+        ({"table": "wide", "names": "grasp as best"}, "is a column of the table"),
         ({"where": "class=huge"}, "no finished run matches"),
         ({"published": "ha"}, "none of our tables: ha-optima"),
         ({"published": "sacramento"}, "none of the stored instances"),

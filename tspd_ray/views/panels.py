@@ -27,6 +27,7 @@ class Panel(NamedTuple):
         curves: The curves by their labels in the legend. A single one may have an empty label.
         steps: Whether the curves are step functions.
         log: Whether the x axis is logarithmic.
+        shares: Whether the y axis runs from 0 to 1, however low the curves stay.
     """
 
     title: str
@@ -35,3 +36,4 @@ class Panel(NamedTuple):
     curves: dict[str, Curve]
     steps: bool = False
     log: bool = False
+    shares: bool = False

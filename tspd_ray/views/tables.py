@@ -13,8 +13,11 @@ from typing import Any, NamedTuple
 from tspd_ray.views.terminal import COLUMN_GAP, column_blocks, column_widths, padded
 
 FORMATS = ("table", "markdown", "csv", "latex")
+DECIMALS = 2  # unless others are asked for
 
 _BOLD = {"table": "*%s", "markdown": "**%s**", "latex": r"\textbf{%s}"}
+_MARKED = {"table": "!%s", "markdown": "%s†", "latex": r"%s$^\dagger$"}
+_LEGEND = " has failed or partial runs"  # it follows the mark
 _LATEX_ESCAPES = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -33,6 +36,10 @@ _CONTROL_CHARACTERS = r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]"  # XML also forbids th
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
+class Span(str):
+    """A range such as `5 to 10` in a column of numbers. CSV and pyarrow leave its cell empty."""
+
+
 class StyledTable(NamedTuple):
     """A report's table, and how to show it.
 
@@ -42,7 +49,9 @@ class StyledTable(NamedTuple):
         option_columns: The columns that hold options, whose numbers are shown as they were typed.
         significant_columns: The columns that are shown with three significant digits.
         bold: The row and the column of each cell that is set in bold, as the best of its row.
+        marked: The row and the column of each cell that is marked as having failed or partial runs.
         booktabs: Whether LaTeX uses the rules of the booktabs package.
+        decimals: Those of all other columns. With None, text has `DECIMALS` and data is not rounded.
     """
 
     headers: list[str]
@@ -50,32 +59,64 @@ class StyledTable(NamedTuple):
     option_columns: Container[int] = ()
     significant_columns: Container[int] = ()
     bold: Collection[tuple[int, int]] = ()
+    marked: Collection[tuple[int, int]] = ()
     booktabs: bool = False
+    decimals: int | None = None
 
     def render(self, style: str) -> str:
-        """Write the table in one of `FORMATS`. CSV has no bold type, so it names the best in a column."""
+        """Write the table in one of `FORMATS`."""
+        rows = []
+        if style == "csv":
+            headers, data = self.as_data()
+            for row in data:
+                rows.append([self._as_typed(value, column) for column, value in enumerate(row)])
+            return render(headers, rows, style)
+
+        for row in self.rows:
+            rows.append([self._shown(value, column) for column, value in enumerate(row)])
+        digits = DECIMALS if self.decimals is None else self.decimals
+        return render(
+            self.headers, rows, style, digits, bold=self.bold, marked=self.marked, booktabs=self.booktabs
+        )
+
+    def as_data(self) -> tuple[list[str], list[list[Any]]]:
+        """Return the headers and the rows for CSV and pyarrow, in which a number must stay a number.
+
+        So the bold and the marked cells are named in further columns, by their headers.
+        """
+        headers = list(self.headers)
         rows = []
         for row in self.rows:
-            rows.append([self._shown(value, column, style) for column, value in enumerate(row)])
-        if style == "csv" and self.bold:
-            rows = [[*row, best] for row, best in zip(rows, self.winners(), strict=True)]
-            return render([*self.headers, "best"], rows, style)
-        return render(self.headers, rows, style, bold=self.bold, booktabs=self.booktabs)
+            rows.append([self._as_datum(value, column) for column, value in enumerate(row)])
+        for title, cells in (("best", self.bold), ("failed_or_partial", self.marked)):
+            if not cells:
+                continue
+            headers.append(title)
+            for index, row in enumerate(rows):
+                named = [header for column, header in enumerate(self.headers) if (index, column) in cells]
+                row.append("; ".join(named))
+        return headers, rows
 
-    def winners(self) -> list[str]:
-        """Return for each row the headers of its bold cells, joined by semicolons."""
-        winners = []
-        for row in range(len(self.rows)):
-            best = [header for column, header in enumerate(self.headers) if (row, column) in self.bold]
-            winners.append("; ".join(best))
-        return winners
-
-    def _shown(self, value: Any, column: int, style: str) -> Any:
-        if not isinstance(value, float):
+    def _as_datum(self, value: Any, column: int) -> Any:
+        if isinstance(value, Span):
+            return None
+        if (
+            not isinstance(value, float)
+            or column in self.option_columns
+            or column in self.significant_columns
+        ):
             return value
-        if column in self.significant_columns and style != "csv":
+        if self.decimals is not None:
+            value = round(value, self.decimals)
+        return 0.0 if value == 0 else value  # and not -0.0
+
+    def _shown(self, value: Any, column: int) -> Any:
+        if isinstance(value, float) and column in self.significant_columns:
             return Decimal(f"{value:.3g}")  # `render` aligns it as a number, and does not round it again
-        if column in self.option_columns:
+        return self._as_typed(value, column)
+
+    def _as_typed(self, value: Any, column: int) -> Any:
+        if isinstance(value, float) and column in self.option_columns:
             return f"{value:g}"
         return value
 
@@ -96,15 +137,16 @@ def render(
     headers: Sequence[str],
     rows: Sequence[Sequence[Any]],
     style: str,
-    digits: int | None = 2,
+    digits: int | None = DECIMALS,
     *,
     bold: Collection[tuple[int, int]] = (),
+    marked: Collection[tuple[int, int]] = (),
     booktabs: bool = False,
 ) -> str:
     """Write a table in one of `FORMATS`, with columns of numbers aligned to the right.
 
     None is an empty cell. Floats get `digits` decimals, or ten significant digits if that is None; CSV does
-    not round them. `bold` and `booktabs` are as in a `StyledTable`.
+    not round them. `bold`, `marked` and `booktabs` are as in a `StyledTable`.
     """
     if style == "csv":
         return _csv_table(headers, rows)
@@ -116,12 +158,15 @@ def render(
         body.append([_cell(value, style, digits) for value in row])
     for row_index, column in bold:
         body[row_index][column] = _BOLD[style] % body[row_index][column]
+    for row_index, column in marked:
+        body[row_index][column] = _MARKED[style] % body[row_index][column]
 
+    legend = _MARKED[style] % "" + _LEGEND if marked else ""
     if style == "latex":
-        return _latex_table(titles, body, align_right, booktabs)
-    if style == "markdown":
-        return _markdown_table(titles, body, align_right)
-    return _terminal_table(titles, body, align_right)
+        return _latex_table(titles, body, align_right, booktabs, legend)
+    write_table = _markdown_table if style == "markdown" else _terminal_table
+    table = write_table(titles, body, align_right)
+    return f"{table}\n{legend}\n" if legend else table
 
 
 def _is_numeric(rows: Sequence[Sequence[Any]], column: int) -> bool:
@@ -144,8 +189,8 @@ def _as_text(value: Any, digits: int | None) -> str:
     if not isinstance(value, float):
         return str(value)
     if digits is None:
-        return f"{value:.10g}"
-    return f"{value:.{digits}f}"
+        return f"{value:z.10g}"
+    return f"{value:z.{digits}f}"
 
 
 def _csv_table(headers: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
@@ -163,7 +208,9 @@ def _without_formula(value: Any) -> Any:
     return value
 
 
-def _latex_table(titles: list[str], body: list[list[str]], align_right: list[bool], booktabs: bool) -> str:
+def _latex_table(
+    titles: list[str], body: list[list[str]], align_right: list[bool], booktabs: bool, legend: str
+) -> str:
     if booktabs:
         top_rule, middle_rule, bottom_rule = r"\toprule", r"\midrule", r"\bottomrule"
     else:
@@ -176,8 +223,10 @@ def _latex_table(titles: list[str], body: list[list[str]], align_right: list[boo
         middle_rule,
         *map(_latex_row, body),
         bottom_rule,
-        r"\end{tabular}",
     ]
+    if legend:
+        lines.append(_latex_row([rf"\multicolumn{{{len(titles)}}}{{l}}{{{legend}}}"]))
+    lines.append(r"\end{tabular}")
     return "\n".join(lines) + "\n"
 
 

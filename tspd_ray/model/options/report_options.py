@@ -8,7 +8,7 @@ from tspd_ray.model.options.keywords import PathLike
 
 ReportTable = Literal["summary", "wide", "tests"]
 ReportRows = Literal["instance", "class", "customers"]
-Measure = Literal["mean", "best", "gap", "best_gap", "ratio", "seconds"]
+Measure = Literal["mean", "best", "gap", "best_gap", "ratio", "seconds", "saving"]
 PlotKind = Literal["axis", "profile", "convergence"]
 
 
@@ -31,6 +31,9 @@ class ReportOptions(OptionGroup):
         choices=get_args(Measure),
         shown_default="the gap or the ratio if there is one, else the mean over the seeds",
     )
+    compare: str | None = option(
+        str, None, "Model or reading options whose values are set side by side, such as drones."
+    )
     reference: str | None = option(
         str, None, "Add ratios to: an algorithm such as tsp, best, or pairs such as truck_cost=25."
     )
@@ -38,6 +41,12 @@ class ReportOptions(OptionGroup):
         str, None, "Add gaps to a CSV of published values, or to one of our tables, such as ha-cost-hga."
     )
     where: str | None = option(str, None, "Only the runs with these values, such as objective=time,class=B.")
+    names: str | None = option(
+        str, None, 'Your names for configurations, such as "grasp as GRASP; drones=2 as Two drones".'
+    )
+    decimals: int | None = option(
+        int, None, "Of the table's figures.", most=15, shown_default="2, and all in CSV and Python"
+    )
     plot: str | None = option(str, None, "Draw the result into this .png, .svg or .pdf file.")
     kind: str | None = option(
         str, None, "The kind of plot.", choices=get_args(PlotKind), shown_default="axis"
@@ -51,9 +60,12 @@ class ReportKeywords(TypedDict, total=False):
     table: ReportTable | None
     by: ReportRows | None
     measure: Measure | None
+    compare: str | None
     reference: str | None
     published: PathLike | None
     where: str | None
+    names: str | None
+    decimals: int | None
     plot: PathLike | None
     kind: PlotKind | None
     axis: str | None

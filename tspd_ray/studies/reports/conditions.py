@@ -1,4 +1,4 @@
-"""The conditions by which `--where` and `--reference` select groups, such as `grasp,truck_cost=25`."""
+"""The conditions that select groups for `--where`, `--reference` and `--names`, as in `grasp,drones=2`."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -23,7 +23,13 @@ def parse_conditions(text: str | None, flag: str, known: Iterable[str]) -> Condi
 
 
 def meets(group: Group, conditions: Conditions) -> bool:
-    """Whether each option that is named has one of its values."""
+    """Whether each option that is named has one of its values. `auto` also has the name of what it ran."""
+    names = [group["algorithm"], *group["ran"]]
+    return any(meets_as_asked(group | {"algorithm": name}, conditions) for name in names)
+
+
+def meets_as_asked(group: Group, conditions: Conditions) -> bool:
+    """Like `meets`, but an algorithm has only the name by which it was asked for."""
     for name, texts in conditions.items():
         if not any(_matches(group[name], text) for text in texts):
             return False

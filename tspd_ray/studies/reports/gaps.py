@@ -74,7 +74,7 @@ def _add_gaps_on_instance(runs: Runs, groups: list[Group], values: list[Publishe
     published_parameters = [instance.parameters(**value.parameters) for value in values]
     mismatches = []
     for group in groups:
-        differences = [_differences(group, parameters) for parameters in published_parameters]
+        differences = [_differences(group["stored"], parameters) for parameters in published_parameters]
         fewest = min(differences, key=len)
         if fewest:
             mismatches.append(fewest[0])
@@ -87,8 +87,9 @@ def _set_gaps(group: Group, published: PublishedValue) -> None:
     group["published"] = published.value
     group["published_proven"] = published.proven
     group["rounding"] = published.rounding
-    group["gap"] = 100 * (group["mean"] / published.value - 1)
-    group["best_gap"] = 100 * (group["best"] / published.value - 1)
+    if group["runs"]:
+        group["gap"] = 100 * (group["mean"] / published.value - 1)
+        group["best_gap"] = 100 * (group["best"] / published.value - 1)
 
 
 def _differences(group: Group, parameters: Parameters) -> list[str]:

@@ -6,16 +6,22 @@ a dict. It has each option by its name, and these:
 
     instance, hash      the instance's name and its content hash
     customers, class    its size, and its label if a sweep gave it one
-    runs                the number of runs
+    stored              the group as it was loaded, before levels.py replaced its options by their levels
+    budget              the budget as it stands in the configuration's name
+    has_one_budget      whether the method has only one budget on each instance and problem
+    ran                 the algorithms that really ran, which differ from `algorithm` if that is `auto`
+    failed, partial     the numbers of such runs, which count against the configuration and have no value
+    runs                the number of finished runs. The keys below sum those up, and are None without any
     best, mean          the least value, and the arithmetic mean
     geometric_mean      of the values; None if one is 0
     rsd                 their relative standard deviation, in percent
     seconds             the geometric mean of the search times; None if one is not known
     all_proven          whether every run proved its result optimal; for `tsp`, among truck-only tours
     has_optimum         whether any run proved its plan optimal among all plans
+    baseline            the least value without drones that any run has, as its result or its baseline
     histories           each run's best value over time, if it was loaded
 
-`add_ratios`, `add_gaps` and `compare` add more.
+`add_ratios`, `add_gaps`, `add_savings`, `give_names` and `compare` add more.
 """
 
 from collections import defaultdict
@@ -25,6 +31,7 @@ from statistics import fmean, geometric_mean
 from typing import Any, NamedTuple
 
 from tspd_ray.formats.read_options import ReadOptions
+from tspd_ray.model.errors import InputError
 from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.store.folder import Folder
@@ -38,7 +45,8 @@ SEARCH_OPTIONS = {
     "local_search": "local_search",
     "iterations": "iteration_limit",
     "time_limit": "time_limit",
-    "workers": "CASE WHEN time_limit IS NOT NULL THEN workers END",  # the cores that a timed run really had
+    # The cores that a timed run really had. A failed run has no record of them, so it takes those asked for.
+    "workers": "CASE WHEN time_limit IS NOT NULL THEN coalesce(workers, requested_workers, 1) END",
     "start_from": "left(start_hash, 6)",
     "code": "left(code_hash, 6)",
 }
@@ -48,6 +56,7 @@ READING_OPTIONS = [name for name in ReadOptions.options() if name != "accept"]  
 PROBLEM_OPTIONS = (*Parameters.options(), *READING_OPTIONS)
 # Those of them that change what a value means, so that values under different ones cannot be compared.
 RULE_OPTIONS = ("objective", "rules", "endurance_rule", "loops")
+PUBLISHED = "published"  # the algorithm under which published values are compared like a configuration
 
 
 class _LinkedConfigurations(NamedTuple):
@@ -59,11 +68,15 @@ class _LinkedConfigurations(NamedTuple):
 
 @dataclass
 class Runs:
-    """The finished runs that a report is about, and the notes that it collects for its reader."""
+    """The runs that a report is about, and the notes that it collects for its reader."""
 
     folder: Folder
     groups: list[Group]
-    varying: list[str]  # the options that tell the configurations apart
+    varying: list[str]  # the options that have several values
+    whole_store: list[Group]  # every stored group that has a finished run, whatever `--where` selects
+    compared: list[str] = field(default_factory=list)  # the options of the problem that `--compare` names
+    dependent: list[str] = field(default_factory=list)  # those that change with them, as `loops` with `rules`
+    published_name: str | None = None  # that `--names` gives to the published values
     notes: list[str] = field(default_factory=list)
 
     def has(self, key: str) -> bool:
@@ -74,6 +87,11 @@ class Runs:
         """Add a note, unless it is there already."""
         if text not in self.notes:
             self.notes.append(text)
+
+    def nothing_left(self, what: str) -> InputError:
+        """The error for a table or a plot that would be empty. The notes say what was left out."""
+        remedy = "Choose configurations with values on the same instances by --where, or run what is missing."
+        return InputError(" ".join([f"there is nothing to {what}.", *self.notes, remedy]))
 
     def comparable_sets(self, groups: Sequence[Group], names: Sequence[str]) -> list[list[Group]]:
         """Split groups into sets in which every configuration has runs on every instance.
@@ -94,6 +112,24 @@ class Runs:
             if kept:
                 sets.append(kept)
         return sets
+
+    def finished_by_all(self, groups: Sequence[Group], names: Sequence[str]) -> list[Group]:
+        """Those groups of a comparable set over which means are taken.
+
+        They are on the instances where every configuration has finished a run. One that has finished none
+        on any instance is left out instead, or it would take all means with it.
+        """
+        kept = []
+        lacking = set()
+        for member in group_by(groups, names).values():
+            if any(group["runs"] for group in member):
+                kept += member
+                lacking |= instances_of(group for group in member if not group["runs"])
+        if lacking:
+            self.note(
+                "Means leave out the instances on which a configuration has only failed or partial runs."
+            )
+        return [group for group in kept if group["instance"] not in lacking]
 
 
 def _link_by_instances(configurations: Iterable[list[Group]]) -> list[_LinkedConfigurations]:
@@ -126,9 +162,29 @@ def group_by_one(groups: Iterable[Group], name: str) -> dict[Any, list[Group]]:
     return {value: part for (value,), part in group_by(groups, [name]).items()}
 
 
+def follows_from(groups: Sequence[Group], name: str, others: Sequence[str]) -> bool:
+    """Whether, on each instance, an option changes only where one of the others does."""
+    return len(group_by(groups, ["instance", *others, name])) == len(group_by(groups, ["instance", *others]))
+
+
 def instances_of(groups: Iterable[Group]) -> set[str]:
     """The names of the instances that these groups are on."""
     return {group["instance"] for group in groups}
+
+
+def has_unfinished(group: Group) -> bool:
+    """Whether any of its runs failed or left stops out. Then the instance counts as unsolved."""
+    return bool(group["failed"] or group["partial"])
+
+
+def measured(groups: Iterable[Group], measure: str) -> list[Group]:
+    """The groups that have a value of the measure, and those that lack it because no run finished."""
+    return [group for group in groups if group[measure] is not None or not group["runs"]]
+
+
+def to_minimise(value: float, measure: str) -> float:
+    """A measure's value with the sign that makes less better."""
+    return -value if measure == "saving" else value
 
 
 def average(groups: Iterable[Group], measure: str) -> float:
@@ -150,25 +206,28 @@ def as_typed(value: Any) -> Any:
 
 
 def describe(group: Group, names: Sequence[str]) -> str:
-    """The group's values of these keys, such as `grasp, truck_cost=25`. Those not set are left out."""
+    """The group's values of these keys, such as `grasp, truck_cost=25 (5 s)`. Those not set are left out."""
     parts = []
     for name in names:
         value = group[name]
-        if value is None:
+        if value is None or name == "budget":
             continue
-        if name in ("algorithm", "configuration"):  # their values speak for themselves
+        if name in ("algorithm", "configuration", "given_name"):  # their values speak for themselves
             parts.append(value)
         else:
             parts.append(f"{name}={as_typed(value)}")
-    return ", ".join(parts)
+    text = ", ".join(parts)
+    return f"{text} ({group['budget']})" if "budget" in names and group["budget"] else text
 
 
 def describe_budget(group: Group) -> str:
     """The group's budget, such as `2,000 iterations or 5 s on 2 cores`. It is empty if there is none."""
     limits = []
-    if group["iterations"]:
+    if isinstance(group["iterations"], int):
         limits.append(f"{group['iterations']:,} iterations")
+    elif group["iterations"]:  # a range
+        limits.append(f"{group['iterations']} iterations")
     if group["time_limit"]:
         cores = "" if group["workers"] == 1 else f" on {group['workers']} cores"
-        limits.append(f"{group['time_limit']:g} s{cores}")
+        limits.append(f"{as_typed(group['time_limit'])} s{cores}")
     return " or ".join(limits)

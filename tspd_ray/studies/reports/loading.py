@@ -2,7 +2,6 @@
 
 import json
 import os
-from collections import Counter
 from collections.abc import Iterable
 from pathlib import PurePath
 
@@ -23,10 +22,15 @@ from tspd_ray.studies.reports.groups import (
     Runs,
     describe_budget,
     group_by,
+    group_by_one,
+    has_unfinished,
     none_first,
 )
+from tspd_ray.studies.reports.levels import set_levels
+from tspd_ray.views.tables import Span
 
 _BUDGETS_NAMED = 12  # at most, in a note
+_WHAT_IS_STORED = "`tspd query` shows each run's options, status and error."
 _SQL_OF_OPTION = SEARCH_OPTIONS | {name: f'"{name}"' for name in Parameters.options()}
 
 # An instance is its content, under the name and the reading options of its first run. A run counts once for
@@ -38,53 +42,66 @@ _COUNTED_RUNS = f"""
     FROM runs
     WINDOW content AS (PARTITION BY instance_hash)
     QUALIFY row_number() OVER (
-            PARTITION BY run_id, {SEARCH_OPTIONS["workers"]} ORDER BY status != 'done', created_at
+            PARTITION BY run_id, {SEARCH_OPTIONS["workers"]}
+            ORDER BY status != 'done', status = 'interrupted', created_at
         ) = 1
         AND (status = 'done' OR NOT bool_or(status = 'done') OVER (PARTITION BY run_id))"""
 
 # A counted run is charged the time that it would take on one core.
 _SECONDS = "CASE WHEN time_limit IS NULL AND workers > 1 THEN worker_seconds ELSE search_seconds END"
 
+_DONE = "FILTER (status = 'done')"
 # The `greatest` in the geometric means keeps DuckDB from the logarithm of 0, which is an error.
 _MEASURES = f"""
-    count(*) AS runs,
-    min(value) AS best,
-    avg(value) AS mean,
-    100 * stddev_samp(value) / nullif(avg(value), 0) AS rsd,
-    CASE WHEN min(value) > 0 THEN exp(avg(ln(greatest(value, 1e-300)))) END AS geometric_mean,
-    CASE WHEN count(search_seconds) = count(*) THEN exp(avg(ln(greatest({_SECONDS}, 1e-9)))) END AS seconds,
-    bool_and(proven_optimal) AS all_proven,
-    bool_or(proven_optimal AND algorithm != 'tsp') AS has_optimum"""
+    list(DISTINCT algorithm ORDER BY algorithm) AS ran,
+    count(*) {_DONE} AS runs,
+    count(*) FILTER (status = 'failed') AS failed,
+    count(*) FILTER (status = 'partial') AS partial,
+    count(*) FILTER (status = 'interrupted') AS interrupted,
+    min(value) {_DONE} AS best,
+    avg(value) {_DONE} AS mean,
+    100 * stddev_samp(value) {_DONE} / nullif(avg(value) {_DONE}, 0) AS rsd,
+    CASE WHEN min(value) {_DONE} > 0 THEN exp(avg(ln(greatest(value, 1e-300))) {_DONE}) END AS geometric_mean,
+    CASE WHEN count(search_seconds) {_DONE} = count(*) {_DONE}
+        THEN exp(avg(ln(greatest({_SECONDS}, 1e-9))) {_DONE}) END AS seconds,
+    bool_and(proven_optimal) {_DONE} AS all_proven,
+    bool_or(proven_optimal AND algorithm != 'tsp') {_DONE} AS has_optimum,
+    min(CASE WHEN algorithm = 'tsp' OR drones = 0 THEN value ELSE truck_only_value END) {_DONE} AS baseline"""
 
-_HISTORIES = "list(struct_pack(improvement_seconds, improvement_values, search_seconds, value)) AS histories"
+_HISTORIES = (
+    f"list(struct_pack(improvement_seconds, improvement_values, search_seconds, value)) {_DONE} AS histories"
+)
 
 
 def load_runs(
     location: str | os.PathLike[str], where: str | None = None, with_histories: bool = False
 ) -> Runs:
-    """The finished runs that meet the conditions in `where`. Raises `InputError` if there is none."""
+    """The runs that meet the conditions in `where`. Raises `InputError` if none of them is finished."""
     stored = _stored_groups(location, with_histories)
     known = [*SEARCH_OPTIONS, *PROBLEM_OPTIONS, "instance", "class", "customers"]
     conditions = parse_conditions(where, "--where", known)
-    selected = [group for group in stored if meets(group, conditions)]
-    groups = [group for group in selected if group["status"] == "done"]
-    if not groups:
-        raise InputError(
-            f"no finished run matches {where!r}" if where else "none of the stored runs is finished"
-        )
+    selected = [group | {"stored": group} for group in stored if meets(group, conditions)]
+    groups = [group for group in selected if group["runs"] or has_unfinished(group)]
+    if not any(group["runs"] for group in groups):
+        cause = f"no finished run matches {where!r}" if where else "none of the stored runs is finished"
+        raise InputError(" ".join([f"{cause}.", *_unfinished_notes(selected), _WHAT_IS_STORED]))
 
+    _tell_namesakes_apart(stored)
     _tell_namesakes_apart(groups)
     varying = _varying_options(groups)
     groups.sort(key=lambda group: [none_first(group[name]) for name in ("instance", *varying)])
-    runs = Runs(Folder(location), groups, varying)
-    _note_unfinished(runs, [group for group in selected if group["status"] != "done"])
+    whole_store = [group for group in stored if group["runs"]]
+    runs = Runs(Folder(location), groups, varying, whole_store, notes=_unfinished_notes(selected))
+    if any(map(has_unfinished, groups)):
+        runs.note("Tables mark failed and partial runs, and tests and profiles count them as losses.")
+    set_levels(runs)
     _note_different_budgets(runs)
     return runs
 
 
 def _stored_groups(location: str | os.PathLike[str], with_histories: bool) -> list[Group]:
-    """All groups of a store. Unfinished runs form groups of their own, which `status` tells apart."""
-    columns = ["first_name AS instance", "instance_hash AS hash", "first_read_options", "customers", "status"]
+    """All groups of a store."""
+    columns = ["first_name AS instance", "instance_hash AS hash", "first_read_options", "customers"]
     # The underscore keeps an option apart from the column of its name, which may hold something else.
     columns += [f'{sql} AS "{name}_"' for name, sql in _SQL_OF_OPTION.items()]
     columns.append(_MEASURES)
@@ -159,13 +176,14 @@ def _differs_within(parts: Iterable[list[Group]], name: str) -> bool:
     return False
 
 
-def _note_unfinished(runs: Runs, unfinished: list[Group]) -> None:
-    counts = Counter[tuple[str, str]]()
-    for group in unfinished:
-        counts[group["algorithm"], group["status"]] += group["runs"]
-    for (algorithm, status), count in sorted(counts.items()):
-        noun = "runs" if count > 1 else "run"
-        runs.note(f"Left out: {count:,} {status} {noun} of {algorithm}.")
+def _unfinished_notes(groups: list[Group]) -> list[str]:
+    notes = []
+    for algorithm, own in sorted(group_by_one(groups, "algorithm").items()):
+        for status in ("failed", "interrupted", "partial"):
+            count = sum(group[status] for group in own)
+            if count > 0:
+                notes.append(f"Left out: {count:,} {status} {'runs' if count > 1 else 'run'} of {algorithm}.")
+    return notes
 
 
 def _note_different_budgets(runs: Runs) -> None:
@@ -174,6 +192,8 @@ def _note_different_budgets(runs: Runs) -> None:
         budget = describe_budget(group)
         if budget:
             pairs.add((group["algorithm"], budget))
-    if len({budget for _, budget in pairs}) > 1:
+    has_ranges = any(isinstance(group[name], Span) for group in runs.groups for name in BUDGET_OPTIONS)
+    if has_ranges or len({budget for _, budget in pairs}) > 1:
         named = [f"{algorithm} {budget}" for algorithm, budget in sorted(pairs)[:_BUDGETS_NAMED]]
-        runs.note(f"The budgets differ: {'; '.join(named)}.")
+        ranges = " A range follows from the instance." if has_ranges else ""
+        runs.note(f"The budgets differ: {'; '.join(named)}.{ranges}")

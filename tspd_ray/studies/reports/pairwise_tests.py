@@ -5,14 +5,37 @@ normally distributed. The correction (Holm, 1979) bounds the chance that any row
 by luck.
 """
 
+import math
+import sys
 from itertools import combinations
 from statistics import fmean
 from typing import Any, NamedTuple
 
 from tspd_ray.model.errors import InputError
-from tspd_ray.studies.reports.comparisons import PUBLISHED, RELATIVE_TIE, compare, split_by
-from tspd_ray.studies.reports.groups import Group, Runs, group_by_one
+from tspd_ray.studies.reports.comparisons import (
+    RELATIVE_TIE,
+    Comparisons,
+    comparable_options,
+    compare,
+    split_by,
+)
+from tspd_ray.studies.reports.groups import (
+    PUBLISHED,
+    Group,
+    Runs,
+    group_by_one,
+    has_unfinished,
+    to_minimise,
+)
+from tspd_ray.studies.reports.levels import shown_value
 from tspd_ray.views.tables import StyledTable
+
+
+class _Difference(NamedTuple):
+    """By how much the first configuration is worse than the second on one instance."""
+
+    value: float  # infinite if only one of them has solved it
+    noise: float  # what floating-point errors may have added to it
 
 
 class _PairTest(NamedTuple):
@@ -24,34 +47,42 @@ class _PairTest(NamedTuple):
     wins: int
     ties: int
     losses: int
-    mean_gap_percent: float | None  # of the first to the second
+    mean_gap_percent: float | None  # of the first to the second; between savings, in percentage points
     p: float  # two-sided
 
 
 def tests_table(runs: Runs, measure: str, by: str) -> StyledTable:
     """A row for each pair over all instances, and over each class or size if `by` asks for that."""
     comparisons = compare(runs, measure, with_published=runs.has("published"))
+    headers = ["over" if by == "instance" else by, *comparisons.shared_options, *_PairTest._fields, "p_holm"]
     rows: list[list[Any]] = []
     p_values = []
-    for comparison in comparisons.each:
-        for name, groups in _samples(comparison.comparable_sets, by):
-            for first, second in combinations(group_by_one(groups, "configuration").values(), 2):
-                test = _test_pair(first, second, measure)
-                rows.append([name, *comparison.shared_values, *test])
-                p_values.append(test.p)
+    marked = set()
+    for name, groups in _samples(comparisons.comparable_sets(), by):
+        shared_values = [shown_value(groups, option) for option in comparisons.shared_options]
+        for first, second in combinations(group_by_one(groups, "configuration").values(), 2):
+            for header, own in (("first", first), ("second", second)):
+                if any(map(has_unfinished, own)):
+                    marked.add((len(rows), headers.index(header)))
+            test = _test_pair(first, second, measure)
+            rows.append([name, *shared_values, *test])
+            p_values.append(test.p)
     if not rows:
-        raise InputError(
-            "tests need two configurations with runs on the same instances, under the same rules"
-        )
+        raise _no_pairs(runs, comparisons)
     for row, corrected in zip(rows, holm_corrected(p_values), strict=True):
         row.append(corrected)
 
-    headers = ["over" if by == "instance" else by, *comparisons.shared_options, *_PairTest._fields, "p_holm"]
     option_columns = range(1, 1 + len(comparisons.shared_options))
     p_columns = range(len(headers) - 2, len(headers))
-    return StyledTable(
-        headers, rows, option_columns=option_columns, significant_columns=p_columns, booktabs=True
-    )
+    return StyledTable(headers, rows, option_columns, p_columns, marked=marked, booktabs=True)
+
+
+def _no_pairs(runs: Runs, comparisons: Comparisons) -> InputError:
+    cause = "tests need two configurations with runs on the same instances, under the same rules"
+    flags = [f"--compare {name}" for name in comparable_options(runs)]
+    if flags and all(len(group_by_one(each.groups, "configuration")) == 1 for each in comparisons.each):
+        return InputError(f"{cause}; to test the values of an option, add {' or '.join(flags)}")
+    return runs.nothing_left(f"test: {cause}")
 
 
 def holm_corrected(p_values: list[float]) -> list[float]:
@@ -83,29 +114,58 @@ def _test_pair(first: list[Group], second: list[Group], measure: str) -> _PairTe
     """Compare two configurations' groups on the same instances. Ties are left out of the test."""
     from scipy.stats import wilcoxon
 
-    second_name = second[0]["configuration"]
-    second_values = {group["instance"]: group[measure] for group in second}
+    second_by_instance = {group["instance"]: group for group in second}
     differences = []
     gaps = []
     for group in first:
-        value = group[measure]
-        other = second_values[group["instance"]]
-        tolerance = RELATIVE_TIE * abs(other)
-        if second_name == PUBLISHED:
-            tolerance += group["rounding"]
-        if abs(value - other) > tolerance:
-            differences.append(value - other)
-        if other != 0:
-            gaps.append(100 * (value / other - 1))
+        other = second_by_instance[group["instance"]]
+        differences.append(_difference(group, other, measure))
+        if has_unfinished(group) or has_unfinished(other):
+            continue
+        if measure == "saving":
+            gaps.append(group[measure] - other[measure])
+        elif other[measure] != 0:
+            gaps.append(100 * (group[measure] / other[measure] - 1))
 
-    wins = len([difference for difference in differences if difference < 0])
+    rounded = _rounded([difference for difference in differences if difference.value != 0])
+    wins = len([value for value in rounded if value < 0])
     return _PairTest(
         first=first[0]["configuration"],
-        second=second_name,
+        second=second[0]["configuration"],
         instances=len(first),
         wins=wins,
-        ties=len(first) - len(differences),
-        losses=len(differences) - wins,
+        ties=len(first) - len(rounded),
+        losses=len(rounded) - wins,
         mean_gap_percent=fmean(gaps) if gaps else None,
-        p=float(wilcoxon(differences).pvalue) if differences else 1.0,
+        p=float(wilcoxon(rounded).pvalue) if rounded else 1.0,
     )
+
+
+def _difference(group: Group, other: Group, measure: str) -> _Difference:
+    """It is 0 for a tie. A failed or partial run loses against any value, and ties with another such run."""
+    if has_unfinished(group) and has_unfinished(other):
+        return _Difference(0, noise=0)
+    if has_unfinished(group) or has_unfinished(other):
+        return _Difference(math.inf if has_unfinished(group) else -math.inf, noise=0)
+
+    value = to_minimise(group[measure] - other[measure], measure)
+    scale = 100 if measure == "saving" else abs(other[measure])  # a saving has the errors of its baseline
+    noise = RELATIVE_TIE * scale
+    rounding = other["rounding"] if other["algorithm"] == PUBLISHED else 0
+    return _Difference(value if abs(value) > noise + rounding else 0, noise)
+
+
+def _rounded(differences: list[_Difference]) -> list[float]:
+    """Round each size to the next smaller one if only noise lies between them, so that they share a rank.
+
+    Rounding to a number of decimals would still part two equal differences at the edge of a decimal.
+    """
+    rounded: list[float] = []
+    previous = _Difference(0, noise=0)
+    for difference in sorted(differences, key=lambda difference: abs(difference.value)):
+        size = abs(difference.value)
+        if not rounded or size - previous.value > max(difference.noise, previous.noise):
+            previous = _Difference(size, difference.noise)
+        # scipy ranks only finite numbers.
+        rounded.append(math.copysign(min(previous.value, sys.float_info.max), difference.value))
+    return rounded

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.input_warnings import listed
-from tspd_ray.studies.reports.conditions import Conditions, meets, parse_conditions
+from tspd_ray.studies.reports.conditions import Conditions, meets, meets_as_asked, parse_conditions
 from tspd_ray.studies.reports.groups import (
     PROBLEM_OPTIONS,
     RULE_OPTIONS,
@@ -25,20 +25,34 @@ def add_ratios(runs: Runs, reference: str) -> None:
     """Give each group the keys `ratio` and `reference_proven`, which are None where it has no reference.
 
     `reference` is `best`, an algorithm, or `option=value` pairs. A group's reference is on its instance,
-    and has its parameters, but for those that the pairs name.
+    and has its parameters, but for those that the pairs name. It is taken from the whole store, so
+    `--where` changes no ratio.
     """
     conditions: Conditions = {}
     if reference != "best":
         conditions = parse_conditions(reference, "--reference", [*SEARCH_OPTIONS, *PROBLEM_OPTIONS])
 
-    kept_options = [name for name in PROBLEM_OPTIONS if name not in conditions]
-    for same_problem in group_by(runs.groups, ["instance", *kept_options]).values():
-        candidates = [group for group in same_problem if meets(group, conditions)]
-        for group in same_problem:
-            _set_ratio(group, _most_similar(group, candidates) if conditions else _best_of(candidates))
+    problem_keys = ["instance", *(name for name in PROBLEM_OPTIONS if name not in conditions)]
+    matching = [group for group in runs.whole_store if meets(group, conditions)]
+    by_problem = group_by(matching, problem_keys)
+    for group in runs.groups:
+        stored = group["stored"]
+        candidates = by_problem.get(tuple(stored[name] for name in problem_keys))
+        if not candidates:
+            _set_ratio(group, _Reference(0, proven=False))
+        elif conditions:
+            _set_ratio(group, _most_similar(stored, candidates, conditions))
+        else:
+            _set_ratio(group, _best_of(candidates))
 
     if all(group["ratio"] is None for group in runs.groups):
-        raise InputError(f"no stored run matches the reference {reference!r}")
+        raise InputError(
+            f"no stored run matches the reference {reference!r} on these instances and under their "
+            "parameters; run it, or name the parameters in which it differs"
+        )
+    lacking = instances_of(group for group in runs.groups if group["runs"] and group["ratio"] is None)
+    if lacking:
+        runs.note(f"Some runs have no reference on {listed('instance', sorted(lacking))}.")
     unproven = instances_of(group for group in runs.groups if group["reference_proven"] is False)
     if unproven:
         runs.note(f"The reference is not proven optimal on {listed('instance', sorted(unproven))}.")
@@ -62,15 +76,14 @@ def _best_of(candidates: list[Group]) -> _Reference:
     return _Reference(value, proven=any(candidate["has_optimum"] for candidate in candidates))
 
 
-def _most_similar(group: Group, candidates: list[Group]) -> _Reference:
+def _most_similar(group: Group, candidates: list[Group], conditions: Conditions) -> _Reference:
     """The geometric mean of the candidate whose search differs least from the group's; of several, the least.
 
     So with the reference `truck_cost=25`, each algorithm is held against its own runs at that rate.
     """
-    if not candidates:
-        return _Reference(0, proven=False)
+    asked_for = [candidate for candidate in candidates if meets_as_asked(candidate, conditions)]
     ranked = []
-    for candidate in candidates:
+    for candidate in asked_for or candidates:  # `auto` stands in only for an algorithm that has no run
         differing = [name for name in SEARCH_OPTIONS if candidate[name] != group[name]]
         ranked.append((len(differing), _Reference(candidate["geometric_mean"] or 0, candidate["all_proven"])))
     _, reference = min(ranked)

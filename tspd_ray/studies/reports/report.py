@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Unpack
@@ -9,16 +10,19 @@ from typing import Unpack
 import pyarrow
 
 from tspd_ray.model.errors import InputError
-from tspd_ray.model.input_warnings import InputWarning
+from tspd_ray.model.input_warnings import InputWarning, listed
 from tspd_ray.model.options.declaring import Option, reject_unknown
 from tspd_ray.model.options.describing import takes_options
 from tspd_ray.model.options.report_options import ReportKeywords, ReportOptions
-from tspd_ray.studies.reports import curves
+from tspd_ray.studies.reports import axis_plot, curves
+from tspd_ray.studies.reports.comparisons import naming_options, set_compared
 from tspd_ray.studies.reports.gaps import add_gaps
 from tspd_ray.studies.reports.groups import Runs
 from tspd_ray.studies.reports.loading import load_runs
+from tspd_ray.studies.reports.names import give_names
 from tspd_ray.studies.reports.pairwise_tests import tests_table
 from tspd_ray.studies.reports.references import add_ratios
+from tspd_ray.studies.reports.savings import add_savings
 from tspd_ray.studies.reports.summary import summary_table
 from tspd_ray.studies.reports.wide import wide_table
 from tspd_ray.views.outputs import checked_path, write_file
@@ -47,14 +51,9 @@ class Report:
         return comments + rendered
 
     def to_arrow(self) -> pyarrow.Table:
-        """The table with its numbers unrounded. A further column, `best`, names what would be in bold."""
-        table = self.table
-        columns = {}
-        for index, header in enumerate(table.headers):
-            columns[header] = [row[index] for row in table.rows]
-        if table.bold:
-            columns["best"] = table.winners()
-        return pyarrow.table(columns)
+        """The table as CSV has it, with further columns that name the bold and the marked cells."""
+        headers, rows = self.table.as_data()
+        return pyarrow.table({header: [row[index] for row in rows] for index, header in enumerate(headers)})
 
 
 @takes_options(ReportOptions)
@@ -64,7 +63,7 @@ def report(
     out: str | os.PathLike[str] | None = None,
     **options: Unpack[ReportKeywords],
 ) -> pyarrow.Table:
-    """Sum up and compare the finished runs of a results folder, as `tspd report` does.
+    """Sum up and compare the runs of a results folder, as `tspd report` does.
 
     By default the table has a row for each instance and configuration, with the best and the mean value over
     the seeds. Notes on what was left out, and on what is not proven, come as `InputWarning`s.
@@ -77,7 +76,8 @@ def report(
 
     Returns:
         A pyarrow table. Values are costs or minutes, by the objective; times are in seconds, and ratios and
-        gaps in percent. A wide table names each row's best configurations in the column `best`.
+        gaps in percent. A wide table names each row's best configurations in the column `best`. If
+        cells have failed or partial runs, the column `failed_or_partial` names them.
 
     Raises:
         InputError: An option is wrong or would have no effect, or the folder has no runs that fit it.
@@ -120,10 +120,18 @@ def build_report(location: str | os.PathLike[str], asked: ReportOptions) -> Repo
         add_ratios(runs, asked.reference)
     if asked.published is not None:
         add_gaps(runs, asked.published)
+    if asked.measure == "saving":
+        add_savings(runs)
+    if asked.compare is not None:
+        set_compared(runs, asked.compare)
+    if asked.names is not None:
+        give_names(runs, asked.names, naming_options(runs))
     if asked.by == "class" and not any(group["class"] for group in runs.groups):
         raise InputError("no instance has a class; give the sweep [labels], and run it again")
 
-    table = _table(runs, asked)
+    table = _table(runs, asked)._replace(decimals=asked.decimals)
+    if "ran" not in table.headers:
+        _note_what_auto_ran(runs)
     if plot_path is not None:
         _write_plot(runs, asked, plot_path)
     return Report(table, runs.notes)
@@ -135,8 +143,10 @@ def _refuse_options_without_effect(asked: ReportOptions) -> None:
     is_profile = asked.kind == "profile"
     if asked.by and not is_wide_or_tests:
         raise InputError("--by needs --table wide or tests")
-    if asked.measure and not (is_wide_or_tests or is_profile):
+    if asked.measure not in (None, "saving") and not (is_wide_or_tests or is_profile):
         raise InputError("--measure needs --table wide or tests, or --kind profile")
+    if asked.compare and not (is_wide_or_tests or asked.plot):
+        raise InputError("--compare needs --table wide or tests, or --plot")
     if asked.kind and not asked.plot:
         raise InputError("--kind needs --plot")
     if asked.axis and asked.kind not in (None, "axis"):
@@ -144,13 +154,13 @@ def _refuse_options_without_effect(asked: ReportOptions) -> None:
 
     if asked.measure in _OPTION_OF_RELATIVE_MEASURE:
         if is_tests or is_profile:
-            raise InputError("tests and profiles take --measure mean, best or seconds")
+            raise InputError("tests and profiles take --measure mean, best, seconds or saving")
         needed = _OPTION_OF_RELATIVE_MEASURE[asked.measure]
         if not getattr(asked, needed):
             raise InputError(f"--measure {asked.measure} needs --{needed}")
 
-    if is_tests and asked.published and asked.measure == "seconds":
-        raise InputError("published values have no seconds")
+    if is_tests and asked.published and asked.measure in ("seconds", "saving"):
+        raise InputError(f"published values have no {asked.measure}")
     if is_tests and asked.reference and not asked.plot:
         raise InputError("tests compare all pairs, and take no --reference")
 
@@ -158,7 +168,7 @@ def _refuse_options_without_effect(asked: ReportOptions) -> None:
 def _table(runs: Runs, asked: ReportOptions) -> StyledTable:
     by = asked.by or "instance"
     if asked.table == "wide":
-        return wide_table(runs, _measure_of_wide_table(asked), by)
+        return wide_table(runs, _measure_of_wide_table(asked), by, asked.decimals)
     if asked.table == "tests":
         return tests_table(runs, asked.measure or "mean", by)
     return summary_table(runs)
@@ -174,12 +184,22 @@ def _measure_of_wide_table(asked: ReportOptions) -> str:
     return "mean"
 
 
+def _note_what_auto_ran(runs: Runs) -> None:
+    instances = defaultdict(set)
+    for group in runs.groups:
+        if group["algorithm"] == "auto":
+            for algorithm in group["ran"]:
+                instances[algorithm].add(group["instance"])
+    for algorithm, names in sorted(instances.items()):
+        runs.note(f"auto ran {algorithm} on {listed('instance', sorted(names))}.")
+
+
 def _write_plot(runs: Runs, asked: ReportOptions, path: Path) -> None:
     from tspd_ray.views.figures import panels_picture
 
     panels = _panels(runs, asked)
     if not panels:
-        raise InputError(" ".join(["there is nothing to plot.", *runs.notes]))
+        raise runs.nothing_left("plot")
     write_file(path, panels_picture(panels, path.suffix.lower().removeprefix(".")))
 
 
@@ -188,5 +208,5 @@ def _panels(runs: Runs, asked: ReportOptions) -> list[Panel]:
         return curves.performance_profiles(runs, asked.measure or "mean")
     if asked.kind == "convergence":
         return curves.convergence(runs)
-    axis = asked.axis or runs.varying[-1]
-    return curves.against_axis(runs, axis.replace("-", "_"))
+    axis = asked.axis or axis_plot.default_axis(runs)
+    return axis_plot.against_axis(runs, axis.replace("-", "_"))

@@ -1,34 +1,57 @@
 """The `wide` table, as papers print it: a column for each configuration, and each row's best in bold."""
 
+from collections import Counter
 from statistics import fmean
 from typing import Any
 
-from tspd_ray.studies.reports.comparisons import PUBLISHED, RELATIVE_TIE, Comparison, compare, split_by
-from tspd_ray.studies.reports.groups import Group, Runs, average, group_by_one, instances_of
-from tspd_ray.views.tables import StyledTable
+from tspd_ray.model.errors import InputError
+from tspd_ray.studies.reports.comparisons import RELATIVE_TIE, Comparison, compare, split_by
+from tspd_ray.studies.reports.groups import (
+    PUBLISHED,
+    Group,
+    Runs,
+    average,
+    group_by_one,
+    has_unfinished,
+    instances_of,
+    to_minimise,
+)
+from tspd_ray.studies.reports.levels import shown_value
+from tspd_ray.views.tables import DECIMALS, StyledTable
 
 
-def wide_table(runs: Runs, measure: str, by: str) -> StyledTable:
+def wide_table(runs: Runs, measure: str, by: str, decimals: int | None = None) -> StyledTable:
     """The measure's mean over each `instance`, `class` or number of `customers`, and over all."""
     with_published = runs.has("published") and measure in ("mean", "best")
     comparisons = compare(runs, measure, with_published)
     leading_headers = [by, *comparisons.shared_options, "instances"]
+    column_of = {}
+    for column, configuration in enumerate(comparisons.configurations, start=len(leading_headers)):
+        if configuration in (*leading_headers, "best", "failed_or_partial"):
+            raise InputError(f"{configuration!r} is a column of the table; choose another name with --names")
+        column_of[configuration] = column
 
     rows: list[list[Any]] = []
     bold = set()
+    marked = set()
     for comparison in comparisons.each:
         for name, groups in _rows_of(comparison, by):
-            by_configuration = group_by_one(groups, "configuration")
+            finished = runs.finished_by_all(groups, ["configuration"])
+            by_configuration = group_by_one(finished, "configuration")
             means = {configuration: average(own, measure) for configuration, own in by_configuration.items()}
-            for configuration in _best_configurations(means, groups):
-                column = len(leading_headers) + comparisons.configurations.index(configuration)
-                bold.add((len(rows), column))
+            for configuration in _best_configurations(means, groups, measure, decimals):
+                bold.add((len(rows), column_of[configuration]))
+            for group in filter(has_unfinished, groups):
+                marked.add((len(rows), column_of[group["configuration"]]))
+            shared_values = [shown_value(groups, option) for option in comparisons.shared_options]
             cells = [means.get(configuration) for configuration in comparisons.configurations]
-            rows.append([name, *comparison.shared_values, len(instances_of(groups)), *cells])
+            rows.append([name, *shared_values, len(instances_of(finished)), *cells])
+    if not bold:
+        raise runs.nothing_left("put in the table")
 
     option_columns = range(1, 1 + len(comparisons.shared_options))
     headers = [*leading_headers, *comparisons.configurations]
-    return StyledTable(headers, rows, option_columns=option_columns, bold=bold, booktabs=True)
+    return StyledTable(headers, rows, option_columns=option_columns, bold=bold, marked=marked, booktabs=True)
 
 
 def _rows_of(comparison: Comparison, by: str) -> list[tuple[str, list[Group]]]:
@@ -45,10 +68,23 @@ def _rows_of(comparison: Comparison, by: str) -> list[tuple[str, list[Group]]]:
     return rows
 
 
-def _best_configurations(means: dict[str, float], groups: list[Group]) -> list[str]:
-    """Those with the least mean. Beside a published value, a difference within its rounding is a tie."""
-    least = min(means.values())
-    tolerance = RELATIVE_TIE * abs(least)
-    if PUBLISHED in means:
+def _best_configurations(
+    means: dict[str, float], groups: list[Group], measure: str, decimals: int | None
+) -> list[str]:
+    """Those with the best mean among the ones with the fewest unsolved instances, and any that read alike.
+
+    Beside a published value, a difference within its rounding is a tie.
+    """
+    if not means:
+        return []
+    unsolved = Counter(group["configuration"] for group in groups if has_unfinished(group))
+    fewest = min(unsolved[name] for name in means)
+    contending = [mean for name, mean in means.items() if unsolved[name] == fewest]
+    best = min(contending, key=lambda mean: to_minimise(mean, measure))
+
+    tolerance = RELATIVE_TIE * abs(best)
+    if any(group["algorithm"] == PUBLISHED for group in groups):
         tolerance += fmean(group.get("rounding") or 0 for group in groups)
-    return [configuration for configuration, mean in means.items() if mean <= least + tolerance]
+    digits = DECIMALS if decimals is None else decimals
+    best_as_shown = {round(mean, digits) for mean in contending if abs(mean - best) <= tolerance}
+    return [name for name, mean in means.items() if round(mean, digits) in best_as_shown]

@@ -1,0 +1,294 @@
+"""Configurations, failures, names and savings in reports, on stores with made-up values."""
+
+import csv
+import io
+from dataclasses import replace
+from functools import cache
+
+import pytest
+from scipy.stats import wilcoxon
+
+import tspd_ray
+from tspd_ray import InputError
+from tspd_ray.engine.request import Request
+from tspd_ray.model.options.report_options import ReportOptions
+from tspd_ray.store.rows import encoded, request_row
+from tspd_ray.store.writer import Writer
+from tspd_ray.studies.reports.axis_plot import against_axis, default_axis
+from tspd_ray.studies.reports.curves import performance_profiles
+from tspd_ray.studies.reports.loading import load_runs
+from tspd_ray.studies.reports.report import build_report
+
+
+@cache
+def instance_of(customers):
+    """The instance `n14` has 14 customers, and an endurance of its own of 14 minutes."""
+    instance = tspd_ray.generate(customers=customers)
+    return replace(instance, name=f"n{customers}", defaults={**instance.defaults, "endurance": customers})
+
+
+def run(customers, algorithm, value, columns=None, **options):
+    """A run's row as a sweep stores it, with the real defaults. With no value, the run has failed."""
+    request = Request.build(instance_of(customers), {"algorithm": algorithm, **options})
+    row = request_row(request, "sweep")
+    if value is not None:
+        row |= {"status": "done", "value": value, "workers": options.get("workers", 1), "search_seconds": 1.0}
+        row |= {"proven_optimal": False, "improvement_seconds": [], "improvement_values": []}
+    if columns:
+        row |= {"run_id": f"{row['run_id']} {columns}", **columns}
+    return row
+
+
+@pytest.fixture
+def store(tmp_path):
+    """Stores rows, and returns their folder."""
+
+    def store_rows(rows):
+        writer = Writer(tmp_path)
+        for customers in {row["customers"] for row in rows}:
+            writer.keep_instance(instance_of(customers))
+        writer.add(encoded(rows))
+        writer.flush()
+        return tmp_path
+
+    return store_rows
+
+
+def table(folder, **options):
+    return tspd_ray.report(folder, **options).to_pylist()
+
+
+def text(folder, style, **options):
+    return build_report(folder, ReportOptions(**options)).text(style)
+
+
+def means(folder, **options):
+    """The wide table's last row, from the number of its instances on."""
+    row = table(folder, table="wide", **options)[-1]
+    headers = list(row)
+    return {header: row[header] for header in headers[headers.index("instances") :] if header != "best"}
+
+
+def test_default_budgets_are_one_configuration_in_every_table_and_plot(store):
+    values = {"auto": 10, "grasp": 30, "grasp-anneal": 20}
+    folder = store([run(n, algorithm, value + n) for n in (8, 14, 20) for algorithm, value in values.items()])
+    assert means(folder) == {"instances": 3, "auto": 24, "grasp (2,000 iterations)": 44, "grasp-anneal": 34}
+    assert [row["instances"] for row in table(folder, table="tests")] == [3, 3, 3]
+    assert [(row["time_limit"], row["instances"]) for row in table(folder)[-3:]] == [(None, 3)] * 3
+    assert "0.5 to 1" in text(folder, "table").splitlines()[-1]
+
+    runs = load_runs(folder)
+    (panel,) = against_axis(runs, default_axis(runs))
+    assert panel.curves[""].ys == [24, 44, 34]
+    (panel,) = performance_profiles(runs, "mean")
+    assert (panel.title, len(panel.curves)) == ("3 instances", 3)
+
+
+@pytest.mark.parametrize(
+    ("on_small", "on_large", "expected"),
+    [
+        ([5], [10], {"grasp": 7.5}),
+        ([5, 10], [5, 10], {"grasp (5 s)": 5, "grasp (10 s)": 10}),
+        ([1, 5], [2, 10], {"grasp (1 to 2 s)": 1.5, "grasp (5 to 10 s)": 7.5}),
+        ([1, 2], [2, 4], {"grasp (1 to 4 s)": 2.5, "grasp (2 s)": 2}),  # such as a default and a fixed limit
+    ],
+)
+def test_a_blocks_budget_is_one_configuration_and_two_on_an_instance_stay_two(
+    store, on_small, on_large, expected
+):
+    limits = [(14, limit) for limit in on_small] + [(20, limit) for limit in on_large]
+    folder = store([run(n, "grasp", limit, time_limit=limit) for n, limit in limits])
+    assert means(folder) == {"instances": 2, **expected}
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"table": "wide", "by": "customers"},
+        {"table": "tests"},
+        {"plot": "a.png"},
+        {"plot": "a.png", "kind": "profile"},
+    ],
+)
+def test_what_would_be_empty_is_refused_with_the_cause_and_the_remedy(store, monkeypatch, options):
+    limits = [(14, 1), (14, 2), (16, 2), (16, 3), (20, 3), (20, 1)]
+    folder = store([run(n, "grasp", 100, time_limit=limit) for n, limit in limits])
+    monkeypatch.chdir(folder)
+    with pytest.raises(
+        InputError, match=r"there is nothing to .* instance n16, as grasp.* has no run .* --where"
+    ):
+        table(folder, **options)
+
+
+def test_cores_that_follow_from_the_instance_are_one_configuration(store):
+    folder = store([run(n, "grasp", n, time_limit=1, workers=cores) for n, cores in ((14, 1), (20, 2))])
+    assert means(folder) == {"instances": 2, "grasp": 17}
+
+
+def test_warm_starts_are_one_configuration_beside_the_cold_ones(store):
+    warm = [run(n, "grasp", 10, {"start_hash": f"plan{n}"}) for n in (14, 20)]
+    folder = store([*warm, run(14, "grasp", 20), run(20, "grasp", 20)])
+    assert means(folder) == {"instances": 2, "grasp": 20, "grasp, start_from=by instance": 10}
+    assert [row["start_from"] for row in table(folder)] == [
+        None,
+        "plan14",
+        None,
+        "plan20",
+        None,
+        "by instance",
+    ]
+
+
+def test_the_instances_own_parameter_is_one_level_and_a_chosen_one_is_not(store):
+    folder = store([run(n, "grasp", n, endurance=minutes) for n in (14, 20) for minutes in (None, 40)])
+    expected = {"instances": 2, "grasp, endurance=14 to 20": 17, "grasp, endurance=40": 17}
+    assert means(folder, compare="endurance") == expected
+    folder = store([run(n, "tsp", n, endurance=minutes) for n in (14, 20) for minutes in (2 * n + 1, 40)])
+    assert [row["endurance"] for row in table(folder, table="wide", where="tsp")] == [29, 40, 40, 40, 41]
+
+
+@pytest.mark.parametrize(
+    ("where", "reference", "ratio"),
+    [
+        ("grasp,drones=1", "tsp", 80),
+        ("grasp", "best", 160),
+        ("drones=2", "drones=1", 60),
+        ("grasp", "exact", 160),  # which `auto` ran
+    ],
+)
+def test_where_does_not_hide_the_reference(store, where, reference, ratio):
+    folder = store(
+        [run(8, "tsp", 100), run(8, "grasp", 80), run(8, "auto", 50), run(8, "auto", 30, drones=2)]
+    )
+    (row,) = table(folder, where=where, reference=reference)
+    assert row["ratio_percent"] == pytest.approx(ratio)
+
+
+def test_what_auto_ran_is_shown_and_found_by_either_name(store):
+    folder = store([run(8, "auto", 1), run(20, "auto", 2), run(20, "grasp", 3)])
+    assert [row["ran"] for row in table(folder, where="auto")] == [
+        "grasp-anneal",
+        "exact",
+        "exact, grasp-anneal",
+    ]
+    assert [(row["instance"], row["algorithm"]) for row in table(folder, where="exact")] == [("n8", "auto")]
+    assert "auto ran exact on instance n8." in build_report(folder, ReportOptions(table="wide")).notes
+
+
+@pytest.fixture
+def with_failures(store):
+    """`grasp` has the least values. But a seed fails on n16, and its plan for n20 is partial."""
+    rows = [run(n, "tsp", 100, seed=seed, time_limit=1) for n in (14, 16, 20) for seed in (1, 2)]
+    for n, values in ((14, (50, 50)), (16, (50, None))):
+        rows += [run(n, "grasp", value, seed=seed, time_limit=1) for seed, value in enumerate(values)]
+    return store([*rows, run(20, "grasp", 1, {"status": "partial"}, time_limit=1)])
+
+
+def test_a_failed_or_partial_run_counts_against_its_method(with_failures):
+    (panel,) = performance_profiles(load_runs(with_failures), "mean")
+    assert panel.curves["grasp"].ys == pytest.approx([1 / 3, 1 / 3])
+    assert (panel.curves["tsp"].xs[:2], panel.curves["tsp"].ys) == ([1, 2], pytest.approx([2 / 3, 1, 1]))
+
+    (row,) = table(with_failures, table="tests")
+    assert (row["first"], row["wins"], row["losses"], row["failed_or_partial"]) == ("grasp", 1, 2, "first")
+    assert row["p"] == pytest.approx(wilcoxon([-50, 1000, 1000]).pvalue)
+    assert table(with_failures, where="tsp,instance=n20", reference="best")[0][
+        "ratio_percent"
+    ] == pytest.approx(100)
+
+
+def test_tables_mark_failed_and_partial_runs_and_numbers_stay_numbers(with_failures):
+    wide = table(with_failures, table="wide")
+    assert [(row["instances"], row["grasp"], row["best"], row["failed_or_partial"]) for row in wide] == [
+        (1, 50, "grasp", ""),
+        (1, 50, "tsp", "grasp"),
+        (1, None, "tsp", "grasp"),
+        (2, 50, "tsp", "grasp"),
+    ]
+    in_csv = list(csv.DictReader(io.StringIO(text(with_failures, "csv", table="wide"))))
+    assert (in_csv[1]["grasp"], in_csv[1]["failed_or_partial"]) == ("50.0", "grasp")
+    marks = [("table", "!50.00", "!"), ("markdown", "50.00†", "†"), ("latex", "50.00$^", "dagger$")]
+    for kind in ("summary", "wide"):
+        built = build_report(with_failures, ReportOptions(table=kind))
+        for style, cell, mark in marks:
+            assert cell in built.text(style)
+            assert f"{mark} has failed or partial runs" in built.text(style)
+    counts = [(row["runs"], row["failed"], row["partial"]) for row in table(with_failures, where="grasp")]
+    assert counts == [(2, 0, 0), (1, 1, 0), (0, 0, 1), (3, 1, 1)]
+
+
+def test_a_method_that_always_fails_takes_no_mean_from_the_others(store):
+    folder = store(
+        [run(n, algorithm, value) for n in (14, 20) for algorithm, value in (("tsp", n), ("tsp-ls", None))]
+    )
+    assert means(folder) == {"instances": 2, "tsp": 17, "tsp-ls": None, "failed_or_partial": "tsp-ls"}
+
+
+@pytest.mark.parametrize("repeats", [1, 3])  # scipy permutes a small sample, and approximates a larger one
+def test_float_noise_makes_no_rank_and_no_win(store, repeats):
+    differences = [0.1, 0.1, -0.1, 0.1, 0.3, -0.3, 0.3, 0] * repeats
+    rows = []
+    for n, difference in enumerate(differences, start=1):
+        value = 1.7**n
+        rows += [run(n + 5, "tsp", (value + difference) * (1 + 3e-16)), run(n + 5, "tsp-ls", value)]
+    (row,) = table(store(rows), table="tests")
+    assert (row["wins"], row["ties"], row["losses"]) == (2 * repeats, repeats, 5 * repeats)
+    assert row["p"] == pytest.approx(wilcoxon([value for value in differences if value]).pvalue)
+
+
+@pytest.fixture
+def drones(store):
+    """`auto` takes another algorithm and another default budget for each number of drones."""
+    values = {0: 100, 1: 80, 2: 70}
+    return store(
+        [run(n, "auto", value * n, drones=count) for n in (14, 20) for count, value in values.items()]
+    )
+
+
+def test_a_parameters_values_are_compared_by_their_saving(drones):
+    options = {"compare": "drones", "measure": "saving", "where": "drones=1,drones=2"}
+    options["names"] = "drones=1 as One; drones=2 as Two"
+    assert means(drones, **options) == pytest.approx({"instances": 2, "One": 20, "Two": 30})
+    assert table(drones, table="wide", **options)[-1]["best"] == "Two"
+    (row,) = table(drones, table="tests", **options)
+    assert (row["first"], row["losses"], row["mean_gap_percent"]) == ("One", 2, pytest.approx(-10))
+    with pytest.raises(InputError, match="add --compare drones"):
+        table(drones, table="tests")
+
+
+def test_a_curve_goes_on_where_the_default_budget_changes(drones):
+    (panel,) = against_axis(load_runs(drones), "drones")
+    assert panel.curves == {"auto": ([0, 1, 2], [1700, 1360, 1190], None)}
+
+
+def test_an_option_that_changes_with_the_compared_one_does_not_part_the_rows(store):
+    folder = store([run(8, "auto", 1, rules="ha"), run(8, "auto", 2, rules="agatz")])
+    assert means(folder, compare="rules") == {"instances": 1, "auto, rules=agatz": 2, "auto, rules=ha": 1}
+
+
+def test_all_runs_share_the_least_baseline_and_its_lack_is_told(store):
+    rows = [run(14, "grasp", 80, {"truck_only_value": 200}), run(14, "tsp-ls", 90, {"truck_only_value": 100})]
+    folder = store([*rows, run(20, "grasp", 80), run(20, "tsp", 100, truck_cost=10)])
+    built = build_report(folder, ReportOptions(measure="saving", where="truck_cost=25"))
+    assert built.to_arrow()["saving_percent"].to_pylist()[:3] == pytest.approx([20, 10, None])
+    assert any("instance n20 have no saving" in note for note in built.notes)
+    with pytest.raises(InputError, match=r"no saving.* add the algorithm tsp"):
+        table(folder, measure="saving", where="instance=n20,grasp")
+
+
+def test_the_closest_name_wins_and_namesakes_keep_what_tells_them_apart(store):
+    rows = [run(14, "grasp", 1, construction=name) for name in ("cheapest", "nearest", "random")]
+    folder = store([*rows, run(14, "grasp-anneal", 1)])
+    names = "grasp as G; grasp,construction=random as R; grasp-anneal (0.7 s) as Ours"
+    expected = ["G, construction=cheapest", "G, construction=nearest", "R", "Ours"]
+    assert list(means(folder, names=names))[1:] == expected
+    assert [row["configuration"] for row in table(folder, names=names)] == expected
+
+
+def test_cells_that_read_alike_are_bold_alike_and_zero_has_no_sign(store):
+    folder = store([run(14, "tsp", 100), run(14, "tsp-ls", 100.001)])
+    assert text(folder, "markdown", table="wide").count("**100.00**") == 2
+    assert "| **100.000** | 100.001 |" in text(folder, "markdown", table="wide", decimals=3)
+    assert text(folder, "markdown", table="wide", measure="saving").count("**0.00**") == 2
+    assert text(folder, "csv", table="wide", measure="saving", decimals=1).endswith(",0.0,0.0,tsp; tsp-ls\n")
+    assert means(folder)["tsp-ls"] == 100.001

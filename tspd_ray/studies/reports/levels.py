@@ -1,0 +1,128 @@
+"""Finds the values of an option that differ only because the instances do, and makes them one level.
+
+A default time limit grows with the instance, a sweep's blocks set budgets by size, and a warm start is a plan
+of its own instance. A configuration must span all of those values, or no two instances would have one in
+common. So a group's option is replaced by its level: the value itself, or a range such as `5 to 10`.
+Two values that were run on the same instance are never one level.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from tspd_ray.model.options.parameters import Parameters
+from tspd_ray.store.instances import load_instance
+from tspd_ray.studies.reports.groups import (
+    BUDGET_OPTIONS,
+    PROBLEM_OPTIONS,
+    READING_OPTIONS,
+    RULE_OPTIONS,
+    Group,
+    Runs,
+    as_typed,
+    describe_budget,
+    group_by,
+    group_by_one,
+    instances_of,
+    none_first,
+)
+from tspd_ray.views.tables import Span
+
+
+def set_levels(runs: Runs) -> None:
+    """Replace the groups' options by their levels, and give them `budget` and `has_one_budget`."""
+    problem_options = [name for name in runs.varying if name in PROBLEM_OPTIONS]
+    for name in problem_options:
+        if name not in RULE_OPTIONS:
+            _merge_own_values(runs, name)
+
+    method_options = [
+        name for name in runs.varying if name not in (*PROBLEM_OPTIONS, *BUDGET_OPTIONS, "start_from")
+    ]
+    for same_method in group_by(runs.groups, method_options).values():
+        _merge_budgets(same_method, problem_options)
+
+    if "start_from" in runs.varying:
+        warm = [group for group in runs.groups if group["start_from"] is not None]
+        other_options = [name for name in runs.varying if name != "start_from"]
+        for same_otherwise in group_by(warm, other_options).values():
+            # Plans have no order, so several on an instance cannot be paired with those on another.
+            levels = _levels_by_instance(same_otherwise, ["start_from"])
+            if len(levels) == 1:
+                _merge(levels[0], ["start_from"])
+
+
+def shown_value(groups: Sequence[Group], name: str) -> Any:
+    """What stands for the groups' values of an option: the only one, their range, or `by instance`."""
+    values = sorted({group["stored"][name] for group in groups} - {None})
+    if not values:
+        return None
+    if len(values) == 1:
+        return values[0]
+    if isinstance(values[0], str):
+        return "by instance"
+    return Span(f"{as_typed(values[0])} to {as_typed(values[-1])}")
+
+
+def budgets_are_equal(groups: Sequence[Group], problem_options: Sequence[str]) -> bool:
+    """Whether all of these groups that are on the same instance and problem have the same budget."""
+    for same_problem in group_by(groups, ["instance", *problem_options]).values():
+        if len(group_by((group["stored"] for group in same_problem), BUDGET_OPTIONS)) > 1:
+            return False
+    return True
+
+
+def _merge_own_values(runs: Runs, name: str) -> None:
+    """Make one level of each instance's own value, such as its benchmark's speed or its file of roads."""
+    given = [group for group in runs.groups if group[name] is not None]
+    levels = _levels_by_instance(given, [name])
+    if len(levels) != 1 or len(group_by_one(levels[0], name)) == 1:
+        return
+    if name not in READING_OPTIONS:
+        for content_hash, (group, *_) in group_by_one(levels[0], "hash").items():
+            defaults = load_instance(runs.folder, content_hash, group["instance"]).defaults
+            if group[name] != defaults.get(name, getattr(Parameters, name)):
+                return
+    _merge(levels[0], [name])
+
+
+def _merge_budgets(same_method: list[Group], problem_options: list[str]) -> None:
+    has_one_budget = budgets_are_equal(same_method, problem_options)
+    for same_problem in group_by(same_method, problem_options).values():
+        # A method's only budget is no part of its name if it follows from the instance.
+        is_named = not has_one_budget or len(group_by(same_problem, BUDGET_OPTIONS)) == 1
+        for level in _levels_by_instance(same_problem, BUDGET_OPTIONS):
+            _merge(level, BUDGET_OPTIONS)
+        for group in same_problem:
+            group["budget"] = describe_budget(group) if is_named else ""
+            group["has_one_budget"] = has_one_budget
+
+
+def _levels_by_instance(groups: list[Group], names: Sequence[str]) -> list[list[Group]]:
+    """The groups whose values of these options follow from the instance, level by level.
+
+    A value that every instance has does not. Of the others, each instance's least is the first level, its
+    next the second, and so on. There are no levels if the instances have different numbers of such values,
+    or if a value would be in two.
+    """
+    all_instances = instances_of(groups)
+    by_value = group_by(groups, names)
+    others = []
+    for value in sorted(by_value, key=lambda value: [none_first(part) for part in value]):
+        if instances_of(by_value[value]) != all_instances:
+            others += by_value[value]
+
+    on_each_instance = [group_by(own, names).values() for own in group_by_one(others, "instance").values()]
+    if len({len(rising) for rising in on_each_instance}) > 1:
+        return []
+    levels = []
+    for same_rank in zip(*on_each_instance, strict=True):
+        levels.append([group for same_value in same_rank for group in same_value])
+    if sum(len(group_by(level, names)) for level in levels) > len(group_by(others, names)):
+        return []
+    return levels
+
+
+def _merge(groups: list[Group], names: Sequence[str]) -> None:
+    level = {name: shown_value(groups, name) for name in names}
+    for group in groups:
+        group |= level
