@@ -16,6 +16,7 @@ Read the files in this order:
     local_search.py    the descent over all four
     start_order.py     the giant tour of a plan that the user gives
     variant_split.py   split with loops or prepared launches, which the paper does not have
+    on_solutions.py    split and the local search as a user's method calls them
 
 A *loop* is a flight out and back while the truck stands. A launch is *prepared* if its minutes may pass while
 the truck waits for the drone, as under Murray and Chu's rules. Code that takes a `variant` is for these two,
