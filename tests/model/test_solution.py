@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 import numpy as np
 import pytest
 
-from tspd_ray import PlanError, Solution, Sortie
+from tspd_ray import InputError, PlanError, Solution, Sortie
 from tspd_ray.model.plan.solution import Route, Stop, Task
 
 PLAN = Solution((0, 1, 2, 0), (Sortie(0, 3, 1), Sortie(1, 4, 2)))
@@ -84,3 +84,9 @@ def test_the_same_shorter_form_in_another_kind_of_sequence_keeps_a_fleets_routes
 
 def test_a_plan_of_one_truck_survives_asdict_and_json():
     assert Solution(**json.loads(json.dumps(asdict(PLAN)))) == PLAN
+
+
+@pytest.mark.parametrize("unserved", [3, None, "12", [1.5], [[3]]])
+def test_unserved_that_is_no_list_of_nodes_is_bad_input(unserved):
+    with pytest.raises(InputError, match="unserved must be a list of customers' numbers"):
+        Solution.from_routes(PLAN.routes, unserved=unserved)

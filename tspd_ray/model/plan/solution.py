@@ -132,7 +132,7 @@ class Solution:
             unserved: The customers that are left out (default none).
 
         Raises:
-            InputError: If the routes do not have that form.
+            InputError: If the routes do not have that form, or `unserved` is no list of nodes.
 
         Example:
             >>> import tspd_ray
@@ -149,8 +149,14 @@ class Solution:
         except (KeyError, TypeError, ValueError) as error:
             cause = f"one has no {error}" if isinstance(error, KeyError) else error
             raise InputError(f"routes must have stops, each with a node and tasks: {cause}") from None
+        try:
+            left_out = tuple(map(node_number, unserved))
+        except (TypeError, ValueError):
+            raise InputError(f"unserved must be a list of customers' numbers, not {unserved!r}") from None
         truck_route, sorties = _shorter_form(given)
-        return cls(truck_route, sorties, unserved=tuple(unserved), _routes=given)
+        solution = cls.__new__(cls)  # the constructor would derive the shorter form again, to compare it
+        vars(solution).update(truck_route=truck_route, sorties=sorties, unserved=left_out, _routes=given)
+        return solution
 
     @property
     def routes(self) -> tuple[Route, ...]:
