@@ -1,6 +1,7 @@
 """Fleets, windows and batteries: the evaluator's figures by hand, and what is refused before a search."""
 
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -134,12 +135,73 @@ def test_trucks_may_share_their_end_and_one_serves_it():
         (BOTH_AT_ONCE, {}, {"rules": "sacramento", "drones": 2}, "must come last"),
         (plan("0 L2, 1 S, 3 S, 0 R2"), {}, {"rules": "sacramento"}, "forbids"),
         (plan("0, 1 S L2, 0", "0, 3 S R2, 0"), {}, {"trucks": 2}, "same truck"),
-        (plan("0, 1 S, 2 S, 0", unserved=[2, 3]), {}, {}, "stop 2 is served 1 times"),
+        (
+            plan("0, 1 S, 2 S, 0", unserved=[2, 3]),
+            {},
+            {},
+            "stop 2 is served by truck 1, but listed as unserved",
+        ),
     ],
 )
 def test_the_broken_constraint_is_named(solution, stops, options, constraint):
     with pytest.raises(PlanError, match=constraint):
         schedule(solution, stops, **options)
+
+
+# Truck 2 launches at the Mill from 08:10 to 08:11. Its drone is at the Shop at 08:14, and back at 08:17.
+SECOND_FLIES = plan("0, 0", "0, 1 S L2 R2, 0", unserved=[3])
+SORTIE = "the sortie 1 → 2 → 1 (Mill → Shop → Mill) of truck 2"
+
+
+def complaint(solution, stops, options, start_time="08:00"):
+    day = replace(instance(names=["Yard", "Mill", "Shop", "Farm"], **stops), start_time=start_time)
+    with pytest.raises(PlanError) as caught:
+        evaluate(day, day.parameters(**SPEEDS | {"trucks": 2, "rules": "practical"} | options), solution)
+    return str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("stops", "options", "words"),
+    [
+        ({"latest": [99, 9, 99, 99]}, {}, "(Mill) by truck 2 starts at 08:10:00, which is 1 min too late"),
+        ({"latest": [99, 9, 99, 99]}, {}, "its window closes at 08:09:00"),
+        ({"latest": [99, 99, 12, 99]}, {}, "(Shop) by a drone of truck 2 starts at 08:14:00"),
+        ({"latest": [25, 99, 99, 99]}, {}, "truck 2 is back at 08:28:00, which is 3 min too late"),
+        ({"latest": [25, 99, 99, 99]}, {}, "stop 0 (Yard) closes at 08:25:00"),
+        ({}, {"shift": 20}, "truck 2 ends at 08:28:00, which is 8 min too late: its shift ends at 08:20:00"),
+        ({}, {"capacity": 5}, "truck 2 carries 6, and may carry 5"),
+        ({}, {"endurance": 5}, f"{SORTIE}, which takes off at 08:11:00, the drone flies for 6 min"),
+        ({}, {"battery": 1}, f"{SORTIE}, which takes off at 08:11:00, needs"),
+        ({}, {"loops": False}, SORTIE),
+        ({}, {"drones": 0}, SORTIE),
+        ({}, {"payload": 0.5}, "of truck 2 cannot serve stop 2 (Shop): its parcel weighs 1, and the payload"),
+        ({"eligible": [0, 1, 0, 1]}, {}, "of truck 2 cannot serve stop 2 (Shop)"),
+    ],
+)
+def test_a_broken_limit_is_told_with_its_truck_its_stops_and_the_clock(stops, options, words):
+    assert words in complaint(SECOND_FLIES, stops, options)
+
+
+@pytest.mark.parametrize(
+    ("second_route", "words"),
+    [
+        ("0, 2 S, 3 S, 1 S, 0", "stop 1 (Mill) is served 2 times, by trucks 1 and 2"),
+        ("0, 2 S, 3 S", "truck 2 must start and end at stop 0 (Yard)"),
+        ("0, 2 S, 9 S, 0", "9 on the route of truck 2"),
+        (
+            "0, 2 S L3, 0",
+            "(Farm) must be launched and recovered by the same truck, but truck 2 only launches",
+        ),
+        ("0, 2 S, 3 S, 1, 0", "at stop 1 (Mill), truck 2 must serve it"),
+    ],
+)
+def test_a_wrong_route_is_told_with_its_truck_and_its_stops(second_route, words):
+    assert words in complaint(plan("0, 1 S, 0", second_route), {}, {})
+
+
+def test_a_day_without_a_clock_is_told_in_minutes():
+    message = complaint(SECOND_FLIES, {"latest": [99, 9, 99, 99]}, {}, start_time=None)
+    assert "starts after 10 min, which is 1 min too late: its window closes after 9 min" in message
 
 
 @pytest.mark.parametrize(

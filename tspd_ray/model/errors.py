@@ -40,7 +40,7 @@ class PlanError(TspdError):
         ...     tspd_ray.evaluate(instance, instance.parameters(), tspd_ray.Solution((0, 1, 0)))
         ... except tspd_ray.PlanError as error:
         ...     print(error)
-        each customer once: stop 2 is served by neither vehicle
+        each customer once: stop 2 is served by neither vehicle, and not listed as unserved
     """
 
 

@@ -11,13 +11,15 @@ from tspd_ray.model.instance.battery import drain, hover_minutes
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import LIMIT_TOLERANCE, Parameters
 from tspd_ray.model.plan.solution import Sortie
-from tspd_ray.model.plan.structure import describe
+from tspd_ray.model.plan.wording import sortie_label, when
 
 
 class SortieTimes(NamedTuple):
     """A sortie with its km and its minutes."""
 
     sortie: Sortie
+    truck: int
+    takeoff: float  # from the start
     distance: float  # of both legs
     cruise_out: float  # to the customer, without the climb and the descent
     cruise_back: float  # from the customer, likewise
@@ -63,7 +65,7 @@ def check_endurance(
     ):
         if minutes > limit + LIMIT_TOLERANCE:
             raise PlanError(
-                f"endurance: on {describe(instance, times.sortie)} the drone {verb} for {minutes:.6g} min, "
+                f"endurance: on {_flight_label(instance, times)}, the drone {verb} for {minutes:.6g} min, "
                 f"and {parameters.rule_name} allows {limit:.6g}"
             )
 
@@ -91,5 +93,10 @@ def check_battery(
     used = outward + empty.fixed + times.cruise_back * empty.cruising + hovering
     full = hover_minutes(parameters)
     if used > full + LIMIT_TOLERANCE:
-        raise PlanError(f"battery: {describe(instance, times.sortie)} needs {used / full:.3%} of a full one")
+        raise PlanError(f"battery: {_flight_label(instance, times)}, needs {used / full:.3%} of a full one")
     return BatteryUse(used, full)
+
+
+def _flight_label(instance: Instance, times: SortieTimes) -> str:
+    sortie = sortie_label(instance, times.sortie, times.truck)
+    return f"{sortie}, which takes off {when(instance, times.takeoff)}"

@@ -36,7 +36,8 @@ from tspd_ray.model.options.parameters import LIMIT_TOLERANCE, Parameters
 from tspd_ray.model.plan.endurance import SortieTimes, check_battery, check_endurance
 from tspd_ray.model.plan.schedule import PREPARE, WAIT, Action, Flight, Schedule, Totals, Visit
 from tspd_ray.model.plan.solution import LAUNCH, RECOVER, SERVE, Route, Solution, Sortie, Stop, Task
-from tspd_ray.model.plan.structure import check_structure, describe
+from tspd_ray.model.plan.structure import check_structure
+from tspd_ray.model.plan.wording import sortie_label, too_late, truck_label, when
 
 
 def evaluate(instance: Instance, parameters: Parameters, solution: Solution) -> Schedule:
@@ -127,9 +128,8 @@ class _Truck:
     def _drive(self, start: int, end: int) -> None:
         km, minutes = truck_leg(self.instance, self.parameters, start, end)
         if math.isinf(km + minutes):
-            raise MissingRoadError(
-                f"no road: from {self.instance.label(start)} to {self.instance.label(end)}"
-            )
+            leg = f"from {self.instance.label(start)} to {self.instance.label(end)}"
+            raise MissingRoadError(f"no road: {leg}, for {truck_label(self.number)}")
         self.log.truck_distance += km
         self.clock += minutes
 
@@ -232,34 +232,41 @@ class _Truck:
         distance = km_out + km_back
         fly = cruise_out + self.nodes.drone_service[sortie.customer] + cruise_back + 2 * vertical
         if math.isinf(distance + fly):
-            raise MissingRoadError(f"no flight path: {describe(self.instance, sortie)} cannot be flown")
+            label = sortie_label(self.instance, sortie, self.number)
+            raise MissingRoadError(f"no flight path: {label} cannot be flown")
 
         arrival = takeoff + vertical + cruise_out
-        early = self._service_start(sortie.customer, arrival) - arrival
+        early = self._service_start(sortie.customer, arrival, by_drone=True) - arrival
         drive = self.clock - takeoff
-        return SortieTimes(sortie, distance, cruise_out, cruise_back, arrival, fly, early, drive)
+        return SortieTimes(
+            sortie, self.number, takeoff, distance, cruise_out, cruise_back, arrival, fly, early, drive
+        )
 
-    def _service_start(self, customer: int, arrival: float) -> float:
+    def _service_start(self, customer: int, arrival: float, by_drone: bool = False) -> float:
         """When a vehicle that arrives then can start its service. Raises if the window has closed."""
         latest = self.nodes.latest[customer]
         if arrival > latest + LIMIT_TOLERANCE:
+            truck = truck_label(self.number)
+            vehicle = f"a drone of {truck}" if by_drone else truck
             raise PlanError(
-                f"window: the service at {self.instance.label(customer)} starts after {arrival:.6g} min, "
-                f"and must start by {latest:.6g}"
+                f"window: the service at {self.instance.label(customer)} by {vehicle} starts "
+                f"{too_late(self.instance, arrival, latest)}: its window closes {when(self.instance, latest)}"
             )
         return max(arrival, self.nodes.earliest[customer])
 
     def _check_end_time(self) -> None:
         """A truck must end within the shift, and be back before the depot closes if it has to come back."""
-        limits = {"shift": self.parameters.shift}
-        if self.instance.end_node(self.parameters) == 0:
-            limits["window"] = self.nodes.latest[0]
-        for constraint, limit in limits.items():
-            if limit is not None and self.clock > limit + LIMIT_TOLERANCE:
-                raise PlanError(
-                    f"{constraint}: truck {self.number + 1} ends after {self.clock:.6g} min, "
-                    f"and must by {limit:.6g}"
-                )
+        instance, shift, closing = self.instance, self.parameters.shift, self.nodes.latest[0]
+        if shift is not None and self.clock > shift + LIMIT_TOLERANCE:
+            raise PlanError(
+                f"shift: {truck_label(self.number)} ends {too_late(instance, self.clock, shift)}: "
+                f"its shift ends {when(instance, shift)}"
+            )
+        if self.clock > closing + LIMIT_TOLERANCE and instance.end_node(self.parameters) == 0:
+            raise PlanError(
+                f"window: {truck_label(self.number)} is back {too_late(instance, self.clock, closing)}: "
+                f"{instance.label(0)} closes {when(instance, closing)}"
+            )
 
     def _wait_until(self, time: float, customer: int) -> None:
         if time > self.clock:

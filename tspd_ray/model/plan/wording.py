@@ -1,0 +1,29 @@
+"""How the evaluator's messages name trucks, sorties and times. These run only once a plan is found wrong."""
+
+from tspd_ray.model.clock import Clock
+from tspd_ray.model.instance.instance import Instance
+from tspd_ray.model.plan.solution import Sortie
+
+
+def truck_label(truck: int) -> str:
+    """A truck as the itineraries name it. They count from 1, and the code counts from 0."""
+    return f"truck {truck + 1}"
+
+
+def sortie_label(instance: Instance, sortie: Sortie, truck: int) -> str:
+    """A sortie by its nodes, by their names if they have any, and by its truck."""
+    by_name = " → ".join(instance.names[node] for node in sortie)
+    path = sortie.path if by_name == sortie.path else f"{sortie.path} ({by_name})"
+    return f"the sortie {path} of {truck_label(truck)}"
+
+
+def when(instance: Instance, minutes: float) -> str:
+    """A moment as `at 09:30:00`, or as `after 90 min` if the day has no clock."""
+    if instance.start_time is None:
+        return f"after {minutes:.6g} min"
+    return f"at {Clock.starting(instance.start_time).at(minutes)}"
+
+
+def too_late(instance: Instance, minutes: float, limit: float) -> str:
+    """A moment that is past its limit, and by how much. The clock alone could hide part of a second."""
+    return f"{when(instance, minutes)}, which is {minutes - limit:.4g} min too late"
