@@ -43,3 +43,36 @@ def test_two_forms_that_disagree_are_refused_if_neither_is_the_original():
 def test_a_malformed_route_is_bad_input(stop, cause):
     with pytest.raises(InputError, match=cause):
         solution_of({"routes": [{"stops": [stop]}]})
+
+
+def fleet(*routes):
+    """A plan from each truck's nodes and sorties. Its crews serve last, which the shorter form cannot say."""
+    plain = [Solution(*route).plain_routes()[0] for route in routes]
+    for stop in (stop for route in plain for stop in route["stops"]):
+        stop["tasks"] = sorted(stop["tasks"], key=lambda task: task.kind == "serve")
+    return Solution.from_routes(plain)
+
+
+FLEET = fleet([(0, 1, 2, 0), [(0, 3, 1)]], [(0, 4, 0), [(4, 5, 4)]])
+
+
+@pytest.mark.parametrize(
+    ("written", "edited"),
+    [
+        (FLEET, fleet([(0, 2, 1, 0), [(0, 3, 1)]], [(0, 4, 0), [(4, 5, 4)]])),
+        (FLEET, fleet([(0, 1, 4, 2, 0), [(0, 3, 1), (4, 5, 4)]], [(0, 0)])),
+        (FLEET, fleet([(0, 1, 2, 0)], [(0, 3, 4, 6, 0), [(4, 5, 4)]])),
+        (fleet([(0, 1, 2)], [(0, 3)], [(0,)]), fleet([(0, 1)], [(0,)], [(0, 3, 2)])),
+    ],
+    ids=["in another order", "to another truck", "from the drone to a truck", "with an open end"],
+)
+def test_stops_that_are_moved_in_a_fleets_shorter_form_keep_their_tasks(written, edited):
+    assert solution_of(document(written) | document(edited, "truck_route", "sorties")) == edited
+
+
+@pytest.mark.parametrize(
+    "edit", [{"truck_route": [0, 1, 2, 4, 0]}, {"sorties": [{"launch": 0, "customer": 3, "recover": 2}]}]
+)
+def test_what_a_fleets_shorter_form_cannot_say_is_left_to_its_routes(edit):
+    with pytest.raises(PlanError, match="under routes instead"):
+        solution_of(document(FLEET) | edit)

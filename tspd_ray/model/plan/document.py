@@ -11,6 +11,7 @@ from dataclasses import replace
 from typing import Any
 
 from tspd_ray.model.errors import InputError, PlanError
+from tspd_ray.model.plan.fleet_edits import edited_fleet
 from tspd_ray.model.plan.solution import Solution, Sortie, node_number
 
 
@@ -42,10 +43,23 @@ def as_solution(plan: Any) -> Solution:
 def solution_of(document: Mapping[str, Any]) -> Solution:
     """The plan of a JSON document. Where its two forms disagree, the one that was edited counts."""
     try:
-        unserved = tuple(node_number(entry["stop"]) for entry in document.get("unserved", ()))
+        listed = [_unserved_node(entry) for entry in document.get("unserved") or ()]
     except (KeyError, TypeError, ValueError):
-        raise InputError("each entry of unserved must have a stop's number") from None
-    return replace(_from_either_form(document), unserved=unserved)
+        raise InputError("unserved must be a list, and each entry must have a stop's number") from None
+    solution = _from_either_form(document)
+    # A stop that an edit has put on a route is served, even if it is still on that list.
+    served = {*solution.truck_route, *(sortie.customer for sortie in solution.sorties)}
+    return replace(solution, unserved=tuple(node for node in dict.fromkeys(listed) if node not in served))
+
+
+def is_as_written(document: Mapping[str, Any], solution: Solution) -> bool:
+    """Whether the document's plan still has the stops and sorties of its `plan_hash`, if it has one."""
+    return document.get("plan_hash") in (None, _plan_hash(solution))
+
+
+def _unserved_node(entry: Any) -> int:
+    """We write a record with the reason, and a user may write just the number."""
+    return node_number(entry["stop"] if isinstance(entry, Mapping) else entry)
 
 
 def _from_either_form(document: Mapping[str, Any]) -> Solution:
@@ -62,8 +76,10 @@ def _from_either_form(document: Mapping[str, Any]) -> Solution:
     if shorter_hash == routes_hash or shorter_hash == as_written:
         return by_routes
     if routes_hash == as_written:
-        return by_shorter_form
-    raise PlanError("routes: they do not agree with truck_route and sorties; keep only one of the two forms")
+        return edited_fleet(by_routes, by_shorter_form) if len(by_routes.routes) > 1 else by_shorter_form
+    raise PlanError(
+        "routes: they do not agree with truck_route and sorties; delete those two, and edit the routes"
+    )
 
 
 def _from_shorter_form(document: Mapping[str, Any]) -> Solution:

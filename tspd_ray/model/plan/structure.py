@@ -145,7 +145,7 @@ def _check_truck_service(
         if node == end and not served:
             continue  # all trucks end at this customer, and another one serves it
         if served != [node]:
-            raise PlanError(f"service: {at(node)} must serve it, and no other")
+            raise PlanError(f'service: {at(node)} must serve it, and no other: its task is ["serve", {node}]')
         if turn == SERVICE_FIRST and tasks[0].kind != SERVE:
             raise PlanError(f"task order: {at(node)}'s service must come first")
         if turn == SERVICE_LAST and tasks[-1].kind != SERVE:
