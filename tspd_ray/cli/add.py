@@ -6,6 +6,7 @@ import typer
 
 from tspd_ray.cli.flags import Store, with_flags
 from tspd_ray.formats.read_options import ReadOptions
+from tspd_ray.model.errors import TspdError, WrongValueError
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import VehicleOptions
 
@@ -26,5 +27,9 @@ def add(
     from tspd_ray.views.tables import printable
     from tspd_ray.views.terminal import wrapped
 
-    for result in adding.add(store, *plans, name=name, instance=instance, **options):
+    try:
+        results = adding.add(store, *plans, name=name, instance=instance, **options)
+    except WrongValueError as error:  # as a `PlanError`, it would be shown as an invalid plan
+        raise TspdError(f"nothing was stored: {error}") from None
+    for result in results:
         print(wrapped(printable(f"Stored as run {result.run_id}: {headline(result)}")))

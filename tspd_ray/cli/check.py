@@ -32,13 +32,16 @@ def check(source: Source, instance: PlanInstance = None, run: RunId = None, **op
 
 def _check_plan_file(path: str, instance: str | None, options: dict[str, Any]) -> None:
     """Check one plan. If it is invalid, loading it raises the `PlanError` that says why."""
-    from tspd_ray.solving.checking import load
+    from tspd_ray.solving.checking import loaded_plan
     from tspd_ray.views.summary import headline
 
-    result = load(path, instance, **options)
-    print(wrapped(printable(f"Valid under {result.parameters.rule_name}. {headline(result)}")))
-    if result.solution.unserved:
-        tell_unserved(result)
+    loaded = loaded_plan(path, instance, None, options)
+    result = loaded.result
+    print(wrapped(printable(f"Valid under {result.parameters.rule_name}. {headline(result)}")), flush=True)
+    for warning in loaded.warnings:
+        tell(f"Warning: {warning}")
+    tell_unserved(result)
+    if result.solution.unserved or loaded.wrong_value is not None:
         raise typer.Exit(exit_codes.FAILURE)
 
 

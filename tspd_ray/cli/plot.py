@@ -32,18 +32,19 @@ def plot(
     **options: Any,
 ) -> None:
     """Draw a saved plan or a stored run (by default the newest), or write its itinerary."""
-    from tspd_ray.solving.checking import load
+    from tspd_ray.solving.checking import loaded_plan
     from tspd_ray.solving.stored import is_store
     from tspd_ray.views.outputs import PLOT_KINDS, Outputs, plot_kinds
 
     one_of("kind", kind, ("all", *PLOT_KINDS))
-    result = load(source, instance, run=run, **options)
+    loaded = loaded_plan(source, instance, run, options)
+    result = loaded.result
     if is_store(source):
         tell(f"Run {result.run_id} on {result.instance.name}")
     if not out and not itinerary:
         out = ["plan.png"]
     outputs = Outputs(result.instance, plots=out or [], itineraries=itinerary or [])
-    for warning in outputs.warnings():
+    for warning in (*loaded.warnings, *outputs.warnings()):
         tell(f"Warning: {warning}")
     if outputs.prints_itinerary:
         print(outputs.itinerary_text(result), end="")

@@ -48,6 +48,10 @@ class MissingRoadError(PlanError):
     """A plan has the truck or the drone take a leg that does not exist."""
 
 
+class WrongValueError(PlanError):
+    """A saved plan is valid, but has another value than it claims, as after an edit by hand."""
+
+
 class ClusterLostError(TspdError):
     """Ray's head, or this machine's node, no longer answers."""
 

@@ -69,7 +69,7 @@ def add(
         The stored results, in the order of the plans.
 
     Raises:
-        PlanError: If a plan is not valid. Then none is stored.
+        PlanError: If a plan is not valid, or has another value than it claims. Then none is stored.
         InputError: If the name is one of ours, or an instance is not found.
 
     Example:
@@ -108,9 +108,10 @@ def _checked(plan: _GivenPlan, name: str, instance: Any, options: Mapping[str, A
         instance = plan.folder / named
     search = _about_the_search(plan.document, options)
     try:
-        loaded = load_plan(plan.document, plan.solution, plan.origin, instance, options, claim_holds=True)
+        checked = load_plan(plan.document, plan.solution, plan.origin, instance, options, claim_holds=True)
+        loaded = checked.with_true_value()
     except PlanError as error:
-        raise PlanError(f"{plan.origin}: {error}") from None
+        raise type(error)(f"{plan.origin}: {error}") from None
 
     settings = SearchSettings(seed=search.get("seed", 0), time_limit=search.get("time_limit"))
     digest = hashlib.sha256(json.dumps([name, plan.solution.routes]).encode()).hexdigest()
@@ -132,6 +133,8 @@ def _checked(plan: _GivenPlan, name: str, instance: Any, options: Mapping[str, A
 
 def _about_the_search(document: Mapping[str, Any], options: Mapping[str, Any]) -> dict[str, Any]:
     """What is given of it. An option wins over the plan's key."""
+    if document.get("workers") == 0:  # our JSON says so of a plan whose search is unknown
+        document = {**document, "workers": None, "search_seconds": None}
     known = {}
     for key, spec in _ABOUT_THE_SEARCH.items():
         value = document.get(key) if options.get(key) is None else options[key]

@@ -2,12 +2,14 @@
 
 import json
 import os
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
 from tspd_ray.model.errors import InputError, PlanError
+from tspd_ray.model.input_warnings import InputWarning
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.declaring import Option, reject_unknown
 from tspd_ray.model.options.describing import takes_options
@@ -19,6 +21,7 @@ from tspd_ray.model.plan.solution import Solution
 from tspd_ray.solving.saved import (
     PLAN_GROUPS,
     PLAN_OPTIONS,
+    LoadedPlan,
     PlanKeywords,
     load_plan,
     read_plan,
@@ -94,10 +97,12 @@ def load(
             takes only `start_time`.
 
     Returns:
-        The result, with a schedule that was worked out anew.
+        The result, with a schedule that was worked out anew. A plan that was edited by hand has no saving,
+        bound, proof or other figures of its search.
 
     Raises:
-        PlanError: If the plan is not valid, or has another value than it claims.
+        PlanError: If the plan is not valid, or has another value than it claims. So delete the `value` of a
+            plan that you edit.
         InputError: If the file, the run or the instance is not found.
 
     Example:
@@ -107,6 +112,14 @@ def load(
         >>> tspd_ray.load(path).solution == result.solution
         True
     """
+    loaded = loaded_plan(path, instance, run, options)
+    if loaded.warning is not None:
+        warnings.warn(loaded.warning, InputWarning, stacklevel=2)
+    return loaded.with_true_value()
+
+
+def loaded_plan(path: Any, instance: Any, run: str | None, options: Mapping[str, Any]) -> LoadedPlan:
+    """Like `load`, but it also returns a saved plan that is valid and claims another value."""
     reject_unknown(options, PLAN_OPTIONS, "option")
     source = _path_text(path)
     check_arguments_fit(source, instance, run, options)
@@ -116,7 +129,7 @@ def load(
     (result,) = stored_results(source, stored_rows(source, run, latest=True))
     if isinstance(result, PlanError):
         raise result
-    return replace(result, instance=with_start_time(result.instance, options.get("start_time")))
+    return LoadedPlan(replace(result, instance=with_start_time(result.instance, options.get("start_time"))))
 
 
 def check(location: str | os.PathLike[str], run: str | None = None) -> dict[str, PlanError | None]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from tspd_ray.formats.detect import read_quietly
 from tspd_ray.formats.read_options import ReadKeywords, ReadOptions
@@ -14,16 +14,16 @@ from tspd_ray.formats.text import read_text
 from tspd_ray.formats.vehicles import model_options
 from tspd_ray.model.checks.refusals import check_weights
 from tspd_ray.model.clock import Clock
-from tspd_ray.model.errors import InputError
+from tspd_ray.model.errors import InputError, PlanError, WrongValueError
 from tspd_ray.model.instance.content import from_parts
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.keywords import ModelKeywords
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import SearchSettings, VehicleOptions
-from tspd_ray.model.plan.document import solution_of
+from tspd_ray.model.plan.document import is_as_written, solution_of
 from tspd_ray.model.plan.evaluator import evaluate
 from tspd_ray.model.plan.solution import Solution
-from tspd_ray.solving.stored import check_value
+from tspd_ray.solving.stored import is_same_value
 from tspd_ray.views.result import Result
 
 # The options under which a saved plan can be checked.
@@ -53,6 +53,32 @@ _SEARCH_FIELDS = {
 }
 
 
+_EDITED = (
+    "This plan differs from what its file says of it, as after an edit. Its times and totals are worked out "
+    "anew, and no saving, bound or proof is known for it."
+)
+_OTHER_INSTANCE = "the instance differs from the one that was solved"
+
+
+class LoadedPlan(NamedTuple):
+    """A valid plan, and what its file says that does not hold."""
+
+    result: Result
+    wrong_value: WrongValueError | None = None
+    warning: str | None = None
+
+    @property
+    def warnings(self) -> list[str]:
+        """Both, for a command that goes on with the plan."""
+        return [str(fault) for fault in (self.wrong_value, self.warning) if fault is not None]
+
+    def with_true_value(self) -> Result:
+        """The result. Raises `WrongValueError` if its file claims another value."""
+        if self.wrong_value is not None:
+            raise self.wrong_value
+        return self.result
+
+
 def read_plan(path: Path) -> tuple[dict[str, Any], Solution]:
     """A saved plan's document and its solution, which is not yet checked."""
     text = read_text(path)
@@ -71,11 +97,12 @@ def load_plan(
     given_instance: Any,
     options: Mapping[str, Any],
     claim_holds: bool = False,
-) -> Result:
+) -> LoadedPlan:
     """Check a saved plan, which messages call `origin`, under its parameters with the `options` over them.
 
     Its instance is found by the document, unless an `Instance` or a path is given. What the document says of
     its value and its search holds only under its own parameters; with `claim_holds`, under the options too.
+    What it says of its search holds only for the plan and the instance that it was written for.
     """
     with _malformed_as_input_error(origin):
         saved = with_infinities({"objective": document.get("objective"), **document.get("parameters", {})})
@@ -88,14 +115,22 @@ def load_plan(
     parameters = Parameters.layered(defaults, model_options(options, instance))
     check_weights(instance, parameters)
 
-    result = Result(instance, parameters, solution, evaluate(instance, parameters, solution))
+    is_same_instance = document.get("instance_hash") in (None, instance.content_hash)
+    try:
+        result = Result(instance, parameters, solution, evaluate(instance, parameters, solution))
+    except PlanError as error:
+        if is_same_instance:
+            raise
+        raise type(error)(f"{error}; {_OTHER_INSTANCE}") from None
     if parameters != original and not claim_holds:
-        return result
-    if document.get("instance_hash") not in (None, instance.content_hash):
-        check_value(result, claimed, "; the instance differs from the one that was solved")
-        return result
-    check_value(result, claimed)
-    return replace(result, **search_fields)
+        return LoadedPlan(result)
+
+    wrong_value = _wrong_value(claimed, result.value, is_same_instance)
+    if not is_same_instance:
+        return LoadedPlan(result, wrong_value)
+    if wrong_value is None and is_as_written(document, solution) and _has_its_figures(document, result):
+        return LoadedPlan(replace(result, **search_fields), warning=_itinerary_warning(document, solution))
+    return LoadedPlan(replace(result, notes=(_EDITED,)), wrong_value)
 
 
 def with_infinities(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -113,6 +148,43 @@ def with_start_time(instance: Instance, start_time: str | None) -> Instance:
             f"this plan meets its windows from {instance.start_time}; solve it again for {start_time}"
         )
     return replace(instance, start_time=start_time)
+
+
+def _wrong_value(claimed: float | None, value: float, is_same_instance: bool) -> WrongValueError | None:
+    if claimed is None or is_same_value(claimed, value):
+        return None
+    cause = (
+        "as it may after an edit of the plan or its parameters"
+        if is_same_instance
+        else f"and {_OTHER_INSTANCE}"
+    )
+    return WrongValueError(
+        f"value: the plan is valid, and is now worth {value:.10g}, but it claims {claimed:.10g}, {cause}; "
+        'correct or delete its "value"'
+    )
+
+
+def _has_its_figures(document: Mapping[str, Any], result: Result) -> bool:
+    """Whether the document's other figures fit. They show an edit whose `value` was corrected or deleted."""
+    totals = document.get("totals")
+    pairs = []
+    if isinstance(totals, Mapping):
+        pairs.append((totals.get("cost"), result.schedule.totals.cost))
+        pairs.append((totals.get("completion_time"), result.schedule.totals.completion_time))
+    if document.get("proven_optimal"):
+        pairs.append((document.get("bound"), result.value))
+    return all(is_same_value(written, true) for written, true in pairs if isinstance(written, int | float))
+
+
+def _itinerary_warning(document: Mapping[str, Any], solution: Solution) -> str | None:
+    """For a user who has edited the itinerary, and not the plan."""
+    try:
+        by_truck = tuple(entry["stop"] for entry in document["itinerary"] if entry["vehicle"] == "truck")
+    except (KeyError, TypeError):
+        return None
+    if not by_truck or by_truck == solution.truck_route:
+        return None
+    return "The file's itinerary differs from its routes, and is not read. To change the plan, edit routes."
 
 
 @contextmanager

@@ -58,13 +58,16 @@ def stored_results(location: str, rows: list[dict[str, Any]]) -> Iterator[Result
     for row in rows:
         try:
             result = result_of_row(row, instance_of(folder, row["instance_hash"], row["instance"]))
-            check_value(result, row["value"])
+            claimed = row["value"]
+            if claimed is not None and not is_same_value(claimed, result.value):
+                raise PlanError(
+                    f"value: the plan claims {claimed:.10g}, but its value is {result.value:.10g}"
+                )
             yield result
         except PlanError as error:
             yield PlanError(f"run {row['run_id'][:12]} on {row['instance']}: {error}")
 
 
-def check_value(result: Result, claimed: float | None, hint: str = "") -> None:
-    """Raise a `PlanError`, which ends with the `hint`, if a plan claims another value than it has."""
-    if claimed is not None and not math.isclose(claimed, result.value, rel_tol=1e-6, abs_tol=1e-9):
-        raise PlanError(f"value: the plan claims {claimed:.10g}, but its value is {result.value:.10g}{hint}")
+def is_same_value(claimed: float, value: float) -> bool:
+    """Whether a plan has the value that was written down for it, but for rounding."""
+    return math.isclose(claimed, value, rel_tol=1e-6, abs_tol=1e-9)
