@@ -1,14 +1,17 @@
 """Warm starts: `--start-from`."""
 
 import json
+from dataclasses import replace
 
 import naive
+import numpy as np
 import pytest
 from helpers import MEDIUM, SMALL, STOPS, rows, solve, tspd, tspd_json, write_sweep
 
 import tspd_ray
-from tspd_ray import InputError, Instance, Solution
+from tspd_ray import InputError, Instance, Result, Solution
 from tspd_ray.model.plan.start import EarlierPlan, carried_over
+from tspd_ray.solving.earlier import earlier_plan
 
 HASTY = {"algorithm": "grasp", "construction": "random", "local_search": False, "iterations": 1}
 
@@ -46,7 +49,7 @@ def test_a_plan_is_renumbered_and_loses_the_sorties_of_a_stop_that_is_gone():
     now = Instance.from_coordinates([(0, 0), (1, 1), (2, 0), (1, 0)], names=["yard", "d", "c", "a"])
     before = Solution((0, 1, 2, 0), ((0, 3, 1), (1, 4, 2)))
     start = carried_over(EarlierPlan(before, dict(enumerate("0abcd")), "it"), now, now.parameters())
-    assert (start.solution, start.valid) == (Solution((0, 3, 0), ((0, 2, 3),)), False)
+    assert (start.solution, start.valid) == (Solution((0, 3, 0), ((0, 2, 3),), unserved=(1,)), True)
 
 
 def test_a_plan_that_breaks_the_new_rules_is_repaired():
@@ -89,3 +92,91 @@ def test_a_stored_run_starts_a_solve_and_a_sweep(tmp_path):
 def test_a_start_that_cannot_be_used_is_refused(options, cause):
     with pytest.raises(InputError, match=cause):
         solve(tspd_ray.read(SMALL), **options)
+
+
+POINTS, OTHER_POINTS = np.random.default_rng(0).uniform(0, 10, (2, 21, 2))
+IN_ORDER = Solution((*range(21), 0))
+YESTERDAY = Instance.from_coordinates(POINTS, name="yesterday")
+TODAY = Instance.from_coordinates(POINTS[:-1] + 0.01, name="today")
+UNRELATED = Instance.from_coordinates(OTHER_POINTS, name="unrelated")
+
+
+def start_of(instance, source, run=None, **options):
+    plan = earlier_plan({"start_from": source, "run": run}, instance)
+    return carried_over(plan, instance, instance.parameters(**options))
+
+
+def stored(store, instance, plan=IN_ORDER, **options):
+    (result,) = tspd_ray.add(store, plan, name="by hand", instance=instance, **options)
+    return result
+
+
+@pytest.fixture(params=["result", "file", "run"])
+def given(request, tmp_path):
+    """Turns a plan into the `start_from` and the `run` that name it, in each of the ways."""
+
+    def name_it(instance, plan=IN_ORDER, **options):
+        if request.param == "run":
+            return tmp_path, stored(tmp_path, instance, plan, **options).run_id
+        parameters = instance.parameters(**options)
+        result = Result(instance, parameters, plan, tspd_ray.evaluate(instance, parameters, plan))
+        return (result if request.param == "result" else result.save(tmp_path / "plan.json")), None
+
+    return name_it
+
+
+def test_the_note_says_for_which_instance_the_start_was_made(given):
+    source = given(YESTERDAY)
+    assert start_of(YESTERDAY, *source).note.endswith("It was made for this instance, 'yesterday'.")
+    assert start_of(TODAY, *source).note.endswith("It was made for another instance, 'yesterday'.")
+    assert start_of(replace(TODAY, name="yesterday"), *source).note.endswith(
+        "another version of 'yesterday'."
+    )
+    assert "'yesterday'. Most of its stops seem to be other places" in start_of(UNRELATED, *source).note
+
+
+def test_the_note_names_the_parameters_that_differ(given):
+    note = start_of(YESTERDAY, *given(YESTERDAY, trucks="any", endurance=np.inf), shift=999).note
+    assert "with the parameters --endurance inf, --trucks any and no --shift." in note
+
+
+def test_a_plan_that_leaves_stops_out_is_a_valid_start(given):
+    partial = Solution((*range(19), 0), unserved=(19, 20))
+    start = start_of(YESTERDAY, *given(YESTERDAY, partial))
+    assert (start.solution, start.valid) == (partial, True)
+    assert "it is valid, but leaves out stops '19' and '20'." in start.note
+    assert "it is valid, but leaves out stop '19'." in start_of(TODAY, *given(YESTERDAY, partial)).note
+    assert not start_of(YESTERDAY, *given(YESTERDAY, partial), shift=9).valid
+
+
+def test_a_start_that_leaves_stops_out_has_the_digest_of_release_2():
+    assert start_of(YESTERDAY, Solution((0, 2, 1, 0), unserved=(3,))).digest == "56f5ef8deb42cd48e10378480acc7fcd"
+
+
+def test_a_left_out_stop_that_was_put_on_a_route_by_hand_stays_there(tmp_path):
+    path = stored(tmp_path, YESTERDAY, Solution((*range(20), 0), unserved=(20,))).save(tmp_path / "plan.json")
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"truck_route": IN_ORDER.truck_route}))
+    for instance in (YESTERDAY, Instance.from_coordinates(POINTS + 0.01)):
+        assert start_of(instance, path).solution == IN_ORDER
+
+
+def test_a_folder_gives_the_newest_run_on_the_same_places_or_is_refused(tmp_path):
+    stored(tmp_path, UNRELATED)
+    with pytest.raises(InputError, match=r"no run of today.*newest is of 'unrelated'.*--run"):
+        start_of(TODAY, tmp_path)
+    wanted = stored(tmp_path, YESTERDAY)
+    stored(tmp_path, UNRELATED, seed=1)
+    assert wanted.run_id[:12] in start_of(TODAY, tmp_path).note
+    without_the_first_row = Instance.from_coordinates(np.delete(POINTS, 1, axis=0))
+    assert wanted.run_id[:12] in start_of(without_the_first_row, tmp_path).note
+
+
+def test_without_coordinates_the_legs_tell_whether_the_places_are_the_same(tmp_path):
+    def by_matrix(points, name):
+        minutes = np.linalg.norm(points[:, None] - points, axis=2)
+        return Instance.from_matrices(truck_time=minutes, drone_time=minutes, name=name)
+
+    stored(tmp_path, by_matrix(POINTS, "yesterday"))
+    assert start_of(by_matrix(1.5 * POINTS, "in the rain"), tmp_path).valid
+    with pytest.raises(InputError, match="no run of unrelated"):
+        start_of(by_matrix(OTHER_POINTS, "unrelated"), tmp_path)

@@ -1,8 +1,10 @@
 """Finds the plan that `start_from` names."""
 
+import math
 import os
 import re
 from collections.abc import Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +12,10 @@ from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.settings import StartOptions
 from tspd_ray.model.plan.document import as_solution
+from tspd_ray.model.plan.matching import Legs, are_related, legs_differ, match_by_name, stops_lie_elsewhere
 from tspd_ray.model.plan.solution import Solution
 from tspd_ray.model.plan.start import EarlierPlan
-from tspd_ray.solving.saved import read_plan
+from tspd_ray.solving.saved import read_plan, with_infinities
 from tspd_ray.solving.stored import is_store, no_such_run
 from tspd_ray.views.result import Result
 
@@ -28,7 +31,7 @@ def earlier_plan(
     if isinstance(given, Solution) and options.get("run") is None:
         return EarlierPlan(as_solution(given), None, "the given plan")
     if isinstance(given, Result) and options.get("run") is None:
-        return EarlierPlan(given.solution, dict(enumerate(given.instance.names)), "the given result")
+        return _plan_of(given.instance, given.solution, vars(given.parameters), "the given result", instance)
 
     chosen = StartOptions(**StartOptions.pick(options))
     source, run = chosen.start_from, chosen.run
@@ -40,7 +43,7 @@ def earlier_plan(
         raise InputError("--run needs a results folder in --start-from")
     if source is None:
         return None
-    return _saved_plan(Path(source))
+    return _saved_plan(Path(source), instance)
 
 
 def _is_run_id(text: str) -> bool:
@@ -48,30 +51,120 @@ def _is_run_id(text: str) -> bool:
     return re.fullmatch("[0-9a-f]{4,32}", text) is not None and not Path(text).exists()
 
 
-def _saved_plan(path: Path) -> EarlierPlan:
-    """The plan's own list of names counts, as its instance's file may have changed since."""
+def _saved_plan(path: Path, instance: Instance) -> EarlierPlan:
+    """The plan's own names and legs count, as its instance's file may have changed since."""
     document, solution = read_plan(path)
+    old_name, old_hash = document.get("instance"), document.get("instance_hash")
+    names = None if old_hash == instance.content_hash else _names_in(document, path)
+    plan = EarlierPlan(solution, names, path.name)
+    if not isinstance(old_name, str):
+        return plan
+
+    if old_hash is None:  # another program's plan has at most its instance's name or file
+        is_other = instance.name not in (old_name, Path(old_name).stem)
+    else:
+        is_other = old_hash != instance.content_hash
+    elsewhere = names is not None and legs_differ(
+        _legs_in(document), match_by_name(names, instance), instance
+    )
+    parameters = document.get("parameters")
+    return plan._replace(
+        made_for=_instance_label(old_name, instance, is_other),
+        parameters=with_infinities(parameters) if isinstance(parameters, Mapping) else {},
+        is_of_another_instance=is_other,
+        lies_elsewhere=is_other and elsewhere,
+    )
+
+
+def _names_in(document: Mapping[str, Any], path: Path) -> dict[int, str] | None:
+    """The names of a saved plan's nodes, or None if it has no itinerary."""
     try:
-        names = {int(entry["stop"]): str(entry["name"]) for entry in document.get("itinerary", ())}
+        names = {int(entry["stop"]): str(entry["name"]) for entry in document.get("itinerary") or ()}
     except (KeyError, TypeError, ValueError):
         raise InputError(f"{path}: its itinerary must give each stop's number and name") from None
-    return EarlierPlan(solution, names or None, path.name)
+    if not names:
+        return None
+    for entry in document.get("unserved") or ():
+        if isinstance(entry, Mapping) and "name" in entry:
+            names.setdefault(entry["stop"], str(entry["name"]))
+    return names
+
+
+def _legs_in(document: Mapping[str, Any]) -> Legs:
+    """The legs of a saved plan's itinerary, if it has their times. It says no more of the places."""
+    try:
+        visits = [entry for entry in document["itinerary"] if entry["vehicle"] == "truck"]
+        return {
+            (start["stop"], end["stop"]): end["arrival_minutes"] - start["departure_minutes"]
+            for start, end in pairwise(visits)
+            if start.get("truck") == end.get("truck")
+        }
+    except (KeyError, TypeError):
+        return {}
 
 
 def _stored_plan(location: str, run: str | None, instance: Instance) -> EarlierPlan:
-    """The newest run on this very instance; else on one of its name; else on any."""
+    """The newest run on this very instance; else on one of its name; else on one with its stops."""
     from tspd_ray.store.folder import Folder
     from tspd_ray.store.instances import load_instance
     from tspd_ray.store.reader import query
 
-    sql = """SELECT run_id, instance, instance_hash, routes FROM runs
-        WHERE status != 'failed' AND starts_with(run_id, ?)
+    sql = """FROM runs WHERE status != 'failed' AND starts_with(run_id, ?)
         ORDER BY instance_hash = ? DESC, instance = ? DESC, created_at DESC LIMIT 1"""
     rows = query(location, sql, [run or "", instance.content_hash, instance.name]).to_pylist()
     if not rows:
         raise no_such_run(run)
     row = rows[0]
-    names = load_instance(Folder(location), row["instance_hash"], row["instance"]).names
-    return EarlierPlan(
-        Solution.from_routes(row["routes"]), dict(enumerate(names)), f"run {row['run_id'][:12]}"
+    old = load_instance(Folder(location), row["instance_hash"], row["instance"])
+    is_chosen = run or old.name == instance.name or row["instance_hash"] == instance.content_hash
+    if not is_chosen and not are_related(old, instance):
+        related_run = _newest_related_run(location, instance)
+        return _stored_plan(location, related_run, instance)._replace(is_newest_run=True)
+
+    parameters = row | {"trucks": "any"} if math.isinf(row["trucks"]) else row
+    solution = Solution.from_routes(row["routes"])
+    plan = _plan_of(old, solution, parameters, f"run {row['run_id'][:12]}", instance)
+    return plan._replace(is_newest_run=not run)
+
+
+def _newest_related_run(location: str, instance: Instance) -> str:
+    """The id of the newest run on an instance with this one's stops. Raises `InputError` if there is none."""
+    from tspd_ray.store.folder import Folder
+    from tspd_ray.store.instances import load_instance
+    from tspd_ray.store.reader import query
+
+    sql = """SELECT instance_hash, instance, arg_max(run_id, created_at) AS run_id FROM runs
+        WHERE status != 'failed' GROUP BY instance_hash, instance ORDER BY max(created_at) DESC"""
+    rows = query(location, sql).to_pylist()
+    folder = Folder(location)
+    for row in rows:
+        if are_related(load_instance(folder, row["instance_hash"], row["instance"]), instance):
+            return str(row["run_id"])
+    raise InputError(
+        f"{folder.label} has no run of {instance.name}, or of an instance with its stops: the newest is of "
+        f"{rows[0]['instance']!r}. Leave --start-from out, or choose a run with --run"
     )
+
+
+def _plan_of(
+    old: Instance, solution: Solution, parameters: Mapping[str, Any], origin: str, instance: Instance
+) -> EarlierPlan:
+    """A plan whose `old` instance is at hand."""
+    is_other = old.content_hash != instance.content_hash
+    return EarlierPlan(
+        solution,
+        dict(enumerate(old.names)),
+        origin,
+        made_for=_instance_label(old.name, instance, is_other),
+        parameters=parameters,
+        is_of_another_instance=is_other,
+        lies_elsewhere=is_other and stops_lie_elsewhere(old, instance),
+    )
+
+
+def _instance_label(old_name: str, instance: Instance, is_other: bool) -> str:
+    if not is_other:
+        return f"this instance, {old_name!r}"
+    if old_name == instance.name:
+        return f"another version of {old_name!r}"
+    return f"another instance, {old_name!r}"

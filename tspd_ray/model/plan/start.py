@@ -5,18 +5,23 @@ Stops may have been added, removed or reordered since, so they are matched by th
 
 import hashlib
 import json
-from collections import defaultdict, deque
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tspd_ray.model.errors import InputError, PlanError
 from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.instance.instance import Instance
+from tspd_ray.model.options.declaring import flag_of
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.plan.evaluator import evaluate
+from tspd_ray.model.plan.matching import match_by_name
 from tspd_ray.model.plan.solution import Route, Solution, Stop, Task
+
+_OTHER_PLACES = (
+    "Most of its stops seem to be other places that only have the same names, so it may be a poor start."
+)
 
 
 class EarlierPlan(NamedTuple):
@@ -25,14 +30,26 @@ class EarlierPlan(NamedTuple):
     solution: Solution
     names: Mapping[int, str] | None  # of its nodes; None if it has the present instance's numbers
     origin: str  # where it is from, as messages say it
+    made_for: str | None = None  # its instance, likewise, if that is known
+    parameters: Mapping[str, Any] = {}  # those that it is known to have been made under
+    is_of_another_instance: bool = False
+    lies_elsewhere: bool = False  # whether its stops have only their names in common with the present ones
+    is_newest_run: bool = False  # whether it was taken from a store without `--run`
+
+    @property
+    def warning(self) -> str | None:
+        """What a user should be told before the search, if the plan seems to be of an unrelated instance."""
+        if not self.lies_elsewhere:
+            return None
+        return f"The start, {self.origin}, was made for {self.made_for}. {_OTHER_PLACES}"
 
 
 @dataclass(frozen=True)
 class Start:
     """The plan that a search starts from, with the present instance's node numbers."""
 
-    solution: Solution
-    valid: bool  # if it is not, the search repairs it
+    solution: Solution  # all customers that it lacks are its `unserved`
+    valid: bool  # if it is, it competes with the search's plan; if not, the search repairs it
     note: str  # tells the user what became of the earlier plan
 
     @cached_property
@@ -48,26 +65,67 @@ def carried_over(earlier: EarlierPlan, instance: Instance, parameters: Parameter
     except PlanError as error:
         raise InputError(f"{earlier.origin} cannot be a start: {error}") from None
     old_customers = _customers_with_tasks(routes)
-    old_names = earlier.names
-    if not old_names:
-        old_names = {node: name for node, name in enumerate(instance.names) if node in old_customers}
-
-    new_numbers = _match_by_name(old_names, instance)
-    only_the_depot_matches = len(new_numbers) == 1
+    old_names = earlier.names or dict(enumerate(instance.names))
+    new_numbers = match_by_name(old_names, instance)
+    only_the_depot_matches = not any(
+        node != 0 and node in new_numbers for node in earlier.names or old_customers
+    )
     if only_the_depot_matches and old_customers and instance.customers > 0:
-        raise InputError(f"{earlier.origin} cannot be a start: none of its stops is in {instance.name}")
-    solution = Solution.from_routes(_renumbered(route, new_numbers) for route in routes)
-    changes = _changes(instance, old_customers, old_names, new_numbers)
+        origin = (
+            earlier.origin if earlier.made_for is None else f"{earlier.origin}, made for {earlier.made_for},"
+        )
+        raise InputError(f"{origin} cannot be a start: none of its stops is in {instance.name}")
 
+    new_routes = tuple(_renumbered(route, new_numbers) for route in routes)
+    unserved = sorted(set(range(1, instance.customers + 1)) - _customers_with_tasks(new_routes))
+    solution = Solution.from_routes(new_routes, unserved)
+    changes = _changes(instance, old_customers, old_names, new_numbers)
     try:
         value = evaluate(instance, parameters, solution).value
     except PlanError as error:
-        cause = f"it {' and '.join(changes)}" if changes else f"it is not valid here ({error})"
-        return Start(solution, valid=False, note=f"Started from {earlier.origin}, and repaired it: {cause}.")
-    note = f"Started from {earlier.origin}, whose value is {value:,.2f}"
-    if changes:
-        note += f"; it was repaired, as it {changes[0]}"
-    return Start(solution, valid=True, note=f"{note}.")
+        value = None
+        changes.append(f"is not valid here ({error})")
+
+    has_new_stops = len(new_numbers) < len(instance.names)
+    if value is None or has_new_stops:
+        outcome = f"and repaired it: it {' and '.join(changes)}"
+    else:
+        outcome = f"whose value is {value:,.2f}"
+        if changes:
+            outcome += f"; it was repaired, as it {changes[0]}"
+        if unserved:
+            names = [repr(instance.names[node]) for node in unserved]
+            outcome += f"; it is valid, but leaves out {listed('stop', names)}"
+    sentences = [f"Started from {earlier.origin}, {outcome}.", *_provenance(earlier, parameters)]
+    return Start(solution, valid=value is not None, note=" ".join(sentences))
+
+
+def _provenance(earlier: EarlierPlan, parameters: Parameters) -> list[str]:
+    """Sentences on the instance and the parameters that the plan was made for, if those are known."""
+    if earlier.made_for is None:
+        return []
+    sentence = f"It was made for {earlier.made_for}"
+    flags = [
+        _as_flag(name, earlier.parameters[name])
+        for name, value in vars(parameters).items()
+        if earlier.parameters.get(name, value) != value
+    ]
+    if flags:
+        sentence += f", with the {listed('parameter', flags)}"
+    sentences = [f"{sentence}."]
+    if earlier.lies_elsewhere:
+        sentences.append(_OTHER_PLACES)
+    if flags and earlier.is_newest_run:
+        sentences.append("It is that instance's newest run; --run takes another.")
+    return sentences
+
+
+def _as_flag(name: str, value: Any) -> str:
+    if value is None or value is False:
+        return f"no {flag_of(name)}"
+    if value is True:
+        return flag_of(name)
+    return f"{flag_of(name)} {value:g}" if isinstance(value, float) else f"{flag_of(name)} {value}"
 
 
 def _customers_with_tasks(routes: tuple[Route, ...]) -> set[int]:
@@ -76,18 +134,6 @@ def _customers_with_tasks(routes: tuple[Route, ...]) -> set[int]:
         for stop in route.stops:
             customers.update(task.customer for task in stop.tasks)
     return customers
-
-
-def _match_by_name(old_names: Mapping[int, str], instance: Instance) -> dict[int, int]:
-    """The new number of each old node that is still there. Stops of one name are matched in their order."""
-    unmatched = defaultdict[str, deque[int]](deque)
-    for node, name in enumerate(instance.names[1:], start=1):
-        unmatched[name].append(node)
-    new_numbers = {0: 0}
-    for node, name in sorted(old_names.items()):
-        if node != 0 and unmatched[name]:
-            new_numbers[node] = unmatched[name].popleft()
-    return new_numbers
 
 
 def _renumbered(route: Route, new_numbers: Mapping[int, int]) -> Route:
