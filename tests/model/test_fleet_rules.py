@@ -199,6 +199,13 @@ def test_a_wrong_route_is_told_with_its_truck_and_its_stops(second_route, words)
     assert words in complaint(plan("0, 1 S, 0", second_route), {}, {})
 
 
+@pytest.mark.parametrize(
+    ("sortie", "words"), [((3, 2, 1), "3 → 2 → 1 (Farm → Shop → Mill)"), ((9, 2, 1), "unknown node: 9")]
+)
+def test_a_sortie_that_does_not_fit_the_shorter_form_is_told_by_its_stops(sortie, words):
+    assert words in complaint(Solution((0, 1, 3, 0), [sortie]), {}, {})
+
+
 def test_a_day_without_a_clock_is_told_in_minutes():
     message = complaint(SECOND_FLIES, {"latest": [99, 9, 99, 99]}, {}, start_time=None)
     assert "starts after 10 min, which is 1 min too late: its window closes after 9 min" in message

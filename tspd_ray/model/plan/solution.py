@@ -119,7 +119,7 @@ class Solution:
         if _routes is None or not _have_shorter_form(_routes, truck_route, sorties):
             _routes = None
             with suppress(PlanError, TypeError, ValueError):  # `evaluate` will say what is wrong
-                _routes = (_route_of_shorter_form(truck_route, sorties),)
+                _routes = (route_of_shorter_form(truck_route, sorties),)
         vars(self).update(truck_route=truck_route, sorties=sorties, unserved=unserved, _routes=_routes)
 
     @classmethod
@@ -166,7 +166,7 @@ class Solution:
             PlanError: If a sortie that was given to the constructor does not fit the truck's route.
         """
         if self._routes is None:  # converting it again raises the cause
-            return (_route_of_shorter_form(self.truck_route, self.sorties),)
+            return (route_of_shorter_form(self.truck_route, self.sorties),)
         return self._routes
 
     def renumbered(self, new: Callable[[int], int]) -> "Solution":
@@ -228,8 +228,15 @@ def _have_shorter_form(routes: Any, truck_route: Iterable[int], sorties: Iterabl
         return False
 
 
-def _route_of_shorter_form(truck_route: Iterable[int], sorties: Iterable[Sequence[int]]) -> Route:
-    """At each stop the driver serves, recovers the drone, has it fly its loops, and launches it."""
+def route_of_shorter_form(
+    truck_route: Iterable[int],
+    sorties: Iterable[Sequence[int]],
+    label: Callable[[Sortie], str] = lambda sortie: f"the sortie {sortie.path}",
+) -> Route:
+    """At each stop the driver serves, recovers the drone, has it fly its loops, and launches it.
+
+    Raises `PlanError` for a sortie that does not fit the route, and names it by `label`.
+    """
     nodes = [node_number(node) for node in truck_route]
     # Only the depot is visited twice. A launch is at its first visit, and a recovery at its last.
     recover_position = {node: position for position, node in enumerate(nodes)}
@@ -243,12 +250,11 @@ def _route_of_shorter_form(truck_route: Iterable[int], sorties: Iterable[Sequenc
         for node in (sortie.launch, sortie.recover):
             if node not in recover_position:
                 raise PlanError(
-                    f"rendezvous: the sortie {sortie.path} needs the truck at stop {node}, "
-                    "which is not on its route"
+                    f"rendezvous: {label(sortie)} needs the truck at stop {node}, which is not on its route"
                 )
         span = launch_position[sortie.launch], recover_position[sortie.recover]
         if span[1] < span[0]:
-            raise PlanError(f"sortie order: the sortie {sortie.path} must be recovered at a later stop")
+            raise PlanError(f"sortie order: {label(sortie)} must be recovered at a later stop")
         spans.append((span, sortie.customer))
 
     tasks = [[] if node == 0 else [Task(SERVE, node)] for node in nodes]

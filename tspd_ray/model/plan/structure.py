@@ -7,6 +7,7 @@ end: 0 for the depot, a customer, or None for anywhere. `truck` is the number of
 import math
 from collections import Counter
 from collections.abc import Iterable
+from functools import partial
 from typing import TypeGuard
 
 from tspd_ray.model.errors import PlanError
@@ -14,7 +15,16 @@ from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.rules import SERVICE_FIRST, SERVICE_LAST
-from tspd_ray.model.plan.solution import LAUNCH, RECOVER, SERVE, Route, Solution, Sortie, Task
+from tspd_ray.model.plan.solution import (
+    LAUNCH,
+    RECOVER,
+    SERVE,
+    Route,
+    Solution,
+    Sortie,
+    Task,
+    route_of_shorter_form,
+)
 from tspd_ray.model.plan.wording import sortie_label, truck_label
 
 _CAPACITY_TOLERANCE = 1e-9  # relative, so that weights such as 0.1 and 0.2 fit a capacity of 0.3
@@ -22,7 +32,7 @@ _CAPACITY_TOLERANCE = 1e-9  # relative, so that weights such as 0.1 and 0.2 fit 
 
 def check_structure(instance: Instance, parameters: Parameters, solution: Solution) -> None:
     """Raise `PlanError` with the first of these constraints that the plan breaks."""
-    routes = solution.routes
+    routes = _routes_of(instance, solution)
     end = instance.end_node(parameters)
     if len(routes) > parameters.most_trucks:
         raise PlanError(f"trucks: the plan has {len(routes)} routes, and --trucks is {parameters.trucks}")
@@ -54,6 +64,17 @@ def check_structure(instance: Instance, parameters: Parameters, solution: Soluti
 def customers_of(route: Route) -> list[int]:
     """The customers whose parcels a truck carries: those that it serves, and those that its drones do."""
     return [task.customer for task in _tasks_of(route) if task.kind != RECOVER]
+
+
+def _routes_of(instance: Instance, solution: Solution) -> tuple[Route, ...]:
+    try:
+        return solution.routes
+    except PlanError:
+        pass  # a sortie does not fit the route, but a plan alone does not know the names of its stops
+    for sortie in solution.sorties:
+        _check_nodes_exist(instance, sortie, truck=0)
+    label = partial(sortie_label, instance, truck=0)
+    return (route_of_shorter_form(solution.truck_route, solution.sorties, label),)
 
 
 def _tasks_of(route: Route) -> list[Task]:
