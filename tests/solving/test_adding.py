@@ -13,8 +13,8 @@ IN_ORDER = {"truck_route": [*range(11), 0], "sorties": []}
 
 def test_plans_are_checked_and_stored_under_their_name_once(write, tmp_path):
     plan = write(json.dumps(IN_ORDER | {"instance": str(SMALL), "seed": 2, "proven_optimal": True}), "a.json")
-    for _ in range(2):
-        tspd("add", tmp_path / "results", plan, "--name", "their solver", "--objective", "time")
+    tspd("add", tmp_path / "results", plan, "--name", "their solver", "--objective", "time")
+    tspd_ray.add(tmp_path / "results", plan, name="their solver", objective="time")
     (row,) = rows(tmp_path / "results")
     facts = [row[key] for key in ("algorithm", "origin", "seed", "proven_optimal", "search_seconds")]
     assert facts == ["their solver", "added", 2, False, None]

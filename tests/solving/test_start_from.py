@@ -150,7 +150,10 @@ def test_a_plan_that_leaves_stops_out_is_a_valid_start(given):
 
 
 def test_a_start_that_leaves_stops_out_has_the_digest_of_release_2():
-    assert start_of(YESTERDAY, Solution((0, 2, 1, 0), unserved=(3,))).digest == "56f5ef8deb42cd48e10378480acc7fcd"
+    assert (
+        start_of(YESTERDAY, Solution((0, 2, 1, 0), unserved=(3,))).digest
+        == "56f5ef8deb42cd48e10378480acc7fcd"
+    )
 
 
 def test_a_left_out_stop_that_was_put_on_a_route_by_hand_stays_there(tmp_path):
