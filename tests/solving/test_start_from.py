@@ -133,6 +133,9 @@ def test_the_note_says_for_which_instance_the_start_was_made(given):
         "another version of 'yesterday'."
     )
     assert "'yesterday'. Most of its stops seem to be other places" in start_of(UNRELATED, *source).note
+    options = dict(zip(("start_from", "run"), source, strict=True))
+    assert earlier_plan(options, TODAY).warning is None
+    assert "another instance, 'yesterday'" in earlier_plan(options, UNRELATED).warning
 
 
 def test_the_note_names_the_parameters_that_differ(given):
@@ -158,7 +161,8 @@ def test_a_start_that_leaves_stops_out_has_the_digest_of_release_2():
 
 def test_a_left_out_stop_that_was_put_on_a_route_by_hand_stays_there(tmp_path):
     path = stored(tmp_path, YESTERDAY, Solution((*range(20), 0), unserved=(20,))).save(tmp_path / "plan.json")
-    path.write_text(json.dumps(json.loads(path.read_text()) | {"truck_route": IN_ORDER.truck_route}))
+    edits = {"truck_route": IN_ORDER.truck_route, "instance_content": None}  # as if its file were gone
+    path.write_text(json.dumps(json.loads(path.read_text()) | edits))
     for instance in (YESTERDAY, Instance.from_coordinates(POINTS + 0.01)):
         assert start_of(instance, path).solution == IN_ORDER
 

@@ -4,7 +4,6 @@ import math
 import os
 import re
 from collections.abc import Mapping
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +11,10 @@ from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.settings import StartOptions
 from tspd_ray.model.plan.document import as_solution
-from tspd_ray.model.plan.matching import Legs, are_related, legs_differ, match_by_name, stops_lie_elsewhere
+from tspd_ray.model.plan.matching import are_related, stops_lie_elsewhere
 from tspd_ray.model.plan.solution import Solution
 from tspd_ray.model.plan.start import EarlierPlan
-from tspd_ray.solving.saved import read_plan, with_infinities
+from tspd_ray.solving.saved import read_plan, solved_instance, with_infinities
 from tspd_ray.solving.stored import is_store, no_such_run
 from tspd_ray.views.result import Result
 
@@ -52,28 +51,22 @@ def _is_run_id(text: str) -> bool:
 
 
 def _saved_plan(path: Path, instance: Instance) -> EarlierPlan:
-    """The plan's own names and legs count, as its instance's file may have changed since."""
+    """If its instance's file has changed or gone since, the plan's own list of names counts."""
     document, solution = read_plan(path)
+    written = document.get("parameters")
+    parameters = with_infinities(written) if isinstance(written, Mapping) else {}
     old_name, old_hash = document.get("instance"), document.get("instance_hash")
-    names = None if old_hash == instance.content_hash else _names_in(document, path)
-    plan = EarlierPlan(solution, names, path.name)
+    old = instance if old_hash == instance.content_hash else solved_instance(document)
+    if old is not None:
+        return _plan_of(old, solution, parameters, path.name, instance)
+
+    plan = EarlierPlan(solution, _names_in(document, path), path.name)
     if not isinstance(old_name, str):
         return plan
-
-    if old_hash is None:  # another program's plan has at most its instance's name or file
-        is_other = instance.name not in (old_name, Path(old_name).stem)
-    else:
-        is_other = old_hash != instance.content_hash
-    elsewhere = names is not None and legs_differ(
-        _legs_in(document), match_by_name(names, instance), instance
-    )
-    parameters = document.get("parameters")
-    return plan._replace(
-        made_for=_instance_label(old_name, instance, is_other),
-        parameters=with_infinities(parameters) if isinstance(parameters, Mapping) else {},
-        is_of_another_instance=is_other,
-        lies_elsewhere=is_other and elsewhere,
-    )
+    # Another program's plan has no hash, but may have its instance's name or file.
+    is_other = old_hash is not None or instance.name not in (old_name, Path(old_name).stem)
+    made_for = _instance_label(old_name, instance, is_other)
+    return plan._replace(made_for=made_for, parameters=parameters, is_of_another_instance=is_other)
 
 
 def _names_in(document: Mapping[str, Any], path: Path) -> dict[int, str] | None:
@@ -88,19 +81,6 @@ def _names_in(document: Mapping[str, Any], path: Path) -> dict[int, str] | None:
         if isinstance(entry, Mapping) and "name" in entry:
             names.setdefault(entry["stop"], str(entry["name"]))
     return names
-
-
-def _legs_in(document: Mapping[str, Any]) -> Legs:
-    """The legs of a saved plan's itinerary, if it has their times. It says no more of the places."""
-    try:
-        visits = [entry for entry in document["itinerary"] if entry["vehicle"] == "truck"]
-        return {
-            (start["stop"], end["stop"]): end["arrival_minutes"] - start["departure_minutes"]
-            for start, end in pairwise(visits)
-            if start.get("truck") == end.get("truck")
-        }
-    except (KeyError, TypeError):
-        return {}
 
 
 def _stored_plan(location: str, run: str | None, instance: Instance) -> EarlierPlan:

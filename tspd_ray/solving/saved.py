@@ -65,11 +65,11 @@ class LoadedPlan(NamedTuple):
 
     result: Result
     wrong_value: WrongValueError | None = None
-    warning: str | None = None
+    warning: str | None = None  # of an edit that has no effect
 
     @property
     def warnings(self) -> list[str]:
-        """Both, for a command that goes on with the plan."""
+        """All that does not hold, for a command that goes on with the plan."""
         return [str(fault) for fault in (self.wrong_value, self.warning) if fault is not None]
 
     def with_true_value(self) -> Result:
@@ -133,6 +133,15 @@ def load_plan(
     return LoadedPlan(replace(result, notes=(_EDITED,)), wrong_value)
 
 
+def solved_instance(document: Mapping[str, Any]) -> Instance | None:
+    """The instance that a saved plan was made for, or None if its file has changed or gone."""
+    try:
+        instance = _instance_of(document, "the plan", None, {})
+    except InputError:
+        return None
+    return instance if instance.content_hash == document.get("instance_hash") else None
+
+
 def with_infinities(values: Mapping[str, Any]) -> dict[str, Any]:
     """The values with the JSON's `"inf"` as a number again."""
     return {key: math.inf if value == "inf" else value for key, value in values.items()}
@@ -153,11 +162,9 @@ def with_start_time(instance: Instance, start_time: str | None) -> Instance:
 def _wrong_value(claimed: float | None, value: float, is_same_instance: bool) -> WrongValueError | None:
     if claimed is None or is_same_value(claimed, value):
         return None
-    cause = (
-        "as it may after an edit of the plan or its parameters"
-        if is_same_instance
-        else f"and {_OTHER_INSTANCE}"
-    )
+    cause = "as it may after an edit of the plan or its parameters"
+    if not is_same_instance:
+        cause = f"and {_OTHER_INSTANCE}"
     return WrongValueError(
         f"value: the plan is valid, and is now worth {value:.10g}, but it claims {claimed:.10g}, {cause}; "
         'correct or delete its "value"'

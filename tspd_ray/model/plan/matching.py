@@ -13,8 +13,6 @@ from numpy.typing import NDArray
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.legs import truck_leg
 
-Legs = Mapping[tuple[int, int], float]  # the truck's minutes, from one node to another
-
 _SAME_PLACE = 0.05  # of the stops' spread: an address that is looked up again may move a little
 _SAME_LEG = 0.2  # of a leg's minutes: roads and traffic change
 
@@ -35,9 +33,7 @@ def stops_lie_elsewhere(old: Instance, instance: Instance) -> bool:
     """Whether most customers that the two instances have under one name are different places."""
     new_numbers = match_by_name(dict(enumerate(old.names)), instance)
     if old.coordinates is None or instance.coordinates is None:
-        parameters = old.parameters()
-        legs = {leg: truck_leg(old, parameters, *leg)[1] for leg in pairwise(new_numbers)}
-        return legs_differ(legs, new_numbers, instance)
+        return _legs_differ(old, instance, new_numbers)
 
     del new_numbers[0]
     points = instance.coordinates
@@ -46,30 +42,31 @@ def stops_lie_elsewhere(old: Instance, instance: Instance) -> bool:
     return _is_most(moved > _SAME_PLACE * spread)
 
 
-def legs_differ(old_legs: Legs, new_numbers: Mapping[int, int], instance: Instance) -> bool:
-    """Whether most of the old legs take another time now. Another speed on all of them does not count."""
-    parameters = instance.parameters()
-    ratios = []
-    for (start, end), old_minutes in old_legs.items():
-        if start in new_numbers and end in new_numbers:
-            _, minutes = truck_leg(instance, parameters, new_numbers[start], new_numbers[end])
-            if 0 < old_minutes < np.inf and 0 < minutes < np.inf:
-                ratios.append(minutes / old_minutes)
-    if not ratios:
-        return False
-    return _is_most(np.abs(np.array(ratios) / np.median(ratios) - 1) > _SAME_LEG)
-
-
 def are_related(old: Instance, instance: Instance) -> bool:
     """Whether these can be two days of one round, by their customers' names and places."""
-    has_common_names = not set(old.names[1:]).isdisjoint(instance.names[1:])
-    if not has_common_names or not stops_lie_elsewhere(old, instance):
-        return has_common_names
+    if set(old.names[1:]).isdisjoint(instance.names[1:]):
+        return False
+    if not stops_lie_elsewhere(old, instance):
+        return True
     # Stops without names are numbered by their rows, so one new row renames all that follow.
     if old.coordinates is None or instance.coordinates is None:
         return False
     old_places = set(map(tuple, old.coordinates.tolist()))
     return _is_most(np.array([tuple(place) in old_places for place in instance.coordinates[1:].tolist()]))
+
+
+def _legs_differ(old: Instance, instance: Instance, new_numbers: Mapping[int, int]) -> bool:
+    """Whether most legs from one matched stop to the next take another time now, beyond a common factor."""
+    old_parameters, parameters = old.parameters(), instance.parameters()
+    ratios = []
+    for start, end in pairwise(new_numbers):
+        _, old_minutes = truck_leg(old, old_parameters, start, end)
+        _, minutes = truck_leg(instance, parameters, new_numbers[start], new_numbers[end])
+        if 0 < old_minutes < np.inf and 0 < minutes < np.inf:
+            ratios.append(minutes / old_minutes)
+    if not ratios:
+        return False
+    return _is_most(np.abs(np.array(ratios) / np.median(ratios) - 1) > _SAME_LEG)
 
 
 def _is_most(holds: NDArray[np.bool_]) -> bool:

@@ -67,14 +67,13 @@ def carried_over(earlier: EarlierPlan, instance: Instance, parameters: Parameter
     old_customers = _customers_with_tasks(routes)
     old_names = earlier.names or dict(enumerate(instance.names))
     new_numbers = match_by_name(old_names, instance)
-    only_the_depot_matches = not any(
-        node != 0 and node in new_numbers for node in earlier.names or old_customers
-    )
+    named = earlier.names or old_customers  # a plan without names knows only the stops that it serves
+    only_the_depot_matches = all(node == 0 or node not in new_numbers for node in named)
     if only_the_depot_matches and old_customers and instance.customers > 0:
-        origin = (
-            earlier.origin if earlier.made_for is None else f"{earlier.origin}, made for {earlier.made_for},"
-        )
-        raise InputError(f"{origin} cannot be a start: none of its stops is in {instance.name}")
+        message = f"{earlier.origin} cannot be a start: none of its stops is in {instance.name}"
+        if earlier.made_for is not None:
+            message += f". It was made for {earlier.made_for}"
+        raise InputError(message)
 
     new_routes = tuple(_renumbered(route, new_numbers) for route in routes)
     unserved = sorted(set(range(1, instance.customers + 1)) - _customers_with_tasks(new_routes))
