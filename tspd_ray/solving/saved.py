@@ -136,7 +136,8 @@ def load_plan(
 def solved_instance(document: Mapping[str, Any]) -> Instance | None:
     """The instance that a saved plan was made for, or None if its file has changed or gone."""
     try:
-        instance = _instance_of(document, "the plan", None, {})
+        with _malformed_as_input_error("the plan"):
+            instance = _instance_of(document, "the plan", None, {})
     except InputError:
         return None
     return instance if instance.content_hash == document.get("instance_hash") else None
