@@ -129,3 +129,17 @@ def test_workers_share_the_routes_of_a_large_plan(options):
     assert not result.unserved
     _, last_improvement = result.improvements[-1]
     assert last_improvement == pytest.approx(result.value)
+
+
+@pytest.mark.parametrize("drones", [0, 2])
+@pytest.mark.parametrize("customers", [8, 700])
+def test_with_trucks_to_spare_the_first_plan_serves_everyone(customers, drones):
+    result = solve(day(customers), trucks="any", drones=drones, capacity=60, time_limit=1e-6)
+    assert not result.unserved
+    assert len(result.solution.routes) <= 2 + customers / 10
+
+
+def test_the_first_plan_flies_to_a_stop_that_no_truck_reaches_in_time():
+    instance = Instance.from_coordinates([(0, 0), (10, 0), (0, 5)], latest=[600, 10, 600])
+    result = solve(instance, trucks="any", drone_speed=120, time_limit=1e-6)
+    assert not result.unserved

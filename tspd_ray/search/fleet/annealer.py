@@ -134,6 +134,11 @@ class Annealer:
         return int(self._state["unassigned_count"])
 
     @property
+    def has_unused_truck(self) -> bool:
+        """Whether the current plan leaves a truck at the depot."""
+        return bool(self._state["spare_route"] != NOWHERE)
+
+    @property
     def longest_route(self) -> float:
         """The time at which the last of the current routes ends."""
         finishes = self.plan.events[finish_of(self.plan, 0) :: EVENTS_OF_A_ROUTE]

@@ -20,7 +20,7 @@ from tspd_ray.search.data.problem import Ints, Problem
 from tspd_ray.search.fleet.encoding import write
 from tspd_ray.search.fleet.events import Plan
 from tspd_ray.search.fleet.objective import measure
-from tspd_ray.search.fleet.recreate import recreate
+from tspd_ray.search.fleet.recreate import Terms, draw_blink_rate, recreate
 from tspd_ray.search.fleet.repair import repair_route
 from tspd_ray.search.fleet.route_moves import route_move, swap_customers
 from tspd_ray.search.fleet.ruin import ruin
@@ -50,7 +50,8 @@ def anneal(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, moves: Mo
     for move in range(moves.number):
         # Metropolis's rule, with the draw made first so that a move that cannot pass ends early
         threshold = moves.temperature * exponential(stream)
-        if len(moves.to_insert) > 0:
+        only_inserts = len(moves.to_insert) > 0
+        if only_inserts:
             add_to_pool(plan, signed(moves.to_insert[move]))
             is_valid = True
         else:
@@ -59,7 +60,10 @@ def anneal(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, moves: Mo
         accepted = False
         if is_valid:
             drone_minute_price = moves.most_drone_minute_price * uniform(stream) ** 2
-            accepted = recreate(problem, fleet, plan, stream, drone_minute_price, threshold)
+            # A blink could skip the only place where a lone customer fits.
+            blink_rate = 0.0 if only_inserts else draw_blink_rate(plan, stream)
+            terms = Terms(drone_minute_price, blink_rate, threshold)
+            accepted = recreate(problem, fleet, plan, stream, terms)
         if state.unassigned_count > 0:
             _raise_penalties(fleet, plan, moves.penalty_growth)
         if accepted:

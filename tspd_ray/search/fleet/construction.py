@@ -1,5 +1,6 @@
 """How an iteration's two coolings begin: one without drones from a randomised tour, and one with them."""
 
+import math
 import time
 from collections.abc import Generator, Iterator
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from tspd_ray.model.plan.solution import Solution
 from tspd_ray.search.data.matrices import NEIGHBOURS, read_only
-from tspd_ray.search.data.problem import Floats, Problem
+from tspd_ray.search.data.problem import Floats, Nodes, Problem
 from tspd_ray.search.fleet.annealer import Annealer, TypicalLeg
 from tspd_ray.search.fleet.encoding import KINDS, EncodedPlan
 from tspd_ray.search.fleet.events import ARRIVE
@@ -28,12 +29,11 @@ def construct_routes(
     annealing would hardly improve.
     """
     problem, fleet = context.problem, annealer.fleet
-    annealer.load(encode(fleet, Solution.from_routes([])))  # valid, even if the tour needs a missing road
     for count, tour in enumerate(_improving_tours(context, fleet.trucks, iteration)):
         if count == 0:
-            annealer.load(cut_tour(problem, fleet, tour.order))
+            _build_first_plan(annealer, tour.order)
         yield
-    annealer.load(cut_tour(problem, fleet, tour.order))
+    _load_cut_tour(annealer, tour.order, drones=0)
     is_plain_tsp = (
         fleet.trucks == 1
         and fleet.returns_to_depot
@@ -43,6 +43,29 @@ def construct_routes(
     yield from annealer.insert_unassigned(tour.order[1:-1])
     annealer.typical_leg = _typical_leg(problem, annealer.current_plan())
     return is_plain_tsp and tour.converged
+
+
+def _load_cut_tour(annealer: Annealer, order: Nodes, drones: int) -> None:
+    """Begin anew with this tour, cut into routes."""
+    annealer.restart(drones)
+    no_routes = encode(annealer.fleet, Solution.from_routes([]))
+    annealer.load(no_routes)  # which is valid, even if the tour needs a missing road
+    annealer.load(cut_tour(annealer.problem, annealer.fleet, order))
+
+
+def _build_first_plan(annealer: Annealer, order: Nodes) -> None:
+    """The plan that a run returns if it has no time for more. It serves everyone if trucks are to spare.
+
+    It does not yield, so no deadline can cut it short. That is quick while an unused truck takes whoever
+    fits nowhere else. The drones help, since some customers may be beyond any truck.
+    """
+    _load_cut_tour(annealer, order, annealer.fleet.drones)
+    left_out_before = math.inf
+    while annealer.unassigned_count < left_out_before:  # a stop may be reachable only by way of another
+        left_out_before = annealer.unassigned_count
+        for _ in annealer.insert_unassigned(order[1:-1]):
+            if not annealer.has_unused_truck:
+                return
 
 
 def _improving_tours(context: SearchContext, trucks: int, iteration: int) -> Iterator[TruckTour]:

@@ -11,6 +11,8 @@ Greedy insertion alone would miss three kinds of plan, so each is forced now and
   blink at half of them.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from tspd_ray.search.compiling import helper, inlined, signed
@@ -49,11 +51,26 @@ _TOTAL_ORDER_WEIGHT = sum(TUNING.order_weights)
 _WIDEST_WINDOW = 1e9  # minutes; finite, so that the noise also shuffles the customers without a window
 
 
+class Terms(NamedTuple):
+    """What is drawn anew for each move."""
+
+    drone_minute_price: float  # see `InsertionRequest`
+    blink_rate: float
+    threshold: float  # the move is accepted if it raises the value by less
+
+
+@inlined
+def draw_blink_rate(plan: Plan, stream: Stream) -> float:
+    """The usual rate, or now and then on a tiny plan the high one."""
+    customers = plan.state[0].member_count
+    if customers <= TUNING.tiny_plan and uniform(stream) < TUNING.high_blink_frequency / customers:
+        return TUNING.high_blink_rate
+    return TUNING.blink_rate
+
+
 @helper
-def recreate(
-    problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, drone_minute_price: float, threshold: float
-) -> bool:
-    """Insert the pool's customers. Returns whether the whole move raises the value by less than `threshold`.
+def recreate(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, terms: Terms) -> bool:
+    """Insert the pool's customers. Returns whether the whole move stays below the threshold.
 
     The value includes the penalties. If the answer is clear before the end, the rest is not inserted.
     """
@@ -65,11 +82,9 @@ def recreate(
             change_in_penalties -= plan.penalties[customer]
 
     truck_first_count = _sort_pool(problem, fleet, plan, stream)
-    is_tiny = state.member_count <= TUNING.tiny_plan
-    blinks_often = is_tiny and uniform(stream) < TUNING.high_blink_frequency / state.member_count
-    blink_rate = TUNING.high_blink_rate if blinks_often else TUNING.blink_rate
+    drone_minute_price, blink_rate, threshold = terms
     # An insertion seldom lowers the value, unless it bridges a missing road.
-    may_give_up = problem.no_road_cost == np.inf and not blinks_often
+    may_give_up = problem.no_road_cost == np.inf and blink_rate < TUNING.high_blink_rate
 
     for turn in range(state.pool_size):
         if may_give_up and change_in_penalties + change_in_routes(problem, fleet, plan) > threshold:
