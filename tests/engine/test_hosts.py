@@ -14,6 +14,8 @@ from helpers import MEDIUM, SMALL, command, tspd, tspd_json, wait_until, write_s
 
 GRASP = "algorithm = 'grasp'\niterations = 300"
 LONG_SOLVE = ["solve", MEDIUM, "--algorithm", "grasp", "--iterations", 10_000]
+# All of stderr after the loss of a cluster: our notices and one error, with no line of Ray's.
+LOST = r"((Compiling|Waiting|[\d-]{10} ).*\n)*Error: .*[Ss]tart the cluster again.*\n"
 
 
 @pytest.fixture(scope="module")
@@ -152,7 +154,7 @@ def kill_ray_under(head, process_name, arguments, store):
     process_named(process_name, head).kill()
     stdout, stderr = process.communicate(timeout=55)  # Ray itself gives up after a minute
     assert process.returncode == 1
-    assert re.fullmatch(r"Error: .*[Ss]tart the cluster again.*", stderr.splitlines()[-1])
+    assert re.fullmatch(LOST, stderr)
     wait_until(lambda: not head.pids())
     return stdout, stderr
 
@@ -169,6 +171,22 @@ def test_a_sweep_whose_head_dies_keeps_and_counts_its_finished_runs(machines, tm
     sweep = ["sweep", write_sweep(tmp_path, range(5000), (MEDIUM,), GRASP)]
     _, stderr = kill_ray_under(machines[0], "gcs_server", sweep, store)
     assert f"{pq.read_table(store).num_rows} of 5,000 runs are stored" in stderr
+
+
+def test_a_sweep_in_a_container_outlives_the_raylet_of_its_local_ray(machines, tmp_path):
+    """Ray takes a process whose parent is process 1 for an orphan, and ends it when the raylet is gone."""
+    host = machines[0]
+    store = tmp_path / "results"
+    sweep = command("sweep", write_sweep(tmp_path, range(5000), (MEDIUM,), GRASP), "--out", store)
+    under_process_1 = ["unshare", "--pid", "--fork", "--mount-proc", "sh", "-c", '"$@"; exit', "-"]
+    process = host.spawn(*under_process_1, *sweep, "--workers", 1)
+    wait_until(lambda: list(store.glob("*.parquet")))
+    process_named("raylet", host).kill()
+    _, stderr = process.communicate(timeout=55)
+    assert process.returncode == 1
+    assert re.fullmatch(LOST, stderr)
+    assert f"{pq.read_table(store).num_rows} of 5,000 runs are stored" in stderr
+    assert list(host.temporary.iterdir()) == []
 
 
 def test_a_users_method_travels_to_a_node_that_lacks_its_file(machines, tmp_path):

@@ -4,6 +4,7 @@ import contextlib
 import inspect
 import json
 import os
+import re
 import secrets
 import shutil
 import signal
@@ -12,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 
+import numpy as np
 import psutil
 import pyarrow.parquet as pq
 import pytest
@@ -20,6 +22,7 @@ from hosts import cache_home
 
 import tspd_ray
 from tspd_ray.engine.ray.isolation import LOOPBACK, import_ray, isolated
+from tspd_ray.engine.ray.pool import ClientPool
 from tspd_ray.search.data.matrices import share_matrices
 
 # As in the supervisor, these keep a node on loopback, and from looking for accelerators.
@@ -146,15 +149,36 @@ def test_a_local_ray_is_quiet_and_stays_on_loopback(tmp_path):
     assert not any("dashboard.py" in command for command in commands)
 
 
-def test_one_program_starts_a_local_ray_twice_and_leaves_no_process_behind():
-    code = (
-        "import psutil, sys, tspd_ray\n"
-        "for _ in range(2):\n"
-        "    result = tspd_ray.solve(tspd_ray.read(sys.argv[1]), engine='ray')\n"
-        "    print(result.engine, len(psutil.Process().children(recursive=True)))"
-    )
-    output = subprocess.check_output([sys.executable, "-c", code, SMALL], text=True, timeout=200)
-    assert output == "ray 0\nray 0\n"
+LOSES_AN_AGENT_AND_SOLVES_AGAIN = """
+import contextlib, psutil, sys, tspd_ray
+
+def children():
+    return psutil.Process().children(recursive=True)
+
+def kill_an_agent(result):
+    for process in children():
+        with contextlib.suppress(psutil.Error):
+            if "ray::RuntimeEnvAgent" in process.cmdline():
+                process.kill()
+
+instance = tspd_ray.read(sys.argv[1])
+options = {"algorithm": "grasp", "engine": "ray", "workers": 1}
+try:
+    tspd_ray.solve(instance, time_limit=600, out=sys.argv[2], callback=kill_an_agent, **options)
+except tspd_ray.TspdError as error:
+    print(error, len(children()))
+print(tspd_ray.solve(instance, iterations=1, **options).engine, len(children()))
+"""
+
+
+def test_a_program_outlives_its_local_ray_starts_another_and_leaves_nothing_behind(tmp_path, short_folder):
+    program = [sys.executable, "-c", LOSES_AN_AGENT_AND_SOLVES_AGAIN, SMALL, tmp_path]
+    environment = os.environ | {"TMPDIR": str(short_folder)}
+    done = subprocess.run(program, capture_output=True, text=True, timeout=200, env=environment)
+    assert done.stderr == ""
+    assert re.fullmatch(r".*Ray node.*; start the cluster again.* 0\nray 0\n", done.stdout)
+    assert [row["status"] for row in rows(tmp_path)] == ["interrupted"]
+    assert not list(short_folder.iterdir())
 
 
 @pytest.mark.parametrize(("algorithm", "iterations"), [("grasp", 700), ("grasp-anneal", 5), ("tsp-ls", None)])
@@ -178,6 +202,21 @@ def test_matrices_come_from_the_object_store_without_a_copy(ray):
     other = ray.get(truck)
     assert other.distance.ctypes.data == one.distance.ctypes.data
     assert one.time.ctypes.data == one.distance.ctypes.data  # at one speed, a single matrix serves as both
+
+
+def test_a_shared_value_leaves_the_object_store_with_its_handle(cluster, ray):
+    def used_bytes():
+        pool.collect(0)
+        return (
+            ray.cluster_resources()["object_store_memory"] - ray.available_resources()["object_store_memory"]
+        )
+
+    value = np.zeros(10**6)
+    with contextlib.closing(ClientPool(cluster.address, 0, [])) as pool:
+        handle = pool.share(value)
+        wait_until(lambda: used_bytes() >= value.nbytes)
+        del handle
+        wait_until(lambda: used_bytes() < value.nbytes)
 
 
 def test_a_solve_survives_a_killed_actor_and_a_removed_node(cluster, ray):
@@ -225,7 +264,8 @@ def test_a_sweep_whose_driver_was_killed_resumes_and_stores_each_run_once(
     cluster, ray, tmp_path, undisturbed_plans
 ):
     store = tmp_path / "results"
-    arguments = [*grasp_sweep(tmp_path), "--address", cluster.address]
+    seeds = SEEDS[:40]  # on one worker, these last well beyond the first write
+    arguments = [*grasp_sweep(tmp_path, seeds), "--address", cluster.address]
     process = start(*arguments, "--workers", 1)
     try:
         wait_until(lambda: list(store.glob("*.parquet")))
@@ -233,12 +273,12 @@ def test_a_sweep_whose_driver_was_killed_resumes_and_stores_each_run_once(
         process.kill()
         process.wait()
     kept = len(rows(store))
-    assert 0 < kept < len(SEEDS)
+    assert 0 < kept < len(seeds)
 
     counts = tspd_json(*arguments)
     assert counts["stored"] == kept
-    assert counts["done"] == len(SEEDS) - kept
-    assert stored_plans(tmp_path) == undisturbed_plans
+    assert counts["done"] == len(seeds) - kept
+    assert stored_plans(tmp_path) == undisturbed_plans[: len(seeds)]
 
 
 def test_a_pool_that_is_larger_than_the_cluster_asks_for_a_core_and_uses_a_node_that_joins(
@@ -279,7 +319,8 @@ def test_a_pool_of_no_given_size_asks_only_for_the_cores_that_are_free(cluster, 
 
 
 def test_a_stopped_actor_is_named_and_replaced(cluster, ray, tmp_path, undisturbed_plans):
-    process = start(*grasp_sweep(tmp_path), "--address", cluster.address, "--workers", 1)
+    seeds = SEEDS[:20]  # enough, as the actor is stopped in its first batches
+    process = start(*grasp_sweep(tmp_path, seeds), "--address", cluster.address, "--workers", 1)
     try:
         stopped = wait_for_busy_actor(ray)
         stopped.suspend()
@@ -287,7 +328,7 @@ def test_a_stopped_actor_is_named_and_replaced(cluster, ray, tmp_path, undisturb
     finally:
         process.kill()
     assert f"A worker (process {stopped.pid} on " in log
-    assert stored_plans(tmp_path) == undisturbed_plans
+    assert stored_plans(tmp_path) == undisturbed_plans[: len(seeds)]
 
 
 def test_a_node_with_other_code_is_a_clear_error(cluster, ray, tmp_path):

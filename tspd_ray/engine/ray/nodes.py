@@ -5,7 +5,6 @@ The node outlives the command that starts it, so it is recorded in a file. A mac
 
 import json
 import os
-import shutil
 import socket
 import subprocess
 from dataclasses import replace
@@ -15,12 +14,13 @@ from filelock import FileLock
 
 from tspd_ray.engine.ray.addresses import check_can_listen, format_address, parse_address, reach_head
 from tspd_ray.engine.ray.isolation import LOOPBACK
-from tspd_ray.engine.ray.processes import kill_with_descendants, living
+from tspd_ray.engine.ray.processes import living
 from tspd_ray.engine.ray.supervisor import (
     Node,
     NodeSettings,
     end_supervisor,
     launch_supervisor,
+    remove_node,
     wait_for_node,
 )
 from tspd_ray.model.errors import InputError
@@ -63,8 +63,7 @@ def stop_node() -> Node | None:
     recorded = _recorded_node()
     running = running_node()
     if recorded is not None:
-        kill_with_descendants(living(recorded.processes))
-        shutil.rmtree(recorded.folder, ignore_errors=True)
+        remove_node(recorded)
         _record_path().unlink(missing_ok=True)
     return running
 

@@ -1,174 +1,128 @@
-"""The pool whose workers are Ray actors, one a core. It grows with the cluster, and replaces lost actors."""
+"""The pool that the driver uses for Ray. It passes each call on to the client, which has the actors."""
 
+import itertools
+import weakref
 from collections.abc import Collection, Sequence
-from concurrent.futures import Future
 from contextlib import ExitStack
-from functools import partial
-from queue import SimpleQueue
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from tspd_ray.engine.batches import Report
 from tspd_ray.engine.cores import local_cores
-from tspd_ray.engine.pool import Call, Handle, take_all
-from tspd_ray.engine.ray.actor_manager import ActorManager
-from tspd_ray.engine.ray.actors import actor_class
-from tspd_ray.engine.ray.runtime import connected
-from tspd_ray.engine.timings import TIMINGS, ListeningClock
-from tspd_ray.model.errors import ClusterLostError, TspdError
-from tspd_ray.version import code_version
-
-# So many starts may fail in a row for each actor, as some do whenever a node goes. More mean that none works.
-_FAILED_STARTS_PER_ACTOR = 5
+from tspd_ray.engine.pool import Call, Pool
+from tspd_ray.engine.ray.actor_pool import ActorPool
+from tspd_ray.engine.ray.client import Client
+from tspd_ray.engine.ray.runtime import callers_ray, running_cluster
+from tspd_ray.engine.timings import TIMINGS
+from tspd_ray.model.errors import ClusterLostError
 
 
-class _Answer(NamedTuple):
-    """A call of an actor's method that has returned or failed."""
+def open_pool(address: str | None, size: int | None, kernels: Sequence[str]) -> Pool:
+    """A pool of actors on the cluster at `address`, or with None on a Ray of its own on this machine.
 
-    worker: int
-    future: Future[Any]
-    is_report: bool  # it was a call of `work`, and not of `prepare`
-
-
-class RayPool:
-    """A `Pool` of actors on the cluster at `address`, or with None on a Ray of its own on this machine.
-
-    It has `size` actors, or with None one for each core that it can get. A worker is up once its actor has
-    compiled the `kernels`.
-
-    The driver never waits inside Ray for an answer, and so can notice that Ray is gone. Ray's threads only
-    put the answers in a queue, and `collect` deals with them on the driver's thread.
+    But if the caller has already connected this process to a Ray, that one is used, and is left running.
+    `ActorPool` explains the other arguments.
     """
+    ray = callers_ray()
+    if ray is not None:
+        return ActorPool(ray, size, kernels)
+    return ClientPool(address, size, kernels)
+
+
+RayPool = open_pool  # the name under which solving/startup.py calls it
+
+
+@dataclass(frozen=True, eq=False)
+class _Shared:
+    """The handle of a value that the client has put in Ray's object store."""
+
+    number: int  # by which the client knows it
+    value: Any  # the driver's own copy, which outlasts the cluster
+
+
+class ClientPool:
+    """A `Pool` whose actors belong to a `Client`, so that no fault of Ray's can end this process."""
 
     name = "ray"
 
     def __init__(self, address: str | None, size: int | None, kernels: Sequence[str]) -> None:
-        self._connection = ExitStack()
-        cores = local_cores() if size is None else size
-        self._ray = self._connection.enter_context(connected(address, cores))
-        self._answers = SimpleQueue[_Answer]()
-        self._ready_actors: dict[int, Any] = {}  # of the workers that are up
-        self._failed_starts = 0  # in a row
-        self._clock = ListeningClock()
-        self._first_ready_at: float | None = None  # on that clock
-        self._head_heard_at = 0.0  # likewise
-        self._heartbeats_seen = 0
-        self._cluster_is_lost = False
-        worker_class = actor_class(code_version(), list(kernels))
-        self._manager = ActorManager(self._ray, worker_class, size, on_prepared=self._queue_preparation)
-        self._manager.start()
+        self._numbers = itertools.count()
+        self._unused_numbers: list[int] = []  # of handles that are gone, and whose values are not yet freed
+        # These three are the client's, as of the last `collect`.
+        self._workers: list[int] = []
+        self._capacity = 0
+        self._is_starting = True
+        self._has_started = False
+        self._client_answers = False  # whether it did so at the last `collect`
+        self._is_own_cluster = address is None
+
+        with ExitStack() as stack:
+            self._client = Client(local=self._is_own_cluster)
+            stack.callback(self._client.kill)  # in case there is no cluster
+            cluster = stack.enter_context(running_cluster(address, local_cores() if size is None else size))
+            self._client.join(cluster, size, kernels)
+            self._processes = stack.pop_all()
 
     def workers(self) -> Collection[int]:
         """The ids of the workers whose actors are prepared."""
-        return self._ready_actors.keys()
+        return self._workers
 
     def capacity(self) -> int:
         """How many actors the cluster has cores for."""
-        return max(len(self._ready_actors), self._manager.capacity)
+        return self._capacity
 
-    def share(self, value: Any) -> Handle:
-        """Put a value in Ray's object store, where each node holds it once."""
-        return self._ray.put(value)
+    def share(self, value: Any) -> _Shared:
+        """Have a value put in Ray's object store, where each node holds it once."""
+        self._free_unused_values()
+        handle = _Shared(next(self._numbers), value)
+        # This may run in the middle of another message to the client, so it must not send one.
+        weakref.finalize(handle, self._unused_numbers.append, handle.number)
+        self._client.ask("share", handle.number, value)  # awaited, so that it counts as no worker's time
+        return handle
 
-    def fetch(self, handle: Handle) -> Any:
-        """Read a value from the object store. Its arrays are read-only."""
-        return self._ray.get(handle)
+    def fetch(self, handle: _Shared) -> Any:
+        """The value that was shared."""
+        return handle.value
 
     def submit(self, worker: int, call: Call, slice_seconds: float) -> None:
         """Start a call on an idle actor."""
-        self._call_work(worker, call.function, call.payload, slice_seconds, *call.shared)
+        numbers = tuple(handle.number for handle in call.shared)
+        self._client.tell("submit", worker, call._replace(shared=numbers), slice_seconds)
 
     def collect(self, timeout: float) -> list[tuple[int, Report | None]]:
-        """The reports that have come, with None for a lost actor. New actors join the pool here too.
-
-        Raises `ClusterLostError` if the head or this machine's node is gone, and `TspdError` if actors cannot
-        start or have other code.
-        """
-        self._check_cluster()
-        reports = []
-        for worker, future, is_report in take_all(self._answers, timeout):
-            if not is_report:
-                self._admit(worker, future)
-            elif worker in self._ready_actors:  # else it was given up, and its batch taken back
-                reports.append((worker, self._take_report(worker, future)))
+        """The reports that have come, with None for a lost actor. It raises what `ActorPool.collect` does."""
+        self._free_unused_values()
+        reports: list[tuple[int, Report | None]]
+        self._client_answers = False
+        try:
+            reports, self._workers, self._capacity, self._is_starting = self._client.ask("collect", timeout)
+        except ClusterLostError as error:
+            if self._has_started:  # the solve or the sweep adds its own advice
+                raise
+            advice = "start the cluster again, or use --engine threads"
+            raise ClusterLostError(f"{error} before the search began; {advice}") from None
+        self._client_answers = True
+        if not self._is_starting:
+            self._has_started = True
         return reports
 
     def replace(self, worker: int) -> str:
         """Have the worker's actor killed, and another started. Returns its process and host."""
-        self._ready_actors.pop(worker, None)
-        self._manager.kill_soon(worker)
-        return self._manager.names.pop(worker, f"actor {worker}")
+        if worker in self._workers:
+            self._workers.remove(worker)
+        return str(self._client.ask("replace", worker))
 
     def is_starting(self) -> bool:
         """Whether no actor is up yet, or others that have a core are still worth waiting for."""
-        if self._first_ready_at is None:
-            return True
-        if len(self._ready_actors) >= self.capacity():
-            return False
-        return self._clock.seconds < self._first_ready_at + TIMINGS.other_actors_seconds
+        return self._is_starting
 
     def close(self) -> None:
-        """Kill the actors, and then leave the cluster, which ends it if it is the pool's own."""
-        with self._connection:
-            self._manager.close(timeout=0 if self._cluster_is_lost else TIMINGS.close_actors_seconds)
+        """End the client and its actors, and the cluster if that is the pool's own."""
+        with self._processes:
+            if self._client_answers and not self._is_own_cluster:  # so that the next job finds the cores free
+                self._client.leave(TIMINGS.close_actors_seconds + TIMINGS.leave_cluster_seconds)
+            self._client.kill()  # before the node's folder is deleted, in which it has its log
 
-    def _call_work(self, worker: int, *arguments: Any) -> None:
-        """Ask an actor for the first report of a new call, or with no arguments for its next report."""
-        future = self._ready_actors[worker].work.remote(*arguments).future()
-        future.add_done_callback(partial(self._queue_report, worker))
-
-    def _queue_report(self, worker: int, future: Future[Report]) -> None:
-        self._answers.put(_Answer(worker, future, is_report=True))
-
-    def _queue_preparation(self, worker: int, future: Future[str | None]) -> None:
-        self._answers.put(_Answer(worker, future, is_report=False))
-
-    def _check_cluster(self) -> None:
-        """Raise `ClusterLostError` if the manager's thread has failed, or is stuck in a call to the head."""
-        now = self._clock.tick()
-        failure = self._manager.failure
-        if self._manager.heartbeats != self._heartbeats_seen:
-            self._heartbeats_seen = self._manager.heartbeats
-            self._head_heard_at = now
-        if failure is None and now > self._head_heard_at + TIMINGS.head_silence_seconds:
-            failure = "Ray's head no longer answers"
-        if failure is not None:
-            self._cluster_is_lost = True
-            raise ClusterLostError(failure)
-
-    def _take_report(self, worker: int, future: Future[Report]) -> Report | None:
-        """The actor's report, or None if it has died. If more reports are to come, asks for the next."""
-        if future.exception() is not None:  # not an algorithm's own error, which comes inside a report
-            self.replace(worker)
-            return None
-        report = future.result()
-        if not report.ended:
-            self._call_work(worker)
-        return report
-
-    def _admit(self, worker: int, preparation: Future[str | None]) -> None:
-        """Add an actor to the pool if it has prepared itself, and replace it if it died over that."""
-        actor = self._manager.actors.get(worker)
-        if actor is None:  # it was withdrawn
-            return
-        error = preparation.exception()
-        if error is not None:
-            self._replace_failed_start(worker, error)
-            return
-        mismatch = preparation.result()
-        if mismatch is not None:
-            raise TspdError(
-                f"version mismatch: the driver runs tspd-ray {code_version()}, but the node {mismatch}; "
-                "install the same code on every node"
-            )
-        self._ready_actors[worker] = actor
-        self._failed_starts = 0
-        if self._first_ready_at is None:
-            self._first_ready_at = self._clock.seconds
-
-    def _replace_failed_start(self, worker: int, error: BaseException) -> None:
-        self.replace(worker)
-        self._failed_starts += 1
-        actors = len(self._manager.actors) + 1  # the manager may have dropped this one already
-        if self._failed_starts > _FAILED_STARTS_PER_ACTOR * actors:
-            last_line = str(error).strip().rpartition("\n")[2]  # of the actor's traceback
-            raise TspdError(f"Ray's workers fail to start: {last_line}")
+    def _free_unused_values(self) -> None:
+        while self._unused_numbers:
+            self._client.tell("free", self._unused_numbers.pop())

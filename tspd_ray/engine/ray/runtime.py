@@ -1,4 +1,4 @@
-"""Connects this process to a cluster, or to a Ray of its own on this machine."""
+"""Finds a cluster, or starts a Ray of our own on this machine, and connects this process to it."""
 
 import logging
 import os
@@ -7,18 +7,19 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from typing import Any, NamedTuple
 from unittest import mock
 
 from tspd_ray.engine.ray.addresses import HEAD_ADVICE, format_address, parse_address, reach_head
-from tspd_ray.engine.ray.isolation import LOOPBACK, import_ray, isolated
+from tspd_ray.engine.ray.isolation import LOOPBACK, isolated
 from tspd_ray.engine.ray.nodes import running_node
 from tspd_ray.engine.ray.supervisor import (
     TOKEN_ADVICE,
     NodeSettings,
     end_supervisor,
     launch_supervisor,
+    remove_node,
     wait_for_node,
 )
 from tspd_ray.engine.timings import TIMINGS
@@ -27,7 +28,7 @@ from tspd_ray.model.errors import TspdError
 _STDERR = 2  # its file descriptor
 
 
-class _Cluster(NamedTuple):
+class Cluster(NamedTuple):
     """Where a cluster is, and where this machine is in it."""
 
     address: str  # of its head; or "auto", for Ray to find
@@ -42,16 +43,33 @@ def connected(address: str | None, cores: int) -> Iterator[Any]:
     With None, a Ray with so many `cores` is started on loopback, and ends with this block. But if the caller
     has already connected this process to a Ray, that one is used, and is left running.
     """
-    if "ray" in sys.modules and sys.modules["ray"].is_initialized():
-        yield sys.modules["ray"]
+    ray = callers_ray()
+    if ray is not None:
+        yield ray
         return
-    # The stack unwinds in reverse: we leave the cluster while Ray is still isolated, and then end our node.
-    with ExitStack() as stack:
+    with running_cluster(address, cores) as cluster, joined(cluster) as ray:
+        yield ray
+
+
+def callers_ray() -> Any:
+    """The `ray` module if this process is already connected to a cluster, and else None."""
+    if "ray" in sys.modules and sys.modules["ray"].is_initialized():
+        return sys.modules["ray"]
+    return None
+
+
+def running_cluster(address: str | None, cores: int) -> AbstractContextManager[Cluster]:
+    """The cluster at `address`; or with None, one with so many `cores` that lasts as long as the block."""
+    if address is None:
+        return _own_cluster(cores)
+    return nullcontext(_locate(address))
+
+
+@contextmanager
+def joined(cluster: Cluster) -> Iterator[Any]:
+    """The `ray` module, connected to the cluster. Ray may end this process if this machine's node dies."""
+    with ExitStack() as stack:  # it unwinds in reverse, so we leave the cluster while Ray is still isolated
         stack.enter_context(mock.patch.dict(os.environ))  # undoes our settings and Ray's at the end
-        if address is None:
-            cluster = stack.enter_context(_own_cluster(cores))
-        else:
-            cluster = _locate(address)
         ray = stack.enter_context(isolated(cluster.own_ip))
         # Ray prints the death of a worker or a node on stdout, which may be our JSON.
         stack.enter_context(mock.patch.object(ray._private.worker, "_worker_logs_enabled", False))
@@ -82,21 +100,21 @@ def cluster_nodes(address: str) -> list[dict[str, Any]]:
 
 
 @contextmanager
-def _own_cluster(cores: int) -> Iterator[_Cluster]:
+def _own_cluster(cores: int) -> Iterator[Cluster]:
     """A cluster of one node on loopback, which ends with this block or with this process."""
     supervisor = launch_supervisor(NodeSettings(LOOPBACK, cores, attached=True))
     try:
-        import_ray(local=True)  # this is slow, so do it while the supervisor does the same
-        try:
-            node = wait_for_node(supervisor)
-        except TspdError as error:
-            raise TspdError(f"{error}; try --engine threads") from None
-        yield _Cluster(node.address, own_ip=LOOPBACK, node_ip=LOOPBACK)
+        node = wait_for_node(supervisor)
+    except TspdError as error:
+        raise TspdError(f"{error}; try --engine threads") from None
+    try:
+        yield Cluster(node.address, own_ip=LOOPBACK, node_ip=LOOPBACK)
     finally:
         end_supervisor(supervisor)
+        remove_node(node)  # in case its supervisor was killed
 
 
-def _locate(address: str) -> _Cluster:
+def _locate(address: str) -> Cluster:
     """Find the cluster that a user means by this address. Raises `TspdError` if its head does not answer."""
     node = running_node()
     if address == "auto":
@@ -106,7 +124,7 @@ def _locate(address: str) -> _Cluster:
         elif node is not None:
             address = node.address
         else:  # Ray looks for a cluster that was started in another way
-            return _Cluster("auto", own_ip=LOOPBACK, node_ip=None)
+            return Cluster("auto", own_ip=LOOPBACK, node_ip=None)
 
     host, port = parse_address(address, alternatives=", or auto")
     if node is not None and node.head and host in (LOOPBACK, "localhost"):
@@ -116,11 +134,11 @@ def _locate(address: str) -> _Cluster:
     endpoints = reach_head(host, port)
     head_address = format_address(endpoints.head_ip, port)
     if node is not None and node.address == head_address:
-        return _Cluster(head_address, own_ip=node.ip, node_ip=node.ip)
-    return _Cluster(head_address, endpoints.own_ip, node_ip=None)
+        return Cluster(head_address, own_ip=node.ip, node_ip=node.ip)
+    return Cluster(head_address, endpoints.own_ip, node_ip=None)
 
 
-def _join(ray: Any, cluster: _Cluster) -> None:
+def _join(ray: Any, cluster: Cluster) -> None:
     """Connect Ray to the cluster, or raise a `TspdError` that says what to check."""
     failure: Exception | None = None
 

@@ -28,7 +28,7 @@ from typing import Any, TextIO
 import psutil
 
 from tspd_ray.engine.ray.isolation import isolated
-from tspd_ray.engine.ray.processes import ProcessId, id_of, kill_with_descendants
+from tspd_ray.engine.ray.processes import ProcessId, id_of, kill_with_descendants, living
 from tspd_ray.engine.timings import TIMINGS
 from tspd_ray.model.errors import TspdError
 
@@ -110,6 +110,12 @@ def end_supervisor(supervisor: "subprocess.Popen[str]") -> None:
     """Tell a supervisor to remove its node, and wait until it has."""
     supervisor.terminate()
     supervisor.communicate()
+
+
+def remove_node(node: Node) -> None:
+    """Kill those of a node's processes that are left, with their descendants, and delete its folder."""
+    kill_with_descendants(living(node.processes))
+    shutil.rmtree(node.folder, ignore_errors=True)
 
 
 def _becomes_readable(pipe: Any, seconds: float) -> bool:
