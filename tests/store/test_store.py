@@ -8,6 +8,7 @@ import resource
 import shutil
 
 import duckdb
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -77,6 +78,18 @@ def test_a_query_prints_json_and_csv_lists_the_columns_and_names_a_wrong_one(sto
     assert {("runs", "value"), ("iterations", "iteration")} <= listed
     with pytest.raises(InputError, match="valu"):
         rows(store, "SELECT valu FROM runs")
+
+
+@pytest.mark.parametrize("values", [3, "grasp", {"algorithm": "grasp"}, {1, 2}, np.array(3), [object()]])
+def test_a_querys_values_must_be_a_list_of_what_sql_knows(values):
+    with pytest.raises(InputError, match=r"values must be a list|the query failed.*object"):
+        tspd_ray.query(STORE_V2, "SELECT ?", values)
+
+
+def test_a_querys_values_may_be_any_sequence_or_none():
+    for values in ((1, 2), range(1, 3), np.array([1.0, 2.0])):
+        assert tspd_ray.query(STORE_V2, "SELECT ? - ? AS n", values)["n"].to_pylist() == [-1]
+    assert tspd_ray.query(STORE_V2, "FROM runs", None).num_rows == 6
 
 
 def test_the_report_equals_a_calculation_in_pandas(store, tmp_path):

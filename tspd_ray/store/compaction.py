@@ -71,6 +71,10 @@ def compact(location: str | os.PathLike[str]) -> Compaction:
         (3, 1)
     """
     folder = Folder(location)
+    return folder.with_retries(lambda: _compact(folder, location))
+
+
+def _compact(folder: Folder, location: str | os.PathLike[str]) -> Compaction:
     before = run_files(folder)
     if not before:
         raise InputError(f"{folder.label}: no stored runs")

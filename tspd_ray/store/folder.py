@@ -2,15 +2,28 @@
 
 import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 from urllib.parse import urlsplit
 
 from pyarrow import ArrowException, Buffer, fs
 
 from tspd_ray.model.errors import InputError, TspdError
 from tspd_ray.model.options.declaring import Option
+
+Content = TypeVar("Content")
+
+READ_ATTEMPTS = 50  # at a folder that keeps changing
+
+
+class UnreadableFileError(TspdError):
+    """A file seems damaged, or cannot be read. But it may only have been replaced, or deleted, meanwhile."""
+
+    def __init__(self, message: str, name: str = "") -> None:
+        super().__init__(message)
+        self.name = name  # in its folder; empty if it is not known which file it is
 
 
 class Folder:
@@ -74,11 +87,33 @@ class Folder:
 
     def read_buffer(self, name: str) -> Buffer:
         """Like `read`, into Arrow's own memory."""
-        with (
-            self._explaining_failure(f"read {name} in"),
-            self.filesystem.open_input_file(self.path_of(name)) as file,
-        ):
-            return file.read_buffer()
+        try:
+            with self.filesystem.open_input_file(self.path_of(name)) as file:
+                return file.read_buffer()
+        except (OSError, ArrowException) as error:
+            raise UnreadableFileError(f"cannot read {name} in {self.label}: {_cause(error)}", name) from None
+
+    def with_retries(self, read: Callable[[], Content]) -> Content:
+        """Call `read`, and call it again for as long as it fails on files that are changing.
+
+        On S3 a read is one request for the file's size, and others for its bytes. A file that is replaced or
+        deleted in between arrives cut off, or not at all. So an `UnreadableFileError` is passed on only if
+        it comes twice in a row, from a file that stayed as it was.
+        """
+        last_failure = None
+        for _ in range(READ_ATTEMPTS):
+            try:
+                return read()
+            except UnreadableFileError as error:
+                failure = (error.name, self._version(error.name))
+                if failure == last_failure:
+                    raise
+                last_failure = failure
+        raise self.changes_too_fast()
+
+    def changes_too_fast(self) -> TspdError:
+        """The error for a reader that has used up its attempts."""
+        return TspdError(f"{self.label} changes too fast to be read; try again")
 
     def write(self, name: str, data: bytes) -> None:
         """Create or replace a file. It has the old content or the new at any moment, also after a crash."""
@@ -89,6 +124,14 @@ class Folder:
             else:
                 _write_atomically(Path(self.path, name), data)
 
+    def _version(self, name: str) -> tuple[int | None, int | None]:
+        """A file's size and time, by which it is seen to change. Both are None if it cannot be found."""
+        with suppress(OSError, ArrowException):
+            info = self.filesystem.get_file_info(self.path_of(name))
+            if info.is_file:
+                return info.size, info.mtime_ns
+        return None, None
+
     @contextmanager
     def _explaining_failure(self, action: str) -> Iterator[None]:
         try:
@@ -96,8 +139,11 @@ class Folder:
         except FileExistsError:
             raise TspdError(f"cannot {action} {self.label}: it is a file, not a folder") from None
         except (OSError, ArrowException) as error:
-            cause = getattr(error, "strerror", None) or error
-            raise TspdError(f"cannot {action} {self.label}: {cause}") from None
+            raise TspdError(f"cannot {action} {self.label}: {_cause(error)}") from None
+
+
+def _cause(error: Exception) -> str:
+    return getattr(error, "strerror", None) or str(error)
 
 
 def _write_atomically(target: Path, data: bytes) -> None:

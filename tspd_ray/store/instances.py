@@ -9,10 +9,9 @@ import zipfile
 
 import numpy as np
 
-from tspd_ray.model.errors import TspdError
 from tspd_ray.model.instance.content import from_parts, to_parts
 from tspd_ray.model.instance.instance import Instance
-from tspd_ray.store.folder import Folder
+from tspd_ray.store.folder import Folder, UnreadableFileError
 
 # The underscore hides the folder from pyarrow and pandas, and the ending hides its files from DuckDB.
 _SUBFOLDER = "_instances"
@@ -38,13 +37,16 @@ def stored_hashes(folder: Folder) -> set[str]:
 
 def load_instance(folder: Folder, content_hash: str, name: str) -> Instance:
     """Read a stored instance, and give it this name. Its file has none, as one content may have several."""
-    file_name = _file_name(content_hash)
+    return folder.with_retries(lambda: _read_instance(folder, _file_name(content_hash), name))
+
+
+def _read_instance(folder: Folder, file_name: str, name: str) -> Instance:
     try:
         with np.load(io.BytesIO(folder.read(file_name))) as archive:
             arrays = dict(archive)
         about = json.loads(arrays.pop("about").tobytes())
     except (ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
-        raise TspdError(f"{folder.label}/{file_name} is damaged: {error}") from None
+        raise UnreadableFileError(f"{folder.label}/{file_name} is damaged: {error}", file_name) from None
     return from_parts(name, about, arrays)
 
 

@@ -7,19 +7,22 @@ import json
 import uuid
 from datetime import UTC, datetime
 
-from tspd_ray.model.errors import TspdError
-from tspd_ray.store.folder import Folder
+from tspd_ray.store.folder import Folder, UnreadableFileError
 
 _SUBFOLDER = "_labels"
 
 
 def stored_labels(folder: Folder) -> dict[str, str]:
     """Each instance's label, by its content hash. The files' names sort by time, and a later file wins."""
-    labels: dict[str, str] = {}
-    for name in folder.files(_SUBFOLDER):
-        if name.endswith(".json") and not name.startswith("."):
-            labels |= _read_labels(folder, f"{_SUBFOLDER}/{name}")
-    return labels
+
+    def read() -> dict[str, str]:
+        labels: dict[str, str] = {}
+        for name in folder.files(_SUBFOLDER):
+            if name.endswith(".json") and not name.startswith("."):
+                labels |= _read_labels(folder, f"{_SUBFOLDER}/{name}")
+        return labels
+
+    return folder.with_retries(read)
 
 
 def store_labels(folder: Folder, labels: dict[str, str]) -> None:
@@ -35,4 +38,5 @@ def _read_labels(folder: Folder, name: str) -> dict[str, str]:
         document = json.loads(folder.read(name))
         return {content_hash: str(label) for content_hash, label in document.items()}
     except (ValueError, AttributeError):
-        raise TspdError(f"{folder.label}/{name} is damaged; delete it, and run the sweep again") from None
+        message = f"{folder.label}/{name} is damaged; delete it, and run the sweep again"
+        raise UnreadableFileError(message, name) from None

@@ -1,18 +1,18 @@
 """Reads a store, also while sweeps write to it."""
 
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.dataset as ds
 
-from tspd_ray.model.errors import InputError, TspdError
+from tspd_ray.model.errors import InputError
 from tspd_ray.model.options.declaring import Option
 from tspd_ray.search.catalogue import ALGORITHMS
-from tspd_ray.store.folder import Folder
+from tspd_ray.store.folder import Folder, UnreadableFileError
 from tspd_ray.store.run_files import RunFile, read_rows, run_files
 from tspd_ray.store.schema import IMPLIED_BY_FORMAT_1, SCHEMA
 
@@ -65,7 +65,7 @@ def query(location: str | os.PathLike[str], sql: str, values: Sequence[Any] = ()
         The answer, as a pyarrow table.
 
     Raises:
-        InputError: The query is wrong, or the folder has no runs, or has runs in a newer format.
+        InputError: The query or its values are wrong, or the folder has no runs, or has a newer format.
         TspdError: A file is damaged, or cannot be read.
 
     Example:
@@ -76,10 +76,25 @@ def query(location: str | os.PathLike[str], sql: str, values: Sequence[Any] = ()
         >>> tspd_ray.query("results", sql, ["grasp"]).to_pylist()
         [{'instance': 'uniform-10', 'iterations': 5}]
     """
+    Option(str, "").clean("sql", sql)
+    listed_values = _listed(values)
+    folder = Folder(location)
+    return folder.with_retries(lambda: _answer(folder, sql, listed_values))
+
+
+def _listed(values: Any) -> list[Any]:
+    """The values of a query's placeholders. `list` alone would take a text's letters, or a dict's keys."""
+    if values is None:
+        return []
+    if not isinstance(values, str | bytes | Mapping | set):
+        with suppress(TypeError):
+            return list(values)
+    raise InputError(f"values must be a list, with one value for each ? of the query, not {values!r}")
+
+
+def _answer(folder: Folder, sql: str, values: list[Any]) -> pa.Table:
     import duckdb
 
-    Option(str, "").clean("sql", sql)
-    folder = Folder(location)
     files = run_files(folder)
     if not files:
         raise InputError(f"{folder.label}: no stored runs")
@@ -89,7 +104,7 @@ def query(location: str | os.PathLike[str], sql: str, values: Sequence[Any] = ()
         connection.register("stored_rows", dataset)
         try:
             _create_views(connection)
-            answer = connection.sql(sql, params=list(values))
+            answer = connection.sql(sql, params=values)
             return pa.table({}) if answer is None else answer.to_arrow_table()
         except duckdb.Error as error:
             if "reading the stream registered as" in str(error):  # a file's fault, not the query's
@@ -111,9 +126,11 @@ def finished_run_ids(folder: Folder) -> set[str]:
     )
     is_finished = pc.field("status").isin(_FINISHED_STATUSES)
 
-    with _opened_dataset(folder, run_files(folder)) as dataset:
-        found = dataset.to_table(["run_id"], filter=is_finished & is_comparable)
-        return set(found["run_id"].to_pylist())
+    def read() -> pa.Table:
+        with _opened_dataset(folder, run_files(folder)) as dataset:
+            return dataset.to_table(["run_id"], filter=is_finished & is_comparable)
+
+    return set(folder.with_retries(read)["run_id"].to_pylist())
 
 
 def _create_views(connection: Any) -> None:
@@ -140,4 +157,4 @@ def _opened_dataset(folder: Folder, files: list[RunFile]) -> Iterator[ds.Dataset
     except (OSError, pa.ArrowException) as error:
         for file in files:
             read_rows(folder, file)  # raises for a damaged one
-        raise TspdError(f"cannot read {folder.label}: {error}") from None
+        raise UnreadableFileError(f"cannot read {folder.label}: {error}") from None

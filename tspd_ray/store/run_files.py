@@ -17,8 +17,8 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from pyarrow.fs import FileInfo
 
-from tspd_ray.model.errors import InputError, TspdError
-from tspd_ray.store.folder import Folder
+from tspd_ray.model.errors import InputError
+from tspd_ray.store.folder import READ_ATTEMPTS, Folder, UnreadableFileError
 from tspd_ray.store.schema import FORMAT_1, FORMAT_VERSION
 
 # A file is full at either of these. The bytes are those of its rows in memory.
@@ -33,7 +33,6 @@ _IN_EVERY_FORMAT = {"run_id", "instance_hash", "format_version"}
 # Where a footer has `format_version`. It is the last column of format 1, and Parquet stores `sorties` as
 # three columns, which puts it two places later.
 _VERSION_COLUMN = (len(FORMAT_1) - 1) + 2
-_ATTEMPTS = 50  # to list a folder that keeps changing
 
 
 @dataclass(frozen=True)
@@ -55,18 +54,14 @@ class RunFile:
 
 def run_files(folder: Folder) -> list[RunFile]:
     """Files that together hold every run which was stored before the call. Refuses a newer format."""
-    for _ in range(_ATTEMPTS):
-        # During a `compact`, one listing can miss both a merged file and its parts. Two in a row cannot.
-        listing = _visible_files(folder)
-        if listing.keys() != _visible_files(folder).keys():
-            continue
+
+    def find() -> list[RunFile]:
+        listing = _complete_listing(folder)  # anew, since a file that is gone was merged into another
         newest = _newest_of_each_writer(listing)
-        try:
-            found = [_inspect(folder, info, is_newest=name in newest) for name, info in listing.items()]
-        except FileNotFoundError:  # it was merged into a file that this listing lacks
-            continue
+        found = [_inspect(folder, info, is_newest=name in newest) for name, info in listing.items()]
         return [file for file in found if file is not None]
-    raise TspdError(f"{folder.label} changes too fast to be read; try again")
+
+    return folder.with_retries(find)
 
 
 def read_rows(folder: Folder, file: RunFile, columns: list[str] | None = None) -> pa.Table:
@@ -78,8 +73,17 @@ def read_rows(folder: Folder, file: RunFile, columns: list[str] | None = None) -
         raise _damaged(folder, file.name) from None
 
 
-def _damaged(folder: Folder, name: str) -> TspdError:
-    return TspdError(f"{folder.label}/{name} is damaged; move it away to read the rest")
+def _damaged(folder: Folder, name: str) -> UnreadableFileError:
+    return UnreadableFileError(f"{folder.label}/{name} is damaged; move it away to read the rest", name)
+
+
+def _complete_listing(folder: Folder) -> dict[str, FileInfo]:
+    """During a `compact`, one listing can miss both a merged file and its parts. Two in a row cannot."""
+    for _ in range(READ_ATTEMPTS):
+        listing = _visible_files(folder)
+        if listing.keys() == _visible_files(folder).keys():
+            return listing
+    raise folder.changes_too_fast()
 
 
 def _visible_files(folder: Folder) -> dict[str, FileInfo]:
@@ -99,15 +103,12 @@ def _inspect(folder: Folder, info: FileInfo, is_newest: bool) -> RunFile | None:
     """Describe a listed file, or return None if it does not hold runs."""
     name = info.base_name
     content = None
+    if is_newest or info.size <= _SMALL_BYTES:
+        content = folder.read_buffer(name)
     try:
-        if is_newest or info.size <= _SMALL_BYTES:
-            with folder.filesystem.open_input_file(info.path) as source:
-                content = source.read_buffer()
         footer = _footer_of_runs(folder, info, content)
-    except FileNotFoundError:  # this is no damage, and the caller lists the folder again
-        raise
-    except PermissionError as error:
-        raise TspdError(f"cannot read {name} in {folder.label}: {error}") from None
+    except (FileNotFoundError, PermissionError) as error:
+        raise UnreadableFileError(f"cannot read {name} in {folder.label}: {error}", name) from None
     except (OSError, pa.ArrowException):
         raise _damaged(folder, name) from None
     if footer is None:
