@@ -15,6 +15,7 @@ It also ends when its stdin closes, as that does when the driver dies.
 
 import os
 import pickle
+import signal
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -24,13 +25,15 @@ from typing import IO, Any
 from tspd_ray.engine.batches import Report
 from tspd_ray.engine.pool import Call, Handle
 from tspd_ray.engine.ray.actor_pool import ActorPool
-from tspd_ray.engine.ray.isolation import import_ray
+from tspd_ray.engine.ray.isolation import LOOPBACK, import_ray
 from tspd_ray.engine.ray.runtime import Cluster, joined
+from tspd_ray.engine.timings import TIMINGS
 from tspd_ray.model.errors import ClusterLostError, TspdError, described
 
 _STDIN = 0  # file descriptors
 _STDOUT = 1
 _STDERR = 2
+_ALARM_SECONDS = TIMINGS.join_cluster_seconds + 3  # later than `joined` gives up, whose message says more
 
 
 class Client:
@@ -129,7 +132,7 @@ def _serve(local: bool) -> None:
             if local:
                 import_ray(local=True)  # this is slow, so do it while the supervisor does the same
             cluster, size, kernels = pickle.load(from_driver)
-            ray = stack.enter_context(joined(cluster))
+            ray = _join_or_end(stack, cluster)
             pool = stack.enter_context(closing(ActorPool(ray, size, kernels)))
             service = _Service(pool)
             while from_driver.peek(1):  # until the pipe closes
@@ -139,6 +142,19 @@ def _serve(local: bool) -> None:
         except Exception as error:  # one of Ray's, which the driver could not unpickle without importing Ray
             first_line = described(error).partition("\n")[0]
             _write(to_driver, ClusterLostError(f"Ray has failed ({first_line})"))
+
+
+def _join_or_end(stack: ExitStack, cluster: Cluster) -> Any:
+    """The `ray` module, connected for as long as the stack lasts.
+
+    If the head dies at the wrong moment, Ray waits for it with the GIL held, and no timeout of Python's can
+    fire. So an alarm is set, with no handler, on which the system ends this process.
+    """
+    import_ray(local=cluster.own_ip == LOOPBACK)  # first, as this may take long on a network disk
+    signal.setitimer(signal.ITIMER_REAL, _ALARM_SECONDS)
+    ray = stack.enter_context(joined(cluster))
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    return ray
 
 
 def _serve_one_call(service: _Service, from_driver: IO[bytes], to_driver: IO[bytes]) -> None:
