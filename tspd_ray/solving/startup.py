@@ -103,6 +103,6 @@ def _start_pool(settings: EngineSettings, kernel_names: Sequence[str]) -> "Pool"
         from tspd_ray.engine.threads import ThreadPool
 
         return ThreadPool(settings.workers or local_cores())
-    from tspd_ray.engine.ray.pool import RayPool
+    from tspd_ray.engine.ray.pool import open_pool
 
-    return RayPool(settings.address, settings.workers, kernel_names)
+    return open_pool(settings.address, settings.workers, kernel_names)

@@ -29,9 +29,6 @@ def open_pool(address: str | None, size: int | None, kernels: Sequence[str]) -> 
     return ClientPool(address, size, kernels)
 
 
-RayPool = open_pool  # the name under which solving/startup.py calls it
-
-
 @dataclass(frozen=True, eq=False)
 class _Shared:
     """The handle of a value that the client has put in Ray's object store."""
