@@ -1,12 +1,22 @@
 """Generated days with windows and weights, and PyVRP on them. PyVRP is no dependency: `pip install pyvrp`."""
 
+from pathlib import Path
+
 import numpy as np
 
+import tspd_ray
 from tspd_ray import Instance, Solution, evaluate
 from tspd_ray.model.options.parameters import Parameters
 
 _WIDTHS = 30, 60, 120, 240  # minutes
+_SLOT_OPENINGS = 0, 60, 180, 240, 360, 420  # minutes after the start
 _UNITS = 1000  # PyVRP counts in whole ones: so many to a km or a minute
+TOWN_FLEET = {  # the example prices, with a driver's pay, and as many vans as a town day needs
+    "vehicles": Path(tspd_ray.__file__).with_name("everyday.toml"),
+    "trucks": "any",
+    "capacity": 250,
+    "shift": 540,
+}
 
 
 def day(
@@ -25,6 +35,31 @@ def day(
     stops = {"weights": random.integers(1, 30, nodes), "service_times": np.full(nodes, service)}
     return Instance.from_coordinates(
         points, truck_metric="euclidean", earliest=earliest, latest=latest, name=f"day-{seed}", **stops
+    )
+
+
+def town_day(seed: int, customers: int) -> Instance:
+    """A day in a town of about 20 km across, with six districts, and the depot open for ten hours.
+
+    Half of the stops have a window of two hours. Most parcels are light enough for a drone.
+    """
+    random, nodes = np.random.default_rng(seed), customers + 1
+    districts = random.uniform(-8, 8, (6, 2))
+    points = districts[random.integers(len(districts), size=nodes)] + random.normal(0, 2, (nodes, 2))
+    points[0] = 0
+    has_window = random.random(nodes) < 0.5
+    earliest = np.where(has_window, random.choice(_SLOT_OPENINGS, nodes), 0.0)
+    latest = np.where(has_window, earliest + 120, np.inf)
+    earliest[0], latest[0] = 0, 600
+    is_light = random.random(nodes) < 0.6
+    weights = np.where(is_light, random.uniform(0.2, 2.5, nodes), random.uniform(3, 25, nodes))
+    return Instance.from_coordinates(
+        points,
+        earliest=earliest,
+        latest=latest,
+        weights=weights.round(1),
+        service_times=random.choice([2, 3, 3, 5], nodes),
+        name=f"town-{seed}",
     )
 
 
