@@ -36,10 +36,12 @@ class Constant(Population):
         return self.energies[copy]
 
 
-def budgets_given(clock, deadline, iterations=None):
+def budgets_given(clock, deadline, iterations=None, is_solve=False):
     """Of iterations that each use all their time. The largest population needs 10 s."""
     numbers = iter(range(iterations)) if iterations else itertools.count()
-    context = SearchContext(None, True, SearchSettings(iterations=iterations), numbers, deadline)
+    context = SearchContext(
+        None, True, SearchSettings(iterations=iterations), numbers, deadline, is_solve=is_solve
+    )
     given = []
 
     def iterate(iteration, budget):
@@ -71,6 +73,30 @@ def test_a_share_of_a_budget_is_of_what_is_left(clock):
     assert budget.take(0.2) == Budget(20, 2.0, timed=True)
     clock.now = 2.0
     assert budget.take(0.5) == Budget(40, 6.0, timed=True)
+
+
+def test_only_the_first_iteration_of_a_long_solve_needs_early_plans(clock):
+    def needs(deadline, **options):
+        clock.now = 0.0
+        return [budget.needs_early_plans for budget in budgets_given(clock, deadline, **options)]
+
+    assert needs(36.0, is_solve=True) == [True, False, False]
+    assert needs(36.0, is_solve=False) == [False, False, False]
+    assert needs(36.0, is_solve=True, iterations=1) == [False]
+    assert needs(4.0, is_solve=True) == [False]
+
+
+@pytest.mark.parametrize(
+    ("enough_moves", "seconds"), [(math.inf, [0.125, 0.25, 0.5, 1.0]), (30, [0.15, 0.3]), (1, [0.01])]
+)
+def test_early_coolings_double_up_to_their_share_or_to_enough_moves(clock, enough_moves, seconds):
+    budget = Budget(2000, 20.0, timed=True, needs_early_plans=True)
+    lengths = []
+    for early in budget.take_early_coolings(0.1, enough_moves):
+        lengths.append(early.deadline - clock.now)
+        clock.now = early.deadline
+    assert lengths == pytest.approx(seconds)
+    assert budget.moves == pytest.approx(2000 - 100 * sum(seconds))
 
 
 def test_a_counted_cooling_spends_its_moves_at_temperatures_that_fall_geometrically(clock):

@@ -211,7 +211,8 @@ class Run(Job):
         if request.code is not None:
             own = OwnCall(request.code, request.instance, request.parameters)
         costs = cost_model(request.instance, request.parameters, self.layout)
-        return SearchSpec(request.method, request.settings, costs, start, own)
+        is_solve = self._deadline is not None
+        return SearchSpec(request.method, request.settings, costs, start, own, is_solve)
 
     def _record(self, report: Report, sent: float) -> None:
         """Merge a report into what was found. Its times count from `sent`."""

@@ -11,13 +11,19 @@ Boltzmann weights, so that those that do well replace those that do badly:
 A search brings its own moves, as a `Population`, and its own tuning. This module decides how many moves an
 iteration gets, and at which temperatures they are made. Where all workers cool one large plan instead,
 each search's `epochs.py` sets the temperature of each epoch.
+
+A cooling has a good plan only near its end. So a long solve begins with a few *early coolings*, each twice as
+long as the one before, and always has a finished plan at hand for Ctrl-C and for a checkpoint:
+
+    |-|--|----|--------------------------------------------|
+      early                   the main cooling
 """
 
 import math
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +32,9 @@ from tspd_ray.search.data.problem import Floats
 from tspd_ray.search.interface import SearchContext
 
 SPARE_SECONDS = 0.003  # a cooling ends so long before its deadline, to hand in its plan
-_LONGEST_SECONDS = 1e9  # a longer time limit is sized like this one, so that its moves can be counted
+_LONGEST_SECONDS = 1e9  # a longer time limit counts as this one, so that its moves can be counted
+_PATIENCE_SECONDS = 5.0  # a solve whose first iteration ends within this time needs no early coolings
+_SHORTEST_EARLY_SECONDS = 0.1  # nobody interrupts a search before it has had time for a longer one
 
 
 @dataclass
@@ -36,13 +44,40 @@ class Budget:
     moves: float  # if it is timed, only a forecast by which the population is sized
     deadline: float  # on `time.monotonic`; infinite without a time limit
     timed: bool  # whether the clock alone sets the pace of a cooling
+    needs_early_plans: bool = False  # whether a user may well interrupt it before there is a finished plan
 
     def take(self, share: float) -> "Budget":
         """Split off this share of the moves and of the time that are left."""
         now = time.monotonic()
         moves = share * self.moves
         self.moves -= moves
-        return Budget(moves, now + share * (self.deadline - now), self.timed)
+        return replace(self, moves=moves, deadline=now + share * (self.deadline - now))
+
+    def take_early_coolings(self, most_share: float, enough_moves: float) -> Iterator["Budget"]:
+        """Split off the budget of each early cooling, if there are any, as the one before it has ended.
+
+        Together they take at most `most_share`. The longest has at most `enough_moves`, with which a plan
+        should be nearly as good as with any number.
+        """
+        if not self.needs_early_plans:
+            return
+        seconds = self.deadline - time.monotonic()
+        lengths = [seconds * min(most_share / 2, enough_moves / self.moves)]
+        while lengths[-1] / 2 >= _SHORTEST_EARLY_SECONDS:
+            lengths.append(lengths[-1] / 2)
+        for length in reversed(lengths):
+            seconds_left = self.deadline - time.monotonic()
+            if length < seconds_left:  # else the machine has stalled
+                yield self.take(length / seconds_left)
+
+
+def timed_budget(context: SearchContext, moves_per_second: float, share: float = 1.0) -> Budget:
+    """The budget of an iteration that gets this share of the time that is left."""
+    now = time.monotonic()
+    seconds = share * min(max(0.0, context.deadline - now), _LONGEST_SECONDS)
+    moves = seconds * moves_per_second
+    needs_early_plans = context.is_solve and seconds > _PATIENCE_SECONDS
+    return Budget(moves, now + seconds, timed=True, needs_early_plans=needs_early_plans)
 
 
 class Pace(NamedTuple):
@@ -61,13 +96,13 @@ def run_iterations(
     Under a time limit, one long cooling beats several short ones. So an iteration gets all the time, unless
     that is more than it can use.
     """
-    for iteration in context.iterations:
+    for count, iteration in enumerate(context.iterations):
         if context.is_timed:
-            now = time.monotonic()
-            seconds = max(0.0, context.deadline - now)
-            moves = min(seconds, _LONGEST_SECONDS) * pace.moves_per_second
+            moves = timed_budget(context, pace.moves_per_second).moves
             iterations_left = max(1, int(moves / pace.most_moves))
-            budget = Budget(moves / iterations_left, now + seconds / iterations_left, timed=True)
+            budget = timed_budget(context, pace.moves_per_second, share=1 / iterations_left)
+            if count > 0:  # the first iteration's plan is at hand
+                budget.needs_early_plans = False
             yield from iterate(iteration, budget)
             if iterations_left == 1:
                 return

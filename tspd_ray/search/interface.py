@@ -26,6 +26,9 @@ class SearchContext:
     start: Solution | None = None  # a plan to go on from, which may lack customers or break a limit
     fleet: Fleet | None = None  # only for the fleets' search
     own: OwnCall | None = None  # only for a user's method
+    # A solve shows a saving, and keeps its best plan if it is interrupted. A sweep's run does neither, so
+    # it spends none of its time limit on them. This is only set under a time limit.
+    is_solve: bool = False
 
     @property
     def customers(self) -> int:

@@ -26,6 +26,7 @@ class SearchSpec:
     costs: CostModel
     start: Solution | None = None  # in the search's numbering
     own: OwnCall | None = None
+    is_solve: bool = False  # as in `SearchContext`
 
     def context(
         self, truck: VehicleMatrices, drone: VehicleMatrices, iterations: Iterator[int], deadline: float
@@ -36,7 +37,15 @@ class SearchSpec:
         if self.costs.fleet is not None:
             fleet = on_matrices(self.costs.fleet, problem, truck, drone)
         return SearchContext(
-            problem, truck.symmetric, self.settings, iterations, deadline, self.start, fleet, self.own
+            problem,
+            truck.symmetric,
+            self.settings,
+            iterations,
+            deadline,
+            self.start,
+            fleet,
+            self.own,
+            self.is_solve,
         )
 
 

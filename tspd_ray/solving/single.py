@@ -32,7 +32,8 @@ if TYPE_CHECKING:
 
 _LONG_SECONDS = 60.0  # a longer search is worth the start of a local Ray
 _FIRST_CHECKPOINT_SECONDS = 3.0  # the best plan is stored on the way, so that a kill loses little
-_CHECKPOINT_SECONDS = 20.0
+_CHECKPOINT_SHARE = 0.25  # of the time so far, until the next one. Plans improve fastest at first
+_CHECKPOINT_SECONDS = 20.0  # the most between two
 _BASELINE_SHARE = 0.3  # of the time limit, the most for a truck-only tour that the algorithm does not make
 
 
@@ -151,7 +152,8 @@ class Solving:
                 to_offer = better_plans if runs.main.best is not best_before else None
                 checkpoint = self._writer is not None and time.monotonic() > next_checkpoint
                 if checkpoint:
-                    next_checkpoint = time.monotonic() + _CHECKPOINT_SECONDS
+                    now = time.monotonic()
+                    next_checkpoint = now + min(_CHECKPOINT_SHARE * (now - started), _CHECKPOINT_SECONDS)
                 if to_offer is not None or checkpoint:
                     self._pass_on(runs, to_offer, checkpoint)
         driver.drain()

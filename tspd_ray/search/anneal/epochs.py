@@ -14,6 +14,7 @@ splices what they bring back. The next epoch divides it elsewhere, and is a litt
 import math
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -30,7 +31,8 @@ from tspd_ray.search.anneal.reduced_tour import links_of, reduce_tour, splice
 from tspd_ray.search.anneal.region_task import AnnealedRegion, RegionTask
 from tspd_ray.search.anneal.regions import regions
 from tspd_ray.search.anneal.split_tour import combined_nodes
-from tspd_ray.search.anneal.tuning import TUNING
+from tspd_ray.search.anneal.tuning import TUNING, expected_effort
+from tspd_ray.search.cooling import Budget, timed_budget
 from tspd_ray.search.data.matrices import read_only
 from tspd_ray.search.data.problem import Nodes
 from tspd_ray.search.epochs import Epoch, run_epochs
@@ -67,7 +69,10 @@ class Epochs:
         self._incumbent = incumbent
         self._iteration = iteration
         self._random = np.random.default_rng([context.settings.seed, iteration])
-        self._schedule = EpochSchedule(context, moves)
+        self._moves = moves
+        self._early_budgets: Iterator[Budget] | None = None  # until the workers are known
+        self._schedule: EpochSchedule | None = None  # of the present cooling
+        self._is_main_cooling = False
         self._tour: _SharedTour | None = None  # until a construction has been answered
 
     def dispatch(self, workers: int) -> Epoch | None:
@@ -76,11 +81,15 @@ class Epochs:
             constructions = [partial(construct_tour, self._iteration + worker) for worker in range(workers)]
             return Epoch(constructions, max(0.0, self._context.deadline - time.monotonic()))
         workers = max(1, min(workers, self._context.customers // TUNING.smallest_region))
-        stage = self._schedule.next_stage(self._tour.initial, workers)
-        if stage is None:
-            self._tour.finish()
-            return None
-        return Epoch(self._tour.divide(workers, stage, self._random), stage.seconds)
+        while True:
+            schedule = self._schedule or self._begin_cooling(self._tour, workers)
+            stage = schedule.next_stage(self._tour.initial, workers)
+            if stage is not None:
+                return Epoch(self._tour.divide(workers, stage, self._random), stage.seconds)
+            if self._is_main_cooling:
+                self._tour.finish()
+                return None
+            self._schedule = None
 
     def reduce(self, answers: Sequence[Any]) -> None:
         """Take in an epoch's answers. A region whose answer is missing stays as it was."""
@@ -91,8 +100,25 @@ class Epochs:
             self._tour = _SharedTour(self._context, self._incumbent, best)
             return
         self._tour.splice(answers)
+        assert self._schedule is not None
         if self._schedule.progress >= TUNING.fallback_progress:
             self._tour.fall_back_unless_improved()
+
+    def _begin_cooling(self, tour: "_SharedTour", workers: int) -> EpochSchedule:
+        """Begin the next early cooling, or else the main one. Each reheats the best tour so far."""
+        context = self._context
+        if self._early_budgets is None:
+            moves_per_second = workers * expected_effort(context, seconds=1.0) * context.customers
+            self._early_budgets = timed_budget(context, moves_per_second).take_early_coolings(
+                TUNING.early_share, TUNING.early_effort * context.customers
+            )
+        early = next(self._early_budgets, None)
+        self._is_main_cooling = early is None
+        if early is not None:
+            context = replace(context, deadline=early.deadline)
+        tour.return_to_best()
+        self._schedule = EpochSchedule(context, self._moves)
+        return self._schedule
 
 
 class _SharedTour:
@@ -133,7 +159,11 @@ class _SharedTour:
     def fall_back_unless_improved(self) -> None:
         """Return to the initial tour if none has beaten it. The last, cold epochs may still improve that."""
         if self._best_value == self.initial.value:
-            self._go_on_from(self._best_order)
+            self.return_to_best()
+
+    def return_to_best(self) -> None:
+        """Go on from the best order so far."""
+        self._go_on_from(self._best_order)
 
     def finish(self) -> None:
         """Split the best order with longer sorties allowed, and end the iteration with that plan."""

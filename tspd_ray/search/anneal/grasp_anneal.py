@@ -8,6 +8,7 @@ import math
 import time
 from collections.abc import Generator, Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -57,8 +58,20 @@ def warm_start(context: SearchContext, incumbent: Incumbent) -> Generator[None, 
 def _iterate(
     context: SearchContext, incumbent: Incumbent, iteration: int, budget: Budget
 ) -> Generator[None, None, float]:
-    """One GRASP iteration: construct, cool, quench, and split once more. Returns the value of its plan."""
+    """One GRASP iteration: construct a tour, and anneal it. Returns the value of its plan."""
     initial = yield from construct_tour(iteration, replace(context, deadline=budget.deadline), incumbent)
+    early_budgets = budget.take_early_coolings(TUNING.early_share, TUNING.early_effort * context.customers)
+    least_value = math.inf
+    for part in chain(early_budgets, [budget]):
+        value = yield from _anneal(context, incumbent, initial, part)
+        least_value = min(least_value, value)
+    return least_value
+
+
+def _anneal(
+    context: SearchContext, incumbent: Incumbent, initial: InitialTour, budget: Budget
+) -> Generator[None, None, float]:
+    """Cool the initial tour, quench it, and split it once more. Returns the value of its plan."""
     best_order = initial.order
     least_offered = initial.value
     if context.customers > 1:
@@ -70,7 +83,7 @@ def _iterate(
         best_order = population.best_order
         least_offered = population.least_offered
     plan, value = split_order(context.problem, best_order, TUNING.final_span)
-    offer_plan(incumbent, plan, value, iteration)
+    offer_plan(incumbent, plan, value, initial.iteration)
     if least_offered < value - context.problem.epsilon:  # rarely, a tour on the way had the better plan
         return least_offered
     return value

@@ -22,6 +22,8 @@ class Tuning(NamedTuple):
     fewest_sized_customers: int = 20  # a smaller instance gets the effort of one of this size
     full_temperature_effort: int = 1500  # a search with less effort starts colder, by the square root
     least_effort_fraction: float = 0.01  # but no colder than one with this fraction of that effort
+    early_share: float = 0.15  # of a long solve, the most for its early coolings
+    early_effort: int = 20_000  # the most for the longest of them
 
     # Split.
     span: int = 12  # the most legs of the giant tour under one sortie

@@ -51,7 +51,8 @@ def replan_routes(
         if now >= deadline or not 0 < len(members) <= TUNING.most_replanned_customers:
             continue
         share = len(route) / sum(len(remaining) for remaining in routes[number:])
-        route_context = replace(context, deadline=now + share * (deadline - now), start=None, fleet=None)
+        route_deadline = now + share * (deadline - now)
+        route_context = replace(context, deadline=route_deadline, start=None, fleet=None, is_solve=False)
         annealer = Annealer(context, new_stream(int(random.integers(SEEDS)), 0), members, trucks=1)
         annealer.typical_leg = whole.typical_leg
         annealer.restart(drones=1)
