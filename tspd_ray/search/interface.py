@@ -63,7 +63,7 @@ class Baseline(NamedTuple):
     rank: Rank
     converged: bool  # whether it was improved for long enough to give a fair saving
     tour: Nodes | None = None  # one truck's nodes from depot to depot, in the search's numbering
-    solution: Solution | None = None  # in place of the tour, for a fleet
+    solution: Solution | None = None  # in place of the tour, and in the same numbering
 
     def or_better(self, earlier: "Baseline | None") -> "Baseline":
         """The better of the two, or the earlier if they tie. What beats a converged one is converged too."""

@@ -61,7 +61,7 @@ def test_the_saving_is_against_the_same_fleet_without_drones():
     options = {"trucks": 3, "capacity": 25, "rules": "practical", "iterations": 2}
     with_drones = solve(day(25), drones=2, **options)
     without_drones = solve(day(25), drones=0, **options)
-    assert with_drones.truck_only_value == pytest.approx(without_drones.value, rel=0.02)
+    assert with_drones.truck_only_value == without_drones.value
     assert with_drones.saving > 0.1
     assert without_drones.saving == 0
 
@@ -143,3 +143,10 @@ def test_the_first_plan_flies_to_a_stop_that_no_truck_reaches_in_time():
     instance = Instance.from_coordinates([(0, 0), (10, 0), (0, 5)], latest=[600, 10, 600])
     result = solve(instance, trucks="any", drone_speed=120, time_limit=1e-6)
     assert not result.unserved
+
+
+def test_the_first_plan_flies_to_a_stop_without_a_road():
+    km = np.ones((5, 5))
+    km[3] = km[:, 3] = np.inf
+    island = Instance.from_matrices(truck_distance=km, drone_distance=np.ones((5, 5)))
+    assert not solve(island, trucks="any", time_limit=1e-6).unserved

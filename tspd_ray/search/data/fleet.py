@@ -72,6 +72,11 @@ class Fleet(NamedTuple):
     missing_road_penalty: float = 0.0  # and for each leg without a road
 
     @property
+    def has_windows(self) -> bool:
+        """Whether any customer has a time window. Kernels cannot ask this."""
+        return bool(self.earliest[1:].any() or np.isfinite(self.latest[1:]).any())
+
+    @property
     def returns_to_depot(self) -> bool:
         """Whether the routes are closed tours. Kernels cannot ask this."""
         return self.end == 0 and not self.open_end

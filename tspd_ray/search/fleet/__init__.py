@@ -28,7 +28,8 @@ It is extended here to sorties, and mixed with classical moves on the routes. Re
         annealer.py      the object through which all files below call the kernels
 
     The phases, in Python
-        construction.py  the first plan, the truck-only baseline, and a plan to start from
+        construction.py  the first plan
+        phases.py        the coolings with and without drones, in their order
         cooling.py       one cooling, with the soft shift
         replanning.py    single routes planned anew by grasp-anneal
         epochs.py        all workers on one large plan

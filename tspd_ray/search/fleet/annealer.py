@@ -64,6 +64,18 @@ class Annealer:
         self._state["best_unassigned"] = len(self.members) + 1  # which any plan beats
         self.reset_penalties()
 
+    def restart_from(self, drones: int, *plans: EncodedPlan) -> None:
+        """Forget all plans but these, and go on from the best of them with so many drones on each truck."""
+        self.restart(drones)
+        for plan in plans:
+            self.load(plan)
+        self.load(self.best_plan())
+
+    @property
+    def drones(self) -> int:
+        """How many each truck may use at present."""
+        return int(self._state["drones"])
+
     def reset_penalties(self) -> None:
         """Make all customers equally dear to leave out, however long some have been unassigned."""
         self.plan.penalties[:] = self.fleet.unassigned_penalty

@@ -1,4 +1,4 @@
-"""How an iteration's two coolings begin: one without drones from a randomised tour, and one with them."""
+"""GRASP's construction phase: a randomised tour, cut into routes."""
 
 import math
 import time
@@ -12,9 +12,9 @@ from tspd_ray.search.data.problem import Floats, Nodes, Problem
 from tspd_ray.search.fleet.annealer import Annealer, TypicalLeg
 from tspd_ray.search.fleet.encoding import KINDS, EncodedPlan
 from tspd_ray.search.fleet.events import ARRIVE
-from tspd_ray.search.fleet.solutions import cut_tour, decode, encode
+from tspd_ray.search.fleet.solutions import cut_tour, encode
 from tspd_ray.search.fleet.tuning import TUNING
-from tspd_ray.search.interface import Baseline, Incumbent, SearchContext
+from tspd_ray.search.interface import SearchContext
 from tspd_ray.search.randomness import new_stream
 from tspd_ray.search.tour.heuristic import TruckTour, tours
 
@@ -33,7 +33,7 @@ def construct_routes(
         if count == 0:
             _build_first_plan(annealer, tour.order)
         yield
-    _load_cut_tour(annealer, tour.order, drones=0)
+    _load_cut_tour(annealer, tour.order)
     is_plain_tsp = (
         fleet.trucks == 1
         and fleet.returns_to_depot
@@ -45,9 +45,9 @@ def construct_routes(
     return is_plain_tsp and tour.converged
 
 
-def _load_cut_tour(annealer: Annealer, order: Nodes, drones: int) -> None:
-    """Begin anew with this tour, cut into routes."""
-    annealer.restart(drones)
+def _load_cut_tour(annealer: Annealer, order: Nodes) -> None:
+    """Begin anew with this tour, cut into routes, and without drones."""
+    annealer.restart(drones=0)
     no_routes = encode(annealer.fleet, Solution.from_routes([]))
     annealer.load(no_routes)  # which is valid, even if the tour needs a missing road
     annealer.load(cut_tour(annealer.problem, annealer.fleet, order))
@@ -57,9 +57,16 @@ def _build_first_plan(annealer: Annealer, order: Nodes) -> None:
     """The plan that a run returns if it has no time for more. It serves everyone if trucks are to spare.
 
     It does not yield, so no deadline can cut it short. That is quick while an unused truck takes whoever
-    fits nowhere else. The drones help, since some customers may be beyond any truck.
+    fits nowhere else.
     """
-    _load_cut_tour(annealer, order, annealer.fleet.drones)
+    _load_cut_tour(annealer, order)
+    _insert_while_trucks_are_spare(annealer, order)
+    if annealer.best_rank.unserved:  # the tour needs a missing road, or only a drone can be in time
+        annealer.restart_from(annealer.fleet.drones, annealer.best_plan())
+        _insert_while_trucks_are_spare(annealer, order)
+
+
+def _insert_while_trucks_are_spare(annealer: Annealer, order: Nodes) -> None:
     left_out_before = math.inf
     while annealer.unassigned_count < left_out_before:  # a stop may be reachable only by way of another
         left_out_before = annealer.unassigned_count
@@ -103,33 +110,3 @@ def _winsorised_mean(legs: Floats) -> float:
     """The mean with the largest values capped, since the legs to an outlier are not typical."""
     cap = TUNING.outlier_factor * np.quantile(legs, TUNING.outlier_quantile, method="lower")
     return float(legs.clip(max=cap).mean())
-
-
-def offer_baseline(incumbent: Incumbent, annealer: Annealer, converged: bool) -> None:
-    """Offer the annealer's best plan as the truck-only baseline. Enough moves make any plan converged."""
-    had_enough_moves = annealer.moves_tried >= TUNING.baseline_moves_per_customer * len(annealer.members)
-    solution = decode(annealer.fleet, annealer.best_plan())
-    incumbent.offer_baseline(Baseline(annealer.best_rank, converged or had_enough_moves, solution=solution))
-
-
-def start_with_drones(
-    context: SearchContext, annealer: Annealer, iteration: int
-) -> Generator[None, None, float]:
-    """Allow the fleet's drones, and go on from the better of the best plan so far and `context.start`.
-
-    Returns the temperature at which the cooling should begin.
-    """
-    own_plan = annealer.best_plan()
-    annealer.restart(annealer.fleet.drones)
-    annealer.load(own_plan)
-    if context.start is None:
-        return TUNING.hottest
-
-    own_rank = annealer.best_rank
-    annealer.load(encode(annealer.fleet, context.start))
-    yield from annealer.insert_unassigned(annealer.members)
-    annealer.load(annealer.best_plan())
-    # Only even iterations keep the start's shape. The others begin hot, in case that shape is poor.
-    if annealer.best_rank < own_rank and iteration % 2 == 0:
-        return TUNING.warm_start_factor * TUNING.hottest
-    return TUNING.hottest

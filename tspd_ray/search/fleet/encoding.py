@@ -17,6 +17,7 @@ from tspd_ray.search.data.fleet import Fleet
 from tspd_ray.search.data.problem import Ints, Problem
 from tspd_ray.search.fleet.events import (
     FINISH,
+    LAUNCH,
     NOWHERE,
     RECOVER,
     SERVE,
@@ -62,6 +63,11 @@ def split_routes(encoded: EncodedPlan) -> list[EncodedPlan]:
 def join_routes(routes: Iterable[EncodedPlan]) -> EncodedPlan:
     """The plan of these routes, which may be none."""
     return np.concatenate([np.zeros(0, np.int32), *routes]).astype(np.int32)
+
+
+def without_sorties(encoded: EncodedPlan) -> EncodedPlan:
+    """The trucks' routes alone, which leave the drones' customers unassigned."""
+    return encoded[~np.isin(encoded % KINDS, (LAUNCH, RECOVER))]
 
 
 def new_buffer(nodes: int, trucks: int) -> Ints:

@@ -4,7 +4,7 @@ In the first epoch each worker builds a plan, and the best is kept. Each later e
 gives every worker a group of routes that lie near each other, and the next epoch groups them anew. With more
 workers than pairs of routes, several anneal the same group, and the best of them counts.
 
-As in `grasp_fleet.py` there are two coolings: one without drones, for the baseline, and one with them.
+The coolings are those of `phases.py`, as on one worker.
 """
 
 import time
@@ -16,13 +16,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tspd_ray.search.anneal.regions import regions
-from tspd_ray.search.cooling import geometric_temperature
+from tspd_ray.search.cooling import geometric_temperature, timed_budget
 from tspd_ray.search.data.problem import Ints
 from tspd_ray.search.epochs import Epoch
 from tspd_ray.search.fleet import grasp_fleet
 from tspd_ray.search.fleet.annealer import Annealer, TypicalLeg
-from tspd_ray.search.fleet.construction import construct_routes, offer_baseline, start_with_drones
+from tspd_ray.search.fleet.construction import construct_routes
 from tspd_ray.search.fleet.encoding import EncodedPlan, customers_in, join_routes, split_routes
+from tspd_ray.search.fleet.phases import Coolings, Phases
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.interface import Incumbent, Rank, SearchContext
 from tspd_ray.search.randomness import SEEDS, new_stream
@@ -104,9 +105,8 @@ class _GroupTask:
 
 
 class _Cooling(NamedTuple):
-    """One of the two coolings. Its times are on `time.monotonic`."""
+    """A cooling that is under way. Its times are on `time.monotonic`."""
 
-    drones: int
     hottest: float
     started: float
     deadline: float
@@ -134,46 +134,41 @@ class Epochs:
         self._incumbent = incumbent
         self._annealer = Annealer(context, new_stream(context.settings.seed, 0))
         self._random = np.random.default_rng(context.settings.seed)
-        self._cooling: _Cooling | None = None  # until the first epoch has given a plan
+        self._coolings: Coolings | None = None  # those to come, once the first epoch has given a plan
+        self._cooling: _Cooling | None = None  # the present one
         self._group_routes: list[EncodedPlan] = []  # of each group of the present epoch
 
     def dispatch(self, workers: int) -> Epoch | None:
         """The next epoch, with a task for each worker; or None when the last cooling is over."""
-        annealer = self._annealer
-        now = time.monotonic()
-        if self._cooling is None:
+        if self._coolings is None:
             constructions = [partial(_construct_plan, iteration) for iteration in range(workers)]
-            return Epoch(constructions, max(0.0, self._context.deadline - now))
+            return Epoch(constructions, max(0.0, self._context.deadline - time.monotonic()))
 
-        if self._cooling.is_over(now) and self._cooling.drones == 0:
-            has_drones = annealer.fleet.drones > 0
-            offer_baseline(self._incumbent, annealer, converged=not has_drones)
-            if has_drones:
-                self._cooling = self._begin_cooling(annealer.fleet.drones, self._context.deadline)
-        if self._cooling.is_over(now):
-            self._incumbent.finish_iteration(0, annealer.best_rank)
+        cooling = self._present_or_next_cooling(self._coolings)
+        if cooling is None:
+            self._incumbent.finish_iteration(0, self._annealer.best_rank)
             return None
-
-        seconds = self._cooling.epoch_seconds(now)
-        return Epoch(self._group_tasks(workers, self._cooling, now + seconds), seconds)
+        now = time.monotonic()
+        seconds = cooling.epoch_seconds(now)
+        return Epoch(self._group_tasks(workers, cooling, now + seconds), seconds)
 
     def reduce(self, answers: Sequence[Any]) -> None:
         """Take in an epoch's answers. A group whose answer is missing stays as it was."""
         if not answers:
             return
-        if self._cooling is None:
+        if self._coolings is None:
             self._adopt_best_first_plan(answers)
         else:
             self._merge_groups(answers)
 
     def _adopt_best_first_plan(self, first_plans: Sequence[_FirstPlan]) -> None:
         annealer = self._annealer
-        now = time.monotonic()
         best = min(first_plans, key=lambda first: first.rank)
         annealer.typical_leg = best.typical_leg
         annealer.load(best.plan)
-        share = TUNING.epochs_baseline_share if annealer.fleet.drones > 0 else 1.0
-        self._cooling = self._begin_cooling(drones=0, deadline=now + share * (self._context.deadline - now))
+        budget = timed_budget(self._context, TUNING.moves_per_second * len(first_plans))
+        phases = Phases(self._context, self._incumbent, annealer, iteration=0)
+        self._coolings = phases.coolings(budget, is_good_tour=False)
 
     def _merge_groups(self, answers: Sequence[_AnnealedGroup]) -> None:
         annealer = self._annealer
@@ -184,14 +179,18 @@ class Epochs:
         annealer.load(join_routes(self._group_routes))
         annealer.offer(self._incumbent, 0)
 
-    def _begin_cooling(self, drones: int, deadline: float) -> _Cooling:
-        """The cooling with all the fleet's drones is the last, and may go on from a plan to start from."""
-        started = time.monotonic()
-        hottest = TUNING.hottest
-        if drones == self._annealer.fleet.drones:
-            hottest = _run_to_end(start_with_drones(self._context, self._annealer, 0))
-            self._annealer.offer(self._incumbent, 0)
-        return _Cooling(drones, hottest, started, deadline)
+    def _present_or_next_cooling(self, upcoming: Coolings) -> _Cooling | None:
+        """The first cooling that has time left for an epoch, or None after the last."""
+        if self._cooling is not None and not self._cooling.is_over(time.monotonic()):
+            return self._cooling
+        for request in upcoming:
+            if request is not None:  # else it is a pause, and the driver has nobody to yield to
+                self._annealer.offer(self._incumbent, 0)
+                now = time.monotonic()
+                self._cooling = _Cooling(request.hottest, now, request.budget.deadline)
+                if not self._cooling.is_over(now):
+                    return self._cooling
+        return None
 
     def _group_tasks(self, workers: int, cooling: _Cooling, epoch_end: float) -> list[_GroupTask]:
         """Group the routes anew, and give the groups to the workers in turn, each with a seed of its own."""
@@ -205,7 +204,7 @@ class Epochs:
             task = _GroupTask(
                 number=number,
                 group=groups[number],
-                drones=cooling.drones,
+                drones=self._annealer.drones,
                 typical_leg=self._annealer.typical_leg,
                 temperature=geometric_temperature(cooling.hottest, TUNING.coldest, progress),
                 penalties_grow=progress < TUNING.penalty_growth_share,
@@ -234,12 +233,3 @@ class Epochs:
             members = np.union1d(routed, unassigned[number::count]).astype(np.int32)
             groups.append(_Group(own_routes, members, len(own) + int(unused_trucks[number])))
         return groups
-
-
-def _run_to_end(steps: Generator[None, None, float]) -> float:
-    """What a generator returns. The driver has nobody to yield to."""
-    while True:
-        try:
-            next(steps)
-        except StopIteration as end:
-            return end.value

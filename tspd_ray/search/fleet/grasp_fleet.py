@@ -3,9 +3,9 @@
 An iteration has these phases:
 
 1. Cut a randomised tour into routes.
-2. Cool them without drones. That gives the truck-only baseline, against which the saving is measured.
-3. Cool them with the drones.
-4. Where grasp-anneal applies, have it plan each route anew, and cool once more from a low temperature.
+2. Cool them, with and without the drones. `phases.py` gives the order. The best plan without them is the
+   truck-only baseline, against which the saving is measured.
+3. Where grasp-anneal applies, it plans each route anew in the middle of the main cooling.
 """
 
 import math
@@ -13,9 +13,10 @@ from collections.abc import Iterator
 
 from tspd_ray.search.cooling import Budget, Pace, run_iterations
 from tspd_ray.search.fleet.annealer import Annealer
-from tspd_ray.search.fleet.construction import construct_routes, offer_baseline, start_with_drones
+from tspd_ray.search.fleet.construction import construct_routes
 from tspd_ray.search.fleet.cooling import cool_fleet, moves_per_copy
 from tspd_ray.search.fleet.encoding import split_routes
+from tspd_ray.search.fleet.phases import Cooling, Phases
 from tspd_ray.search.fleet.replanning import can_replan, replan_routes
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.interface import Incumbent, SearchContext
@@ -58,31 +59,26 @@ def new_annealer(context: SearchContext, iteration: int) -> Annealer:
 def _phases(
     context: SearchContext, incumbent: Incumbent, annealer: Annealer, iteration: int, budget: Budget
 ) -> Iterator[None]:
-    has_drones = annealer.fleet.drones > 0
     is_good_tour = yield from construct_routes(context, annealer, iteration)
-    if has_drones:
-        share = TUNING.baseline_share_after_good_tour if is_good_tour else TUNING.baseline_share
-        yield from cool_fleet(annealer, budget.take(share), TUNING.hottest)
-        offer_baseline(incumbent, annealer, converged=is_good_tour)
-
-    hottest = yield from start_with_drones(context, annealer, iteration)
-    if can_replan(annealer.fleet):
-        yield from _cool_and_replan(context, annealer, iteration, budget, hottest)
-        hottest = TUNING.replanned_factor * TUNING.hottest
-    yield from cool_fleet(annealer, budget.take(1.0), hottest)
-    if not has_drones:  # then the plan is its own baseline
-        offer_baseline(incumbent, annealer, converged=True)
+    for cooling in Phases(context, incumbent, annealer, iteration).coolings(budget, is_good_tour):
+        if cooling is None:
+            yield
+        elif cooling.is_main and can_replan(annealer.fleet):
+            yield from _cool_and_replan(context, annealer, iteration, cooling)
+        else:
+            yield from cool_fleet(annealer, cooling.budget, cooling.hottest)
 
 
 def _cool_and_replan(
-    context: SearchContext, annealer: Annealer, iteration: int, budget: Budget, hottest: float
+    context: SearchContext, annealer: Annealer, iteration: int, cooling: Cooling
 ) -> Iterator[None]:
-    """Cool the plan, which decides who is in which route. Then replan each route. Takes from the budget."""
+    """Cool the plan, which decides who is in which route. Replan each route, and cool once more."""
+    budget = cooling.budget
     if _has_several_routes(annealer):
         cooling_share = TUNING.share_before_replanning_several
     else:
         cooling_share = TUNING.share_before_replanning_one_route
-    yield from cool_fleet(annealer, budget.take(cooling_share), hottest)
+    yield from cool_fleet(annealer, budget.take(cooling_share), cooling.hottest)
 
     if _has_several_routes(annealer):
         replanning_share = TUNING.replanning_share_several
@@ -90,6 +86,7 @@ def _cool_and_replan(
         replanning_share = TUNING.replanning_share_one_route
     replanned = yield from replan_routes(context, annealer, iteration, budget.take(replanning_share).deadline)
     annealer.load(replanned)
+    yield from cool_fleet(annealer, budget, TUNING.replanned_factor * TUNING.hottest)
 
 
 def _has_several_routes(annealer: Annealer) -> bool:

@@ -29,9 +29,8 @@ _ITERATIONS = 1 << 40  # a random number below this serves as the number of an i
 def can_replan(fleet: Fleet) -> bool:
     """Whether each route is near enough to the problem that grasp-anneal solves, and it pays to ask that."""
     customers = len(fleet.weights) - 1
-    has_windows = fleet.earliest[1:].any() or np.isfinite(fleet.latest[1:]).any()
     has_battery = np.isfinite(fleet.charge[0])
-    if has_windows or has_battery or fleet.loops or fleet.climb > 0:
+    if fleet.has_windows or has_battery or fleet.loops or fleet.climb > 0:
         return False
     return fleet.drones == 1 and fleet.returns_to_depot and customers >= TUNING.least_replanned_customers
 

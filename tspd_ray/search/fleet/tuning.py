@@ -7,23 +7,43 @@ are in prices of a driven minute, which is that leg's cost over its duration.
 from typing import NamedTuple
 
 
+class Effort(NamedTuple):
+    """What a timed solve spends beside its main cooling. Moves are for each customer."""
+
+    baseline_share: float  # of the time
+    baseline_moves: int  # the least with which the baseline is within 1% of a run without drones
+    early_share: float  # of the time with drones, the most for the early coolings
+    early_moves: int  # the most for the longest of them
+
+
 class Tuning(NamedTuple):
     """Every number of the search that was chosen by experiment."""
 
     # The effort of an iteration (grasp_fleet.py). Each share is of the effort that is left by then.
     counted_moves_per_customer: int = 1000  # in an iteration under `--iterations`
     moves_per_second: int = 60_000  # a guess that sizes the population; the clock paces the cooling
-    baseline_share: float = 0.12  # for the trucks without their drones
-    baseline_share_after_good_tour: float = 0.01  # if the first tour is that baseline already
     share_before_replanning_one_route: float = 0.2  # for the cooling that comes before the replanning
     share_before_replanning_several: float = 0.6  # more, since it also decides which truck serves whom
     replanning_share_one_route: float = 0.75  # for the replanning itself
     replanning_share_several: float = 0.35  # the same for a plan of several routes
 
+    # The order of the coolings (phases.py)
+    first_share: float = 0.12  # of the time, the most for the first cooling, which has no drones
+    good_tour_share: float = 0.01  # the same if the first tour is a fair baseline already
+    first_moves_per_customer: int = 60  # the most for that cooling
+    # With windows, more time keeps bringing better plans for much longer. But a plan also keeps more of
+    # what earlier coolings have found, so those are no loss.
+    with_windows: Effort = Effort(
+        baseline_share=0.4, baseline_moves=300, early_share=0.33, early_moves=20_000
+    )
+    without_windows: Effort = Effort(baseline_share=0.1, baseline_moves=30, early_share=0.1, early_moves=1000)
+    small_baseline_factor: int = 4  # a small plan needs only this times its customers as `baseline_moves`
+    last_share: float = 0.03  # of the time, for the cooling that follows the baseline
+    last_hottest: float = 0.1  # its first temperature
+
     # The first plan (construction.py)
     tour_share: float = 0.01  # of the time, for the tour that is cut into the first routes
     longest_tour_share: float = 0.2  # the same for a tour that is slow to converge
-    baseline_moves_per_customer: int = 30  # after which a baseline counts as converged
     outlier_quantile: float = 0.8  # of the legs, by which outliers are told
     outlier_factor: int = 10  # towards the typical leg, none counts for more than this times that quantile
 
@@ -116,7 +136,6 @@ class Tuning(NamedTuple):
     repair_seconds: float = 0.05  # by which they may overrun the route's share of the time
 
     # All workers on one plan (epochs.py)
-    epochs_baseline_share: float = 0.2  # of the time, for the trucks without their drones
     most_epochs: int = 200  # of one cooling
     shortest_epoch_seconds: float = 0.1  # below this, dispatching would take too much of an epoch
     spare_seconds: float = 0.02  # no epoch begins later than this before a cooling's end

@@ -1,0 +1,155 @@
+"""The coolings that follow a construction, in their order. One worker and the epochs both go through them.
+
+The saving is measured against the truck-only baseline, so that should be as good as the plan of a run
+without drones. Under `--iterations` it is that very plan, and comes first:
+
+    |------- trucks alone -------|------- with drones -------|
+
+Under a time limit it can have only a part of the time. It makes up for that by coming after the plan with
+drones, and starting from that plan's routes:
+
+    |-trucks-|------------- with drones -------------|---- trucks alone ----|-with drones-|
+
+Where even that would fall short, and in a sweep, there is no baseline, and the drones get all the time.
+"""
+
+import time
+from collections.abc import Generator, Iterator
+from typing import NamedTuple
+
+from tspd_ray.search.cooling import Budget
+from tspd_ray.search.fleet.annealer import Annealer
+from tspd_ray.search.fleet.encoding import EncodedPlan, without_sorties
+from tspd_ray.search.fleet.solutions import decode, encode
+from tspd_ray.search.fleet.tuning import TUNING
+from tspd_ray.search.interface import Baseline, Incumbent, SearchContext
+
+
+class Cooling(NamedTuple):
+    """A request to cool the annealer's current plan, with the drones that the annealer has at present."""
+
+    budget: Budget
+    hottest: float
+    is_main: bool = False  # the long one with all the fleet's drones
+
+
+# None stands between the steps of other work, where a worker may report.
+Coolings = Iterator[Cooling | None]
+
+
+class Phases:
+    """One iteration, from the constructed routes that the annealer holds to its best plan."""
+
+    def __init__(
+        self, context: SearchContext, incumbent: Incumbent, annealer: Annealer, iteration: int
+    ) -> None:
+        self._context = context
+        self._incumbent = incumbent
+        self._annealer = annealer
+        self._iteration = iteration
+        self._effort = TUNING.with_windows if annealer.fleet.has_windows else TUNING.without_windows
+
+    def coolings(self, budget: Budget, is_good_tour: bool) -> Coolings:
+        """Each cooling in turn. The caller carries it out before it asks for the next.
+
+        `is_good_tour` says that the routes are a single tour, which is a fair baseline as it stands.
+        """
+        if self._annealer.fleet.drones == 0:
+            yield from self._cool_whole_fleet(budget)
+            self._offer_baseline(converged=True)
+        elif is_good_tour:
+            yield from self._cool_trucks(self._take_first(budget, TUNING.good_tour_share), converged=True)
+            yield from self._cool_whole_fleet(budget)
+        elif not budget.timed:
+            budget.moves *= 2
+            yield from self._cool_trucks(budget.take(0.5), converged=True)
+            yield from self._cool_whole_fleet(budget)
+        else:
+            yield from self._share_the_time(budget)
+
+    def _share_the_time(self, budget: Budget) -> Coolings:
+        """The second drawing above. Its first cooling also shows how fast the moves are."""
+        annealer = self._annealer
+        started = time.monotonic()
+        yield from self._cool_trucks(self._take_first(budget, TUNING.first_share), converged=False)
+        first_plan = annealer.best_plan()
+
+        now = time.monotonic()
+        moves_left = annealer.moves_tried * (budget.deadline - now) / max(now - started, 1e-9)
+        share = self._baseline_share(moves_left)
+        if share is None:
+            yield from self._cool_whole_fleet(budget)
+            return
+
+        # The last cooling also keeps the baseline clear of the deadline, at which a worker is cut off.
+        yield from self._cool_whole_fleet(budget.take(1 - share - TUNING.last_share))
+        with_drones = annealer.best_plan()
+        if annealer.best_rank.unserved:  # then no saving is given, and the time is needed here
+            annealer.load(with_drones)
+            yield Cooling(budget, TUNING.hottest)
+            return
+        yield from self._ground_drones(with_drones, first_plan)
+        yield from self._cool_trucks(budget.take(share / (share + TUNING.last_share)), converged=True)
+        annealer.restart_from(annealer.fleet.drones, annealer.best_plan(), with_drones)
+        yield Cooling(budget, TUNING.last_hottest)
+
+    def _take_first(self, budget: Budget, most_share: float) -> Budget:
+        """The budget of the first cooling. It is short, since a user waits for a plan with drones."""
+        enough_moves = TUNING.first_moves_per_customer * len(self._annealer.members)
+        if enough_moves < most_share * budget.moves:
+            return budget.take(enough_moves / budget.moves)
+        return budget.take(most_share)
+
+    def _baseline_share(self, moves_left: float) -> float | None:
+        """The share of the time for a fair baseline. None if that is not wanted, or cannot be afforded."""
+        if not self._context.is_solve:
+            return None
+        customers = len(self._annealer.members)
+        moves_each = min(self._effort.baseline_moves, TUNING.small_baseline_factor * customers)
+        if self._effort.baseline_share * moves_left < moves_each * customers:
+            return None
+        return self._effort.baseline_share
+
+    def _cool_trucks(self, budget: Budget, converged: bool) -> Coolings:
+        """Cool the best plan, which has no sorties, and offer the result as the baseline."""
+        self._annealer.restart_from(0, self._annealer.best_plan())
+        yield Cooling(budget, TUNING.hottest)
+        self._offer_baseline(converged)
+
+    def _cool_whole_fleet(self, budget: Budget) -> Coolings:
+        """The early coolings and the main one, with the drones. Each reheats the best plan so far."""
+        annealer = self._annealer
+        annealer.restart_from(annealer.fleet.drones, annealer.best_plan())
+        hottest = yield from self._try_users_plan()
+        enough_moves = self._effort.early_moves * len(annealer.members)
+        for early_budget in budget.take_early_coolings(self._effort.early_share, enough_moves):
+            yield Cooling(early_budget, hottest)
+            annealer.load(annealer.best_plan())
+        yield Cooling(budget, hottest, is_main=True)
+
+    def _try_users_plan(self) -> Generator[None, None, float]:
+        """Go on from `context.start` if that is the better plan. Returns the temperature to begin at."""
+        annealer, start = self._annealer, self._context.start
+        if start is None:
+            return TUNING.hottest
+        own_rank = annealer.best_rank
+        annealer.load(encode(annealer.fleet, start))
+        yield from annealer.insert_unassigned(annealer.members)
+        annealer.load(annealer.best_plan())
+        # Only even iterations keep the start's shape. The others begin hot, in case that shape is poor.
+        if annealer.best_rank < own_rank and self._iteration % 2 == 0:
+            return TUNING.warm_start_factor * TUNING.hottest
+        return TUNING.hottest
+
+    def _ground_drones(self, with_drones: EncodedPlan, first_plan: EncodedPlan) -> Iterator[None]:
+        """Give the drones' customers to the trucks. If fewer fit than in the first plan, take that one."""
+        annealer = self._annealer
+        annealer.restart_from(0, without_sorties(with_drones))
+        yield from annealer.insert_unassigned(annealer.members)
+        if annealer.best_rank.unserved:
+            annealer.load(first_plan)
+
+    def _offer_baseline(self, converged: bool) -> None:
+        annealer = self._annealer
+        solution = decode(annealer.fleet, annealer.best_plan())
+        self._incumbent.offer_baseline(Baseline(annealer.best_rank, converged, solution=solution))
