@@ -2,14 +2,19 @@
 
 import numpy as np
 import pytest
-from helpers import MEDIUM, solve
+from benchmarks.days import town_day
+from helpers import MEDIUM, SMALL, solve
 
 import tspd_ray
 from tspd_ray import Instance
+from tspd_ray.engine.request import Request
 from tspd_ray.model.options.settings import ALGORITHMS
+from tspd_ray.model.plan.start import EarlierPlan
 from tspd_ray.search.data.costs import local_problem
+from tspd_ray.search.interface import Baseline, Rank
 from tspd_ray.search.randomness import new_stream
 from tspd_ray.search.tour.heuristic import tours
+from tspd_ray.solving.baseline import with_saving
 
 TSPLIB_OPTIMA = {"pr107": 44303, "kroE100": 22068, "pr1002": 259045, "pcb3038": 137694, "rl5934": 556045}
 
@@ -57,3 +62,30 @@ def test_a_tour_over_a_missing_road_is_no_baseline():
     result = solve(Instance.from_matrices(truck_distance=km, drone_distance=np.ones((4, 4))))
     assert result.saving is None
     assert "avoids the missing roads" in result.notes[-1]
+
+
+def test_a_fleet_without_time_for_a_fair_baseline_gives_no_saving_and_says_why():
+    result = solve(town_day(0, 300), trucks="any", capacity=250, time_limit=0.05)
+    assert not result.unserved
+    assert result.saving is None
+    assert "too short to also find a good plan without drones" in result.notes[-1]
+
+
+def test_a_better_start_without_drones_is_the_baseline():
+    instance = tspd_ray.read(SMALL)
+    optimal = solve(instance, algorithm="tsp")
+    request = Request.build(instance, {}, EarlierPlan(optimal.solution, None, "the optimal tour"))
+    in_file_order = Baseline(Rank.complete(1e9), converged=True, tour=np.array([*range(11), 0]))
+    assert with_saving(solve(instance), in_file_order, request).truck_only_value == optimal.value
+    assert (
+        with_saving(solve(instance), in_file_order, Request.build(instance, {})).truck_only_value
+        > optimal.value
+    )
+
+
+def test_a_start_without_drones_stands_in_where_the_time_is_too_short():
+    options = {"trucks": "any", "capacity": 100}
+    without_drones = solve(town_day(0, 30), drones=0, iterations=1, **options)
+    result = solve(town_day(0, 30), start_from=without_drones, time_limit=1e-6, **options)
+    assert result.truck_only_value == without_drones.value
+    assert result.notes[-1].startswith("The saving rests on the plan that the search started from")

@@ -15,6 +15,7 @@ from tspd_ray.engine.pool import Call, Handle, Pool
 from tspd_ray.engine.request import Request
 from tspd_ray.engine.worker import search
 from tspd_ray.model.errors import described
+from tspd_ray.model.plan.solution import Solution
 from tspd_ray.search.data.costs import cost_model
 from tspd_ray.search.data.matrices import VehicleMatrices
 from tspd_ray.search.data.own_code import OwnCall
@@ -230,6 +231,9 @@ class Run(Job):
 
         if report.best is not None and report.best.beats(self.best):
             self.best = report.best
+            plan = report.best.plan
+            if isinstance(plan, Solution) and not plan.sorties:  # the baseline must be no worse than this
+                self.baseline = Baseline(report.best.rank, False, solution=plan).or_better(self.baseline)
         if report.baseline is not None:
             self.baseline = report.baseline.or_better(self.baseline)
         for seconds, value in report.improvements:

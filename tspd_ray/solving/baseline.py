@@ -2,51 +2,85 @@
 
 from dataclasses import replace
 
+from tspd_ray.engine.request import Request
 from tspd_ray.model.errors import MissingRoadError
 from tspd_ray.model.plan.evaluator import evaluate
+from tspd_ray.model.plan.schedule import Schedule
 from tspd_ray.model.plan.solution import Solution
-from tspd_ray.search.data.layout import MatrixLayout
 from tspd_ray.search.interface import Baseline
 from tspd_ray.views.result import Result
 
+_FAIR_GAP = 0.01  # a start that even a short search beats by more than this is no fair baseline
 
-def with_saving(result: Result, baseline: Baseline | None, layout: MatrixLayout) -> Result:
-    """The result with its truck-only figures, or with a note on why there are none that can be trusted."""
-    if baseline is None or not baseline.converged:
-        cause = "the search was interrupted" if result.interrupted else "the time limit ended the search"
-        return _without_saving(result, f"{cause} before it had a good tour for the truck alone")
+
+def with_saving(result: Result, baseline: Baseline | None, request: Request) -> Result:
+    """The result with its truck-only figures, or with a note on why there are none that can be trusted.
+
+    They are of the best plan without drones: the search's `baseline`, the plan that it started from, or the
+    result itself. If the search had too little time for a fair one, only the user's own start can stand in.
+    """
     if result.solution.unserved:
         return _without_saving(result, "this plan leaves stops out")
-    truck_only = _solution_of(baseline, layout)
-    if truck_only.unserved:
-        return _without_saving(result, "the best plan without drones leaves stops out")
+    searched = None if baseline is None else _solution_of(baseline, request)
+    started_from = None
+    if request.start is not None and request.start.valid:
+        started_from = _if_truck_only(request.start.solution, request)
+    candidates = [started_from, _if_truck_only(searched, request)]
+    if not result.solution.sorties:
+        candidates.append(result.schedule)
+    schedules = [schedule for schedule in candidates if schedule is not None]
+    best = min(schedules, key=lambda schedule: schedule.value, default=None)
 
-    uses_drone = bool(result.solution.sorties)
-    try:
-        schedule = evaluate(result.instance, result.parameters, truck_only)
-    except MissingRoadError:
-        if uses_drone:
-            return _without_saving(
-                result, "no tour for the truck alone was found that avoids the missing roads"
-            )
-        schedule = result.schedule
-    if not uses_drone and result.value <= schedule.value:  # the plan is itself the better baseline
-        schedule = result.schedule
+    if baseline is None or not baseline.converged:
+        cause = _why_not_converged(result, request)
+        if best is None or started_from is None or started_from.value > (1 + _FAIR_GAP) * best.value:
+            return _without_saving(result, cause)
+        result = _with_note(result, f"The saving rests on the plan that the search started from: {cause}.")
+    if best is None:
+        if searched is not None and searched.unserved:
+            return _without_saving(result, "the best plan without drones leaves stops out")
+        return _without_saving(result, "no tour for the truck alone was found that avoids the missing roads")
     return replace(
         result,
-        truck_only_value=schedule.value,
-        truck_only_cost=schedule.totals.cost,
-        truck_only_time=schedule.totals.completion_time,
-        truck_only_distance=schedule.totals.truck_distance,
+        truck_only_value=best.value,
+        truck_only_cost=best.totals.cost,
+        truck_only_time=best.totals.completion_time,
+        truck_only_distance=best.totals.truck_distance,
     )
 
 
-def _solution_of(baseline: Baseline, layout: MatrixLayout) -> Solution:
+def _solution_of(baseline: Baseline, request: Request) -> Solution:
     if baseline.solution is not None:
-        return baseline.solution
+        return request.layout.restored(baseline.solution)
     assert baseline.tour is not None
-    return layout.restored(Solution(tuple(baseline.tour.tolist())))
+    return request.layout.restored(Solution(tuple(baseline.tour.tolist())))
+
+
+def _if_truck_only(solution: Solution | None, request: Request) -> Schedule | None:
+    """The plan's schedule, if trucks serve everyone in it, on roads that exist."""
+    if solution is None or solution.sorties or solution.unserved:
+        return None
+    try:
+        return evaluate(request.instance, request.parameters, solution)
+    except MissingRoadError:
+        return None
+
+
+def _why_not_converged(result: Result, request: Request) -> str:
+    cause = "the search was interrupted" if result.interrupted else "the time limit ended the search"
+    if not request.record.method.for_fleets:
+        return f"{cause} before it had a good tour for the truck alone"
+    if result.interrupted:
+        return f"{cause} before it had a good plan without drones"
+    return (
+        "the time limit is too short to also find a good plan without drones; "
+        "raise it, or compare with a run with --drones 0"
+    )
 
 
 def _without_saving(result: Result, cause: str) -> Result:
-    return replace(result, notes=(*result.notes, f"No saving is given: {cause}."))
+    return _with_note(result, f"No saving is given: {cause}.")
+
+
+def _with_note(result: Result, note: str) -> Result:
+    return replace(result, notes=(*result.notes, note))

@@ -181,7 +181,8 @@ class Solving:
         result = replace(result, notes=(*self._notes, *result.notes))
         if self.request.code is not None:  # a user's method finds no truck-only tour
             return result
-        return with_saving(result, first.baseline, main.layout)
+        baseline = first.baseline if main.baseline is None else main.baseline.or_better(first.baseline)
+        return with_saving(result, baseline, self.request)
 
     def _store(self, result: Result, final: bool) -> None:
         if self._writer is not None:
