@@ -130,3 +130,22 @@ def test_a_parcels_size_is_not_its_place(write):
     instance = tspd_ray.read(write("X;Y;Länge;Breite\n0;0;0;0\n3;4;40;30\n"))
     assert not instance.geographic
     assert instance.coordinates[1].tolist() == [3, 4]
+
+
+@pytest.mark.parametrize("cell", ["0°0'0\"", "0°0'0\"N", "-0° 0'"])
+def test_zero_may_be_written_in_minutes_and_seconds(cell):
+    assert parse_degrees(cell, NUMBERS, "NS") == 0
+
+
+def test_a_wrong_longitude_is_told_the_range_that_is_accepted():
+    with pytest.raises(InputError, match="the longitude -200 is not between -180 and 360"):
+        tspd_ray.read({"lat": [1, 2], "lon": [359, -200]})
+
+
+@pytest.mark.parametrize("name", ["drone_speed", "endurance", "drones"])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_number_beyond_floats_is_refused(name, sign):
+    with pytest.raises(InputError, match=f"{name} has too many digits"):
+        tspd_ray.Parameters(**{name: sign * 10**400})
+    with pytest.raises(InputError, match="weights must be an array of numbers"):
+        tspd_ray.Instance.from_coordinates([(0, 0), (1, 1)], weights=[0, sign * 10**400])

@@ -156,7 +156,7 @@ def parse_degrees(cell: str, numbers: Numbers, compass: str) -> float:
     text, letter = _split_off_compass_letter(cell)
     try:
         degrees = _sexagesimal_degrees(text)
-        if not degrees:
+        if degrees is None:
             degrees = numbers.parse(text.rstrip("°º˚ "), small=True)
     except ValueError:
         raise ValueError(f"expected decimal degrees, found {cell!r}") from None

@@ -110,7 +110,7 @@ def _checked_degrees(table: StopTable, row: Row, role: str, text: str, axis: _Ax
     degrees = table.parse(row, role, parser, text)
     if axis.least <= degrees <= axis.most:
         return degrees
-    cause = f"the {axis.name} {text} is not between {axis.least} and {-axis.least}"
+    cause = f"the {axis.name} {text} is not between {axis.least} and {axis.most}"
     if abs(degrees) > _LONGITUDE.most:
         cause += (
             "; its decimal mark was lost, as when a spreadsheet takes a point for thousands. "

@@ -34,7 +34,7 @@ def checked_array(what: str, values: Any, shape: tuple[int | None, ...]) -> Floa
     numbers = as_numbers(what, values)
     try:
         array = np.array(numbers, dtype=np.float64, order="C", copy=None if is_read_only else True)
-    except (TypeError, ValueError) as error:
+    except (OverflowError, TypeError, ValueError) as error:
         raise InputError(f"{what} must be an array of numbers: {error}") from None
     if not _has_shape(array, shape):
         wanted = " × ".join("n" if size is None else str(size) for size in shape)

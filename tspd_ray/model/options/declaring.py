@@ -63,6 +63,10 @@ class Option:
         whole = self.kind is int
         if isinstance(value, bool) or not isinstance(value, numbers.Integral if whole else numbers.Real):
             raise InputError(f"{name} must be a {'whole ' if whole else ''}number, not {value!r}")
+        try:
+            float(value)
+        except OverflowError:
+            raise InputError(f"{name} has too many digits to compute with") from None
         number = self.kind(value)
         if whole and number >= 2**64:
             raise InputError(f"{name} must be below 2**64, not {number}")
