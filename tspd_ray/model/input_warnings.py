@@ -23,7 +23,7 @@ class InputWarning(UserWarning):
         ...     warnings.simplefilter("always", tspd_ray.InputWarning)
         ...     instance = tspd_ray.read({"x": [0, 900, 900], "y": [0, 0, 1200]})
         >>> print(caught[0].message)
-        The round is 1,500 km wide. Set --coordinate-unit; or --accept size.
+        The stops' area is 1,500 km wide. Set --coordinate-unit; or --accept size.
     """
 
 

@@ -166,18 +166,18 @@ def _check_width(instance: Instance, origin: Provenance) -> Iterator[FailedCheck
     remedy = "Check the coordinates" if instance.geographic else "Set --coordinate-unit"
 
     if unit_is_guessed and like_degrees:
-        what = f"x and y look like degrees, but are read as km: the round is {1000 * width:,.0f} m wide"
+        what = f"x and y look like degrees, but are read as km: the area is {1000 * width:,.0f} m wide"
         if origin.rows:
             yield FailedCheck("size", what, "If they are, name them with --lon-column and --lat-column")
         else:
             yield FailedCheck("size", what, "If so, use Instance.from_lat_lon")
     elif unit_is_guessed and offset > _LEAST_METRES_OFFSET:
-        what = f"x and y look like metres, but are read as km: the round is {width:,.0f} km wide"
+        what = f"x and y look like metres, but are read as km: the area is {width:,.0f} km wide"
         yield FailedCheck("size", what, "Set --coordinate-unit m")
     elif 0 < width < _NARROWEST_KM:
-        yield FailedCheck("size", f"the whole round is only {1000 * width:,.3g} m wide", remedy)
+        yield FailedCheck("size", f"the stops' area is only {1000 * width:,.3g} m wide", remedy)
     elif width > widest:
-        yield FailedCheck("size", f"the round is {width:,.0f} km wide", remedy)
+        yield FailedCheck("size", f"the stops' area is {width:,.0f} km wide", remedy)
 
 
 def _check_service_times(instance: Instance, origin: Provenance) -> Iterator[FailedCheck]:
