@@ -1,11 +1,14 @@
 """The summary of a result, and tables on a terminal."""
 
+from dataclasses import replace
+
 import pytest
 from helpers import MEDIUM, STOPS, solve, tspd
 
 import tspd_ray
-from tspd_ray import Instance
+from tspd_ray import Instance, Result, Solution
 from tspd_ray.views.comparison import comparison
+from tspd_ray.views.html import _saving_sentence
 from tspd_ray.views.summary import summary_text
 from tspd_ray.views.tables import render
 
@@ -51,3 +54,12 @@ def test_a_wide_table_is_folded_on_a_terminal_only(monkeypatch):
     lines = render(headers, rows, "table").splitlines()
     assert max(map(len, lines)) <= 80
     assert [line.split() for line in lines if line.startswith("x")] == [["x", "1", "2"], ["x", "3"]]
+
+
+def test_the_page_boasts_only_of_a_saving_that_there_is():
+    instance = Instance.from_coordinates([(0, 0), (1, 1)])
+    parameters, plan = instance.parameters(), Solution((0, 1, 0))
+    result = Result(instance, parameters, plan, tspd_ray.evaluate(instance, parameters, plan))
+    assert _saving_sentence(replace(result, truck_only_value=2 * result.value)).startswith("Saves 50.0%")
+    for factor in (0.9, 1, 1.0001):
+        assert _saving_sentence(replace(result, truck_only_value=factor * result.value)) == ""

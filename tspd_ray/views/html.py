@@ -18,6 +18,7 @@ from tspd_ray.views.layout import DRONE_COLOUR, INK_COLOUR, TRUCK_COLOUR, colour
 from tspd_ray.views.routes import Instructions, RouteRow, remarks, route_rows
 from tspd_ray.views.summary import facts, headline, summary_text
 
+_LEAST_SAVING = 0.0005  # a smaller one reads as 0.0%
 _NAVIGATION_URL = "https://www.google.com/maps/dir/?api=1&amp;destination={latitude:.6f},{longitude:.6f}"
 
 
@@ -34,7 +35,7 @@ def html_report(result: Solved, clock: Clock) -> str:
         title=escape(headline(result)),
         style=style,
         body_class="fleet" if len(routes) > 1 else "",
-        saving=f"Saves {saving_text(result)}." if result.saving else "",
+        saving=_saving_sentence(result),
         alerts="".join(f'<p class="alert">{escape(text)}</p>' for text in alerts),
         map=html_map(result, tooltips),
         routes="\n".join(_route_section(result, clock, instructions, rows) for rows in routes),
@@ -50,6 +51,13 @@ def notebook_html(result: Solved) -> str:
     """Write what a notebook shows of a result: the short summary, and the map."""
     summary = escape(summary_text(result, briefly=True))
     return f"<pre>{summary}</pre>{_inline_plot(result, Clock(), 'route')}"
+
+
+def _saving_sentence(result: Solved) -> str:
+    """The line under the title. A plan that saves nothing has none: the facts below give its figure."""
+    if result.saving is None or result.saving < _LEAST_SAVING:
+        return ""
+    return f"Saves {saving_text(result)}."
 
 
 def _resource(name: str) -> str:
