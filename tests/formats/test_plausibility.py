@@ -46,7 +46,11 @@ SUSPICIOUS = [
     ),
     Case(with_column("Net wt", [0, 1, 2, 3]), "'Net wt' is not used", {"weight_column": "Net wt"}),
     Case(with_column("fly by drone", [0, 1, 0, 1]), "is not used", {"drone_column": "fly by drone"}),
-    Case(with_column("Zeitfenster", ["", "8-12", "", ""]), "are not honoured", {"accept": "columns"}),
+    Case(with_column("Zeitfenster", ["", "morgens", "", ""]), "are not honoured", {"accept": "columns"}),
+    Case(
+        with_column("when", ["8:00-", "9-12", "", ""]), "'when' are not honoured", {"window_column": "when"}
+    ),
+    Case(with_column("service", [30, 5, 5, 5]), "depot's service time of 30 min", {"accept": "service"}),
     Case(
         with_column("type", ["shop", "shop", "Warehouse", "shop"]), "row 4 (B) will be served", {"depot": "B"}
     ),

@@ -41,6 +41,7 @@ _KEY_TABLE = {
     "weight": "weight parcelweight packageweight parcelwt mass kg | grossweight totalweight | gewicht "
     "paketgewicht bruttogewicht | poids poidscolis poidsducolis | peso pesodelpaquete pesodelpacco "
     "pesodopacote pesobruto | pakketgewicht",
+    "demand": "| demand demands customerdemand bedarf nachfrage demande demanda domanda vraag",
     "service": "service servicetime serviceduration stoptime dwelltime | stopduration timeonsite | "
     "servicezeit servicedauer standzeit verweildauer haltezeit aufenthaltsdauer | tempsdeservice "
     "dureedeservice dureeduservice tempsdarret dureedarret | servicio tiempodeservicio tiempodeparada | "
@@ -54,6 +55,13 @@ _KEY_TABLE = {
     "duetime notafter | deadline close closes closing closingtime due duedate windowto twto deliverby | "
     "spatestens spateste spatestezeit zeitfensterbis auplustard fincreneau | horahasta ventanafin "
     "finefinestra janelafim uiterlijk uiterste",
+    "window": "| timewindow deliverywindow deliverytimewindow window tw timeslot deliveryslot slot timeframe "
+    "deliverytime deliveryhours | zeitfenster lieferzeitfenster lieferfenster lieferzeit zustellfenster | "
+    "creneau creneauhoraire creneaudelivraison plagehoraire fenetrehoraire fenetredelivraison | "
+    "ventana ventanahoraria ventanadeentrega franja franjahoraria horariodeentrega | finestra "
+    "finestraoraria finestratemporale fasciaoraria orariodiconsegna | janela janeladeentrega janeladetempo "
+    "janelahoraria faixahoraria | tijdvenster venstertijd tijdvak tijdslot bezorgvenster levertijd | "
+    "openinghours businesshours offnungszeiten horaire horaires horario orario openingstijden",
     "from": "from origin source start fromlocationi | orig src von quelle | de depart origine | desde "
     "origen | da partenza | origem | van herkomst",
     "to": "to destination target end tolocationj | dest dst nach ziel | vers arrivee a | hasta destino | "
@@ -79,6 +87,8 @@ _HINTS = {
     r"|ventana|horario|finestra|orario|janela|venster|vroegst|uiterlijk",
     "address": r"add?res|street|strasse|postc|\bzip|\bplz\b|direccion|indirizzo|endereco"
     r"|morada|straat|\brue\b|calle",
+    "number": r"\b(no|nr|num|id|ref|code|tel|fax|size|ages?)\b|numer|number|nummer|phone|telef|mobil"
+    r"|house|haus|huis|civico|order|floor|unit|shelf|aisle",
     "height": r"height|hohe|hoehe|hoogte|hauteur|altura|altezza",
 }
 

@@ -1,17 +1,13 @@
 """One parser for each quantity that a cell may hold. Each raises `ValueError` with the cause."""
 
 import re
-from datetime import datetime, timedelta
 
 from tspd_ray.formats.cells import UNIT_OF_WORD, Numbers, fold, unaccented
-from tspd_ray.formats.table import Duration, Number
+from tspd_ray.formats.table import Number
 from tspd_ray.model.units import KILOGRAMS, MINUTES
 
 YES = set("yes y true t 1 x ✓ ✔ ☑ ok ja j wahr oui vrai si s verdadero vero sim verdadeiro waar".split())  # noqa: SIM905
 NO = set("no n false f 0 ✗ ✘ ☐ - – nein falsch non faux falso nao nee neen onwaar".split())  # noqa: SIM905
-
-# A point in time: minutes from the start, a time of day as the time since midnight, or a date with its time.
-Moment = float | timedelta | datetime
 
 _NUMBER_WITH_UNIT = re.compile(r"(?P<number>[+\-−]?[\d.,'’ ]*\d)\s*(?P<unit>[^\W\d_]+)\.?\s*")
 _LETTER_AFTER_DIGIT = re.compile(r"\d\s*[^\W\d_e]")  # but not the e of 1e3
@@ -20,9 +16,6 @@ _WEIGHT_DECIMALS = 12  # so that 2,500 g is not a hair over a payload of 2.5
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")  # 2:30 or 2:30:15
 _ISO_DURATION = re.compile(r"pt(?=.)(?:(\d+)h)?(?:(\d+)m)?(?:([\d.]+)s)?")  # PT2H30M15S
 _MINUTES_AFTER_HOURS = re.compile(r"(?<=h)\s*(\d\d)$")  # the 30 of 1h30
-_ISO_DATE_AND_TIME = re.compile(r"\d{4}-\d\d-\d\d[ t]\d")
-_TWELVE_HOUR_TIME = re.compile(r"(0?[1-9]|1[0-2])(?:[:.]([0-5]\d))?(?::([0-5]\d))? ?([ap])\.?m\.?")
-_CONTINENTAL_TIME = re.compile(r"(\d\d?)(?:h|[:.]?(?=\d* ?uhr$))(\d\d)?(?: ?uhr)?")  # 9h30 or 14 Uhr
 
 _COMPASS = re.compile(r"([NSEWO]?)\s*(.*?)\s*([NSEWO]?)", re.IGNORECASE)  # a letter before or after a text
 _SEXAGESIMAL = re.compile(  # a sign, degrees, minutes and perhaps seconds: -52°4'12"
@@ -79,7 +72,7 @@ def parse_duration(cell: str, numbers: Numbers, unit: str) -> float:
     A bare number is in `unit`. 2:30 is hours and minutes, unless the unit is `m:s`.
     """
     text = fold(cell)
-    clock = _match_clock(text)
+    clock = match_clock(text)
     if clock:
         hours, minutes, seconds = map(float, clock.groups(default="0"))
         if unit == "m:s" and seconds == 0:  # also where a spreadsheet has made 2:30:00 of a typed 2:30
@@ -93,7 +86,7 @@ def parse_duration(cell: str, numbers: Numbers, unit: str) -> float:
     return sum(numbers.amount(number) * MINUTES[term_unit] for number, term_unit in terms)
 
 
-def _match_clock(text: str) -> re.Match[str] | None:
+def match_clock(text: str) -> re.Match[str] | None:
     """Match hours, minutes and seconds, written with colons or as in ISO 8601."""
     return _CLOCK.fullmatch(text) or _ISO_DURATION.fullmatch(text)
 
@@ -110,38 +103,6 @@ def _duration_terms(text: str) -> list[tuple[str, str]] | None:
             return None
         terms.append((number.strip(), unit))
     return terms
-
-
-def parse_moment(cell: str, numbers: Numbers, unit: str) -> Moment:
-    """Parse one end of a time window. A bare number counts from the start, in `unit`."""
-    if isinstance(cell, Duration):
-        return parse_duration(cell, numbers, "min")
-    text = fold(cell)
-    if _ISO_DATE_AND_TIME.match(text):
-        return datetime.fromisoformat(cell)
-    time_of_day = _time_of_day(text, numbers)
-    if time_of_day is not None:
-        return time_of_day
-    try:
-        return parse_duration(cell, numbers, unit)
-    except ValueError:
-        cause = f"expected a time such as 14:30, or minutes from the start, found {cell!r}"
-        raise ValueError(cause) from None
-
-
-def _time_of_day(text: str, numbers: Numbers) -> timedelta | None:
-    """The time since midnight, or None if the text is no time of day."""
-    twelve_hour = _TWELVE_HOUR_TIME.fullmatch(text)
-    if twelve_hour:
-        hours, minutes, seconds, half = twelve_hour.groups(default="0")
-        half_starts_at = 12 if half == "p" else 0
-        return timedelta(hours=half_starts_at + int(hours) % 12, minutes=int(minutes), seconds=int(seconds))
-    continental = _CONTINENTAL_TIME.fullmatch(text)
-    if continental:
-        text = ":".join(continental.groups(default="00"))
-    if _match_clock(text):
-        return timedelta(minutes=parse_duration(text, numbers, "min"))
-    return None
 
 
 def parse_degrees(cell: str, numbers: Numbers, compass: str) -> float:

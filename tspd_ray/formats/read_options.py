@@ -53,11 +53,15 @@ class ReadOptions(OptionGroup):
     )
     earliest_column: str | None = option(str, None, "Header of the times at which the windows open.")
     latest_column: str | None = option(str, None, "Header of the times at which the windows close.")
+    window_column: str | None = option(str, None, "Header of one column of windows, such as 13:00-17:00.")
     start_time: str | None = option(
         str, None, "When the trucks leave: 08:30, or 2030-01-31T08:30.", shown_default="when the depot opens"
     )
     depot: str | None = option(str, None, "The name of the stop that is the depot.")
     skip_rows: str | None = option(str, None, "Rows that are not stops, such as 7,12-14; or: hidden.")
+    skip_impossible: bool | None = option(
+        bool, None, "Plan without the stops that no plan could serve, and name them.", shown_default="off"
+    )
     accept: str | None = option(str, None, f"Warnings that you have checked: any of {', '.join(CHECKS)}.")
     sheet: str | None = option(str, None, "Worksheet of a workbook.")
     line: int | None = option(
@@ -94,9 +98,11 @@ class ReadKeywords(TypedDict, total=False):
     service_unit: ServiceUnit | None
     earliest_column: str | None
     latest_column: str | None
+    window_column: str | None
     start_time: str | None
     depot: str | None
     skip_rows: str | None
+    skip_impossible: bool | None
     accept: str | None
     sheet: str | None
     line: int | None

@@ -51,7 +51,7 @@ def model_options(options: Mapping[str, Any], instance: Instance) -> dict[str, A
         return flags
     text = read_text(Path(path))
     if "% vehicleid" in text.content.lower():
-        in_file = _read_murray_raj_table(text, instance)
+        in_file = _read_murray_raj_table(text, instance.for_capacity(flags.get("capacity")))
     else:
         in_file = _read_toml(text)
     dropped: set[str] = set()

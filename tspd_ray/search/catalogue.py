@@ -31,8 +31,8 @@ _COMMON_PARAMETERS = {
 }
 _COMMON_FIELDS = {  # of an instance. Those of the last two rows are labels, and change no plan
     *("truck", "drone", "coordinates", "geographic", "eligible", "weights", "service_times", "defaults"),
-    *("name", "names", "details", "start_time", "weight_unit"),
-    *("source", "assumptions", "warnings", "weights_fault"),
+    *("name", "names", "details", "start_time", "clock_changes", "weight_unit"),
+    *("source", "assumptions", "warnings", "weights_fault", "rows", "demand_column", "other_readings"),
 }
 _COMMON_SETTINGS = {"algorithm", "time_limit", "seed"}
 # These were released for all algorithms, so one that has no use for them only says so in a note.
@@ -44,6 +44,7 @@ _FLEET_FEATURES = (
     *_ONE_DRONE_FEATURES,
     *("--rules murray-raj", "--rules sacramento", "--rules practical"),
     *("--trucks", "--drones", "--capacity", "--shift", "--truck-fixed-cost", "time windows"),
+    "--skip-impossible",
     *("--battery", "--weight-unit", "--altitude", "--takeoff-speed", "--landing-speed", "--yaw-rate"),
 )
 
@@ -217,13 +218,17 @@ def record_of(name: str) -> Algorithm:
 
 
 def resolve(
-    instance: Instance, parameters: Parameters, asked: SearchSettings, has_start: bool = False
+    instance: Instance,
+    parameters: Parameters,
+    asked: SearchSettings,
+    has_start: bool = False,
+    skips_stops: bool = False,
 ) -> tuple[str, SearchSettings]:
     """The name of the algorithm to run, and the settings in effect: with defaults, and without unused ones.
 
     Raises `InputError` if the algorithm that was asked for does not support the run.
     """
-    features = features_of(instance, parameters, has_start)
+    features = features_of(instance, parameters, has_start, skips_stops)
     general = _general_algorithm(features)
     name = asked.algorithm
     if name == "auto":
@@ -245,7 +250,9 @@ def resolve(
     return name, _settings_in_effect(name, asked, instance.customers)
 
 
-def features_of(instance: Instance, parameters: Parameters, has_start: bool = False) -> list[str]:
+def features_of(
+    instance: Instance, parameters: Parameters, has_start: bool = False, skips_stops: bool = False
+) -> list[str]:
     """What a run asks for beyond the paper's problem, as messages name it."""
     features = list(_features_of_parameters(parameters))
     if "--end" in features and instance.end_node(parameters) == 0:  # the depot, by its own name
@@ -255,6 +262,8 @@ def features_of(instance: Instance, parameters: Parameters, has_start: bool = Fa
             features.append(_FEATURE_OF_FIELD.get(field.name, f"the instance's {field.name}"))
     if has_start:
         features.append("--start-from")
+    if skips_stops:
+        features.append("--skip-impossible")
     return features
 
 

@@ -76,7 +76,7 @@ class Outputs:
     """
 
     def __init__(self, instance: Instance, plots: Sequence[str], itineraries: Sequence[str]) -> None:
-        self.clock = Clock.starting(instance.start_time)
+        self.clock = instance.clock
         self.prints_itinerary = _STANDARD_OUTPUT in itineraries
         self._instance = instance
 

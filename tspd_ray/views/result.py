@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tspd_ray.model.clock import Clock
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.input_warnings import InputWarning
 from tspd_ray.model.options.declaring import Option
@@ -158,7 +157,7 @@ class Result(Solved):
         from tspd_ray.views.figures import result_figure
 
         Option(str, "", (*PLOT_KINDS, "all")).clean("kind", kind)  # raises for any other
-        return result_figure(self, Clock.starting(self.instance.start_time), plot_kinds(kind))
+        return result_figure(self, self.instance.clock, plot_kinds(kind))
 
     def itinerary(self) -> "pyarrow.Table":
         """Return a table of who is where, and when.
@@ -187,5 +186,5 @@ class Result(Solved):
         """
         import pyarrow
 
-        entries = itinerary(self, Clock.starting(self.instance.start_time))
+        entries = itinerary(self, self.instance.clock)
         return pyarrow.Table.from_pylist([flattened(entry) for entry in entries])

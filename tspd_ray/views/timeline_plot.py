@@ -232,7 +232,8 @@ def _set_up_time_axis(axes: Any, strip: _Strip, clock: Clock) -> None:
 def _tick_label(clock: Clock, minutes: float) -> str:
     text = clock.at(max(0.0, minutes))
     if clock.dated:
-        return text[5:16].replace("T", " ")  # "2030-01-31T08:30:00" becomes "01-31 08:30"
+        offset = text[19:] if clock.changes else ""
+        return text[5:16].replace("T", " ") + offset  # "2030-01-31T08:30:00" becomes "01-31 08:30"
     return text[:5] + text[8:]  # "08:30:00 (+1d)" becomes "08:30 (+1d)"
 
 

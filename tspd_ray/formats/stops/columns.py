@@ -19,7 +19,7 @@ from tspd_ray.model.options.declaring import flag_of
 
 _AXIS_ROLES = ("lat", "lon", "x", "y")
 _COORDINATE_ROLES = (*_AXIS_ROLES, "point")
-OPTIONAL_ROLES = ("depot", "drone", "truck_only", "weight", "service", "earliest", "latest", "name")
+OPTIONAL_ROLES = ("depot", "drone", "truck_only", "weight", "service", "earliest", "latest", "window", "name")
 ROLES = (*_COORDINATE_ROLES, *OPTIONAL_ROLES)
 
 # The sets of columns that can say where a stop is, the preferred first.
@@ -227,6 +227,8 @@ def _clear_column(header: _Header, role: str, options: ReadOptions) -> int | Non
 
 
 def _are_equally_likely(role: str, title: str, other_title: str) -> bool:
+    if role == "window":  # the other one is warned of
+        return False
     if role in ("name", "point"):  # tables often have several of these, and the likeliest is good enough
         return fold(title) == fold(other_title)
     is_core = key_of(title) in CORE_KEYS[role]

@@ -1,8 +1,18 @@
 """The columns of a table that have no role: they go into the itinerary, and some deserve a warning."""
 
-from tspd_ray.formats.headers import hints_at
-from tspd_ray.formats.stops.columns import column_flag, named_column
+from datetime import datetime, timedelta
+
+from tspd_ray.formats.cells import Numbers, fold
+from tspd_ray.formats.headers import KEYS, hints_at, key_of
+from tspd_ray.formats.stops.columns import OPTIONAL_ROLES, column_flag, named_column
 from tspd_ray.formats.stops.stop_table import StopTable
+from tspd_ray.formats.stops.window_columns import DAWN_HOUR
+from tspd_ray.formats.stops.window_numbers import HOURS_PER_DAY, is_hhmm
+from tspd_ray.formats.times import Window, parse_moment, parse_window
+
+_SAMPLED_CELLS = 50  # of a column, to see whether it holds times
+_LONGEST_WINDOW = 80  # characters
+_LATEST_TIME_OF_DAY = timedelta(hours=48)
 
 
 def read_details(table: StopTable) -> dict[str, tuple[str, ...]]:
@@ -21,9 +31,10 @@ def read_details(table: StopTable) -> dict[str, tuple[str, ...]]:
 
 def report_unused_columns(table: StopTable) -> None:
     """List the unused columns among the assumptions, and warn of those that look as if they matter."""
-    # A column that was set aside has had its warning.
+    # A column that was set aside has had its warning or its assumption.
     used = {*table.layout.columns.values(), *table.set_aside_columns}
-    titles = [title for column, title in table.layout.header.filled().items() if column not in used]
+    unused = {column: title for column, title in table.layout.header.filled().items() if column not in used}
+    titles = list(unused.values())
     if not titles:
         return
     table.assumptions.append(f"Columns not used: {', '.join(map(repr, titles))}; the itinerary has them.")
@@ -31,7 +42,7 @@ def report_unused_columns(table: StopTable) -> None:
         _warn_of_likely_column(table, titles, "drone", f"{column_flag('drone')} (or --truck-only-column)")
     for role in ("weight", "service"):
         _warn_of_likely_column(table, titles, role, column_flag(role))
-    _warn_of_likely_windows(table, titles)
+    _warn_of_likely_windows(table, unused)
 
 
 def _warn_of_likely_column(table: StopTable, titles: list[str], role: str, flags: str) -> None:
@@ -43,10 +54,73 @@ def _warn_of_likely_column(table: StopTable, titles: list[str], role: str, flags
         table.warn("columns", what, f"Set {flags} to it, or to none")
 
 
-def _warn_of_likely_windows(table: StopTable, titles: list[str]) -> None:
-    if all(table.has(role) or named_column(role, table.options) for role in ("earliest", "latest")):
+def _warn_of_likely_windows(table: StopTable, unused: dict[int, str]) -> None:
+    """Warn of columns whose cells are times; and of those whose titles say so, while windows are lacking."""
+    switched_off = [
+        role for role in OPTIONAL_ROLES if fold(named_column(role, table.options) or "") == "none"
+    ]
+    if "window" in switched_off or {"earliest", "latest"} <= set(switched_off):
         return
-    likely = [repr(title) for title in titles if hints_at(title, "window")]
+    has_windows = table.has("window") or all(
+        table.has(role) or role in switched_off for role in ("earliest", "latest")
+    )
+    likely = []
+    for column, title in unused.items():
+        if any(key_of(title) in KEYS[role] for role in switched_off):
+            continue
+        if (hints_at(title, "window") and not has_windows) or _holds_times(table, column, title):
+            likely.append(repr(title))
     if likely:
-        what = f"the time windows under {' and '.join(likely)} are not honoured"
-        table.warn("columns", what, "Give each end a column, and set --earliest-column and --latest-column")
+        what = f"the times under {' and '.join(likely)} are not honoured"
+        remedy = "If they are time windows, set --window-column, or --earliest-column and --latest-column"
+        table.warn("columns", what, remedy)
+
+
+def _holds_times(table: StopTable, column: int, title: str) -> bool:
+    """Whether half of the cells with a digit are on the clock, or all of them are ranges such as 9-12."""
+    with_digits = []
+    for row in table.rows:
+        if any(map(str.isdigit, row.cell(column))):
+            with_digits.append(row.cell(column))
+            if len(with_digits) == _SAMPLED_CELLS:
+                break
+    if not with_digits:
+        return False
+    windows = [_as_window(cell, table.numbers) for cell in with_digits]
+    if 2 * sum(map(_is_on_the_clock, windows)) >= len(windows):
+        return True
+    # House numbers, phone numbers and ids have dashes too.
+    if hints_at(title, "address") or hints_at(title, "number"):
+        return False
+    return all(_is_on_the_clock(window) or _is_range_of_hours(window) for window in windows)
+
+
+def _as_window(cell: str, numbers: Numbers) -> Window:
+    """The cell's time or range, or the first of its ranges. Both ends are None if it has neither."""
+    if len(cell) > _LONGEST_WINDOW:
+        return None, None
+    try:
+        return parse_moment(cell, numbers, ""), None
+    except ValueError:
+        pass
+    try:
+        return parse_window(cell.replace(";", ",").partition(",")[0], numbers, "")
+    except ValueError:
+        return None, None
+
+
+def _is_on_the_clock(window: Window) -> bool:
+    for moment in window:
+        if isinstance(moment, datetime) or (isinstance(moment, timedelta) and moment < _LATEST_TIME_OF_DAY):
+            return True
+    return False
+
+
+def _is_range_of_hours(window: Window) -> bool:
+    """Whether two bare numbers are like 9-12, or like 0900-1230."""
+    opens, closes = window
+    if not isinstance(opens, float) or not isinstance(closes, float):
+        return False
+    if all(is_hhmm(number) and number % 100 % 15 == 0 for number in (opens, closes)) and opens >= 100:
+        return 100 * DAWN_HOUR <= opens < closes
+    return DAWN_HOUR <= opens < closes <= HOURS_PER_DAY

@@ -1,12 +1,23 @@
-"""A customer's optional columns: drone, weight and service time. The depot's cells in them are not read."""
+"""A customer's optional columns: drone, weight and service time. The depot's cells in them are not used."""
 
 import re
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from tspd_ray.formats.cells import unaccented
-from tspd_ray.formats.headers import NEGATIONS
-from tspd_ray.formats.quantities import NO, YES, parse_duration, parse_flag, parse_weight, unit_in
+from tspd_ray.formats.headers import KEYS, NEGATIONS, key_of
+from tspd_ray.formats.quantities import (
+    NO,
+    YES,
+    parse_duration,
+    parse_flag,
+    parse_weight,
+    unit_in,
+    without_unit,
+)
 from tspd_ray.formats.stops.stop_table import ColumnError, StopTable
 from tspd_ray.model.units import KILOGRAMS, MINUTES
 
@@ -66,6 +77,31 @@ def read_weights(table: StopTable) -> Weights:
     return Weights([0.0, *weights], unit if unit in KILOGRAMS else None)
 
 
+def read_demands(table: StopTable) -> tuple[str, Weights] | None:
+    """The title and the weights of a column of demands, if the table has that in place of weights.
+
+    Only a run with a capacity uses them, so nothing that is wrong with them is raised.
+    """
+    titles = table.layout.header.filled()
+    taken = set(table.layout.columns.values())
+    columns = [
+        column for column, title in titles.items() if key_of(title) in KEYS["demand"] and column not in taken
+    ]
+    if table.has("weight") or table.options.weight_column or len(columns) != 1:
+        return None
+    (column,) = columns
+    table.set_aside_columns.add(column)
+    table.assumptions.append(f"The column {titles[column]!r} is the weight if there is a --capacity.")
+
+    with_demands = StopTable(replace(table.layout, columns={"weight": column}), table.rows, table.options)
+    with_demands.numbers = deepcopy(table.numbers)
+    with_demands.numbers.learn(without_unit(row.cell(column)) for row in table.rows)
+    try:
+        return str(titles[column]), read_weights(with_demands)
+    except ColumnError as error:
+        return str(titles[column]), Weights(fault=str(error))
+
+
 def read_service_times(table: StopTable) -> list[float] | None:
     """Each node's service time in minutes. Returns None if the table has none."""
     if not table.has("service"):
@@ -82,12 +118,23 @@ def read_service_times(table: StopTable) -> list[float] | None:
             raise
         table.set_aside("service", "service times", error)
         return None
+    _warn_of_service_at_depot(table, parse_service_time)
     assumption = f"Service times are in {unit}, for truck and drone alike"
     empty_rows = [row for row in table.customer_rows if not table.cell(row, "service")]
     if empty_rows:
         assumption += f"; {len(empty_rows)} empty ones are 0"
     table.assumptions.append(f"{assumption}.")
     return [0.0, *minutes]
+
+
+def _warn_of_service_at_depot(table: StopTable, parse: Callable[[str], float]) -> None:
+    try:
+        minutes = parse(table.cell(table.rows[0], "service"))
+    except ValueError:  # such as a dash
+        return
+    if minutes > 0:
+        what = f"the depot's service time of {minutes:g} min is not counted"
+        table.warn("service", what, "If the trucks are loaded then, set --start-time to when they leave")
 
 
 def _weight_unit(table: StopTable) -> str | None:

@@ -10,14 +10,14 @@ from tspd_ray.formats.stops.coordinates import read_coordinates
 from tspd_ray.formats.stops.depot import find_depot
 from tspd_ray.formats.stops.names import choose_name_column, read_names
 from tspd_ray.formats.stops.other_columns import read_details, report_unused_columns
-from tspd_ray.formats.stops.parcels import read_eligible, read_service_times, read_weights
+from tspd_ray.formats.stops.parcels import read_demands, read_eligible, read_service_times, read_weights
 from tspd_ray.formats.stops.rows import check_rows, read_stop_rows
 from tspd_ray.formats.stops.stop_table import StopTable
 from tspd_ray.formats.stops.stops import Stops, depot_first
 from tspd_ray.formats.stops.windows import read_windows
 from tspd_ray.formats.table import Table
 from tspd_ray.model.checks.plausibility import Provenance
-from tspd_ray.model.instance.instance import ROAD_DETOUR, Instance
+from tspd_ray.model.instance.instance import DEMANDS_AS_WEIGHTS, LITERAL_WINDOWS, ROAD_DETOUR, Instance
 
 
 def read_stops(tables: list[Table], options: ReadOptions) -> Stops:
@@ -34,7 +34,7 @@ def read_stops(tables: list[Table], options: ReadOptions) -> Stops:
 
     positions = depot_first(find_depot(table), len(rows))
     table.rows = [rows[position] for position in positions]
-    instance = _read_instance(table)
+    instance = _with_demands(_read_instance(table), table)
 
     report_unused_columns(table)
     _report_unread_rows(table, len(skipped_rows))
@@ -74,18 +74,35 @@ def _read_instance(table: StopTable) -> Instance:
         instance = Instance.from_lat_lon(points, **columns)
     else:
         instance = Instance.from_coordinates(points, truck_metric="euclidean", **columns)
-    windows = read_windows(table)
+    windows, literal_windows = read_windows(table)
     return replace(
         instance,
         defaults={"detour": ROAD_DETOUR},
         warnings=table.layout.table.warnings,
         weights_fault=weights.fault,
         weight_unit=weights.unit,
-        earliest=windows.earliest,
-        latest=windows.latest,
-        start_time=windows.start_time,
         details=read_details(table),
+        rows=tuple(row.number for row in table.rows) if table.layout.table.row_noun == "row" else (),
+        other_readings={LITERAL_WINDOWS: literal_windows._asdict()},
+        **windows._asdict(),
     )
+
+
+def _with_demands(instance: Instance, table: StopTable) -> Instance:
+    """The instance, with what changes if its demands become its weights."""
+    demands = read_demands(table)
+    if demands is None:
+        return instance
+    title, weights = demands
+    changes = {
+        "weights": weights.values,
+        "weights_fault": weights.fault,
+        "weight_unit": weights.unit,
+        "details": {other: cells for other, cells in instance.details.items() if other != title},
+        "demand_column": None,
+    }
+    other_readings = {**instance.other_readings, DEMANDS_AS_WEIGHTS: changes}
+    return replace(instance, demand_column=title, other_readings=other_readings)
 
 
 def _report_unread_rows(table: StopTable, skipped: int) -> None:

@@ -1,76 +1,115 @@
-"""The time windows in the columns `earliest` and `latest`, as minutes from the start."""
+"""A table's time windows, as minutes from the start.
+
+`window_columns.py` reads the cells, and `window_numbers.py` settles what their bare numbers mean. This file
+finds the start, and the day of each time. A window that cannot be met is kept, and is refused with the other
+impossible stops.
+"""
 
 import math
 from datetime import datetime, time, timedelta
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from tspd_ray.formats.quantities import Moment, parse_moment
-from tspd_ray.formats.stops.stop_table import ColumnError, StopTable
-from tspd_ray.formats.table import Row
+from tspd_ray.formats.stops.stop_table import StopTable
+from tspd_ray.formats.stops.window_columns import WrittenWindows, read_window_columns
+from tspd_ray.formats.stops.window_numbers import MINUTES_PER_DAY, on_the_clock, warn_of_doubtful_numbers
+from tspd_ray.formats.times import Moment, Window
 from tspd_ray.model.clock import Clock
+from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.instance.network import Floats
-from tspd_ray.model.units import MINUTES
 
 _MINUTE = timedelta(minutes=1)
-_HOURS_PER_DAY = 24  # bare numbers that are all so small may be meant as hours of the day
+_DAY = timedelta(days=1)
+_LONGEST_NIGHT = timedelta(hours=12)  # a time of day that has passed is tomorrow's, if that is so near
+_LONGEST_WAIT_AT_NIGHT = timedelta(hours=8)  # for a window that only opens, and so may be open already
 
 
 class Windows(NamedTuple):
-    """Each node's window in minutes from the start, and that start on the clock if it is known."""
+    """Each node's window in minutes from the start, and the clock. These are fields of an `Instance`."""
 
     earliest: Floats | None = None
     latest: Floats | None = None
     start_time: str | None = None
+    clock_changes: tuple[str, ...] = ()
 
 
-def read_windows(table: StopTable) -> Windows:
-    """Read both columns. An empty cell, or a missing column, leaves that end of a window open."""
-    openings = _read_moments(table, "earliest")
-    closings = _read_moments(table, "latest")
-    given = [moment for moment in openings + closings if moment is not None]
-    if not given:
-        return Windows()
-    start_time = _start_time(table, openings[0], given)
+def read_windows(table: StopTable) -> tuple[Windows, Windows]:
+    """The windows as they are meant, and as they are when taken literally. An empty cell is no limit.
+
+    Literally, only two columns hold windows, a bare number counts from the start, and no time is tomorrow's.
+    Release 2 read them so, and its saved plans are still checked that way.
+    """
+    written = read_window_columns(table)
+    if not written.moments:
+        return Windows(), Windows()
+    literal = Windows()
+    if written.roles != ("window",):
+        literal = _in_minutes(written.windows, _start_time(table, written))
+
+    written = on_the_clock(table, written)
+    if written.are_on_the_clock:
+        return _clock_windows(table, written), literal
+    return _counted_windows(table, written), literal
+
+
+def _clock_windows(table: StopTable, written: WrittenWindows) -> Windows:
+    if table.options.start_time is None and _as_start_time(written.windows[0][0]) is None:
+        what = "the windows are times of day and no start is given, so the trucks leave at 00:00"
+        table.warn("windows", what, "Set --start-time")
+    warn_of_doubtful_numbers(table, written, from_midnight=False)
+
+    start_time = _start_time(table, written) or "00:00:00"
     clock = Clock.starting(start_time)
-    earliest = [0.0 if moment is None else _minutes_after(clock.start, moment) for moment in openings]
-    latest = [math.inf if moment is None else _minutes_after(clock.start, moment) for moment in closings]
-    for row, opens, closes in zip(table.rows, earliest, latest, strict=True):
-        if closes < opens or closes < 0:
-            raise _closes_too_early(table, row, closes < opens, clock)
-    _report_reading(table, given, clock)
-    from_the_start = [max(0.0, minutes) for minutes in earliest]
-    return Windows(np.array(from_the_start), np.array(latest), start_time)
+    with_offsets = sorted(
+        moment for moment in written.moments if isinstance(moment, datetime) and moment.tzinfo is not None
+    )
+    if with_offsets and clock.start.tzinfo is None:  # the start is in the zone of the first window
+        start_time = clock.start.replace(tzinfo=with_offsets[0].tzinfo).isoformat()
+        clock = Clock.starting(start_time)
+
+    windows = _in_minutes(_over_midnight(table, written.windows, clock.start), start_time)
+    _report_reading(table, f"on the clock, and the trucks leave at {clock.at(0)}")
+    return windows._replace(clock_changes=_clock_changes(clock.start, with_offsets))
 
 
-def _read_moments(table: StopTable, role: str) -> list[Moment | None]:
-    """Each node's moment in one column, or None where it has none."""
-    moments: list[Moment | None] = [None] * len(table.rows)
-    if not table.has(role):
-        return moments
-    parser = partial(parse_moment, numbers=table.numbers, unit=table.layout.unit(role) or "")
-    try:
-        return [table.parse(row, role, parser) if table.cell(row, role) else None for row in table.rows]
-    except ColumnError as error:
-        if not table.may_mean_something_else(role):
-            raise
-        table.set_aside(role, "time windows", error)
-        return moments
+def _counted_windows(table: StopTable, written: WrittenWindows) -> Windows:
+    """Windows that are all bare numbers. If the depot's opening is the start, they count from midnight."""
+    given_start = table.options.start_time
+    depot_opens = written.windows[0][0]
+    from_midnight = isinstance(depot_opens, float) and _is_the_start(depot_opens, given_start)
+    warn_of_doubtful_numbers(table, written, from_midnight)
+    if not from_midnight:
+        _report_reading(table, "in minutes from the start")
+        return _in_minutes(written.windows, given_start)
+
+    assert isinstance(depot_opens, float)
+    start_time = given_start or Clock().at(depot_opens)
+    _report_reading(table, f"counted from midnight, and the trucks leave at {Clock().at(depot_opens)}")
+    return _in_minutes(written.windows, start_time, numbers_start_at=depot_opens)
 
 
-def _start_time(table: StopTable, depot_opens: Moment | None, given: list[Moment]) -> str | None:
+def _is_the_start(depot_opens: float, start_time: str | None) -> bool:
+    """Whether the trucks leave so many minutes after midnight: no start is given, or just that one."""
+    if not 0 < depot_opens < MINUTES_PER_DAY - 1:
+        return False
+    return start_time is None or Clock.starting(start_time).briefly(0, seconds=True) == Clock().at(
+        depot_opens
+    )
+
+
+def _report_reading(table: StopTable, how: str) -> None:
+    table.assumptions.append(f"A service must start within its window. The windows are {how}.")
+
+
+def _start_time(table: StopTable, written: WrittenWindows) -> str | None:
     """When the trucks leave: at `--start-time`, or else when the depot opens.
 
     If the windows have dates and the start has none, it gets the first of them.
     """
-    start_time = table.options.start_time or _as_start_time(depot_opens)
-    if start_time is None and _are_on_the_clock(given):
-        what = "the windows are times of day and no start is given, so the trucks leave at 00:00"
-        table.warn("windows", what, "Set --start-time")
+    start_time = table.options.start_time or _as_start_time(written.windows[0][0])
     clock = Clock.starting(start_time)
-    dates = [moment.date() for moment in given if isinstance(moment, datetime)]
+    dates = [moment.date() for moment in written.moments if isinstance(moment, datetime)]
     if dates and not clock.dated:
         return datetime.combine(min(dates), clock.start.time()).isoformat()
     return start_time
@@ -80,53 +119,85 @@ def _as_start_time(moment: Moment | None) -> str | None:
     """The moment in the form of `--start-time`, if it is one on the clock."""
     if isinstance(moment, datetime):
         return moment.isoformat()
-    if isinstance(moment, timedelta) and moment < timedelta(days=1):
+    if isinstance(moment, timedelta) and moment < _DAY:
         return f"{datetime.min + moment:%H:%M:%S}"
     return None
 
 
-def _are_on_the_clock(moments: list[Moment]) -> bool:
-    return any(isinstance(moment, timedelta | datetime) for moment in moments)
+def _over_midnight(table: StopTable, windows: list[Window], start: datetime) -> list[Window]:
+    """The windows, with the times of day that belong to the coming night moved to the next day."""
+    start_of_day = start - datetime.combine(start.date(), time(), start.tzinfo)
+    moved = [_in_the_coming_night(window, start_of_day) for window in windows]
+    moved_rows = []
+    doubtful_rows = []
+    for row, window, (opens, closes) in zip(table.rows, windows, moved, strict=True):
+        if (opens, closes) != window:
+            moved_rows.append(row.number)
+        elif closes is None and _is_soon_again(opens, start_of_day, _LONGEST_NIGHT):
+            doubtful_rows.append(row.number)
+
+    noun = table.layout.table.row_noun
+    if moved_rows:
+        table.assumptions.append(f"In {listed(noun, moved_rows)}, the window reaches into the next day.")
+    if doubtful_rows:
+        what = f"in {listed(noun, doubtful_rows)}, the window is taken to have opened before the start"
+        table.warn("windows", what, "For the next morning, write 31:00 or the date")
+    return moved
 
 
-def _minutes_after(start: datetime, moment: Moment) -> float:
-    if isinstance(moment, datetime):
-        # If only one of the two has a time zone, the other is in that zone too.
-        if moment.tzinfo is None:
-            moment = moment.replace(tzinfo=start.tzinfo)
-        elif start.tzinfo is None:
-            start = start.replace(tzinfo=moment.tzinfo)
-        return (moment - start) / _MINUTE
+def _in_the_coming_night(window: Window, start: timedelta) -> Window:
+    """After a start at 22:00, 02:00 is tomorrow's. So is the end of 23:00-01:00, but not of 14:00-10:00."""
+    opens, closes = window
+    if closes is None:
+        if isinstance(opens, timedelta) and _is_soon_again(opens, start, _LONGEST_WAIT_AT_NIGHT):
+            return opens + _DAY, None
+        return window
+    if not isinstance(closes, timedelta):
+        return window
+
+    begins = max(opens, start) if isinstance(opens, timedelta) else start
+    closes_at_midnight = closes == timedelta(0) and begins > closes
+    if not closes_at_midnight and not _is_soon_again(closes, begins, _LONGEST_NIGHT):
+        return window
+    if isinstance(opens, timedelta) and opens <= closes and not closes_at_midnight:
+        opens += _DAY
+    return opens, closes + _DAY
+
+
+def _is_soon_again(moment: Moment | None, now: timedelta, soon: timedelta) -> bool:
+    """Whether this is a time of day that has passed by now, and comes again so soon."""
+    return isinstance(moment, timedelta) and moment < now <= moment + _DAY <= now + soon
+
+
+def _clock_changes(start: datetime, with_offsets: list[datetime]) -> tuple[str, ...]:
+    """Those of the sorted moments whose offset is another than before, as when summer time begins."""
+    changes = []
+    offset = start.utcoffset()
+    for moment in with_offsets:
+        if moment > start and moment.utcoffset() != offset:
+            changes.append(moment.isoformat())
+            offset = moment.utcoffset()
+    return tuple(changes)
+
+
+def _in_minutes(windows: list[Window], start_time: str | None, numbers_start_at: float = 0.0) -> Windows:
+    start = Clock.starting(start_time).start
+
+    def minutes(moment: Moment) -> float:
+        return moment - numbers_start_at if isinstance(moment, float) else _minutes_after(start, moment)
+
+    earliest = [0.0 if opens is None else max(0.0, minutes(opens)) for opens, _ in windows]
+    latest = [math.inf if closes is None else minutes(closes) for _, closes in windows]
+    return Windows(np.array(earliest), np.array(latest), start_time)
+
+
+def _minutes_after(start: datetime, moment: datetime | timedelta) -> float:
     if isinstance(moment, timedelta):
         midnight = datetime.combine(start.date(), time(), start.tzinfo)
         return (moment - (start - midnight)) / _MINUTE
-    return moment
-
-
-def _closes_too_early(table: StopTable, row: Row, is_before_opening: bool, clock: Clock) -> ColumnError:
-    opening = table.cell(row, "earliest") if table.has("earliest") else ""
-    if is_before_opening and opening:
-        limit = f"it opens at {opening}"
-    else:
-        limit = f"the start at {clock.at(0)}"
-    cause = f"the window closes at {table.cell(row, 'latest')}, before {limit}"
-    return table.error(row, "latest", f"{cause} (after midnight, write 25:00 or the date)")
-
-
-def _report_reading(table: StopTable, given: list[Moment], clock: Clock) -> None:
-    """Say how the windows were read, and warn of bare numbers that may be meant as times of day."""
-    on_the_clock = _are_on_the_clock(given)
-    bare_numbers = [moment for moment in given if isinstance(moment, float) and moment != 0]
-    if bare_numbers:
-        has_unit = any(
-            table.has(role) and table.layout.unit(role) in MINUTES for role in ("earliest", "latest")
-        )
-        may_be_hours = max(bare_numbers) <= _HOURS_PER_DAY and not has_unit
-        if on_the_clock or may_be_hours:
-            what = f"a window's bare number, such as {bare_numbers[0]:g}, is read as minutes from the start"
-            table.warn("windows", what, "Write a time of day like 14:00")
-    if on_the_clock:
-        how = f"on the clock, and the trucks leave at {clock.at(0)}"
-    else:
-        how = "in minutes from the start"
-    table.assumptions.append(f"A service must start within its window. The windows are {how}.")
+    # If only one of the two has a time zone, the other is in that zone too.
+    if moment.tzinfo is None:
+        moment = moment.replace(tzinfo=start.tzinfo)
+    elif start.tzinfo is None:
+        start = start.replace(tzinfo=moment.tzinfo)
+    return (moment - start) / _MINUTE

@@ -70,15 +70,18 @@ def warnings_before_search(instance: Instance, options: Mapping[str, Any]) -> li
     They are about the search's options, and about the instance itself if it was built from arrays.
     """
     failed: list[FailedCheck] = []
-    if not instance.source:
+    if "path" not in instance.source:
         failed += check_plausibility(instance, Provenance())
-    failed += _check_options(instance, options)
+    failed += _check_options(instance.for_capacity(options.get("capacity")), options)
     accepted = options.get("accept") or instance.source.get("accept")
     return [warning for warning in as_warnings(failed, accepted) if warning not in instance.warnings]
 
 
 def _check_options(instance: Instance, options: Mapping[str, Any]) -> Iterator[FailedCheck]:
     """Warn of an option that cannot do on this instance what it was given for."""
+    if instance.demand_column is not None:
+        what = f"the column {instance.demand_column!r} is not used, as there is no --capacity"
+        yield FailedCheck("columns", what, "If it is the weight, set --weight-column to it, and else to none")
     payload = options.get("payload")
     if payload is not None and instance.weights is None:
         what = "--payload has no weights to act on, so a parcel of any weight may fly"

@@ -13,6 +13,7 @@ def to_parts(instance: Instance) -> tuple[dict[str, Any], dict[str, Any]]:
         "assumptions": instance.assumptions,
         "warnings": instance.warnings,
         "weight_unit": instance.weight_unit,
+        "clock_changes": instance.clock_changes,
     }
     return plain | from_reader, arrays
 
@@ -32,6 +33,7 @@ def from_parts(name: str, about: dict[str, Any], arrays: dict[str, Any]) -> Inst
         geographic=about["geographic"],
         defaults=about["defaults"],
         weight_unit=about.get("weight_unit"),
+        clock_changes=tuple(about.get("clock_changes", ())),
         details=about.get("details", {}),
         **arrays,  # the rest have an entry for each node, and the names of their fields
     )

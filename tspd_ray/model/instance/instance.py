@@ -10,6 +10,7 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tspd_ray.model.clock import Clock
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.instance import validation
@@ -22,6 +23,10 @@ from tspd_ray.model.options.parameters import Parameters
 
 MAX_CUSTOMERS = 10_000
 ROAD_DETOUR = 1.3  # a truck's km for each straight km between real places, if no matrix says better
+
+# The names of an instance's `other_readings`.
+LITERAL_WINDOWS = "literal windows"
+DEMANDS_AS_WEIGHTS = "demands as weights"
 
 
 def check_size(customers: int) -> None:
@@ -90,13 +95,18 @@ class Instance:
     defaults: Mapping[str, Any] = field(default_factory=dict)  # its own values for `Parameters`
     assumptions: tuple[str, ...] = ()  # what its reader took for granted
     warnings: tuple[str, ...] = ()  # that its reader gave
-    source: Mapping[str, str] = field(default_factory=dict)  # the path and options that it was read with
+    source: Mapping[str, Any] = field(default_factory=dict)  # the path and options that it was read with
     weights_fault: str | None = None  # why its file's weights were not read; told only if they are needed
     earliest: Floats | None = None
     latest: Floats | None = None
     weight_unit: str | None = None  # as its file states it
     start_time: str | None = None  # on the clock, for itineraries
     details: Mapping[str, Sequence[str]] = field(default_factory=dict)  # its file's other columns
+    clock_changes: tuple[str, ...] = ()  # the moments from which the clock has another offset
+    rows: tuple[int, ...] = ()  # each node's row in its file, for messages
+    demand_column: str | None = None  # the title of the column that is the weights if there is a capacity
+    # The fields that differ if its file is read in another way, by the name of that reading.
+    other_readings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         """Check the fields, and put read-only arrays in the place of what was given."""
@@ -113,7 +123,7 @@ class Instance:
             "truck": validation.checked_network("truck", self.truck, nodes, has_coordinates),
             "drone": validation.checked_network("drone", self.drone, nodes, has_coordinates),
         }
-        earliest, latest = validation.checked_windows(self.earliest, self.latest, self.names)
+        earliest, latest = validation.checked_windows(self.earliest, self.latest, nodes)
         checked |= {"earliest": earliest, "latest": latest}
         for name, value in checked.items():
             object.__setattr__(self, name, value)  # the dataclass is frozen
@@ -307,6 +317,16 @@ class Instance:
         """The number of customers, which is that of the nodes without the depot."""
         return len(self.names) - 1
 
+    @property
+    def clock(self) -> Clock:
+        """The clock on which its times are shown."""
+        return Clock.starting(self.start_time, self.clock_changes)
+
+    @property
+    def skips_impossible(self) -> bool:
+        """Whether its impossible stops are to be left out, and not refused."""
+        return bool(self.source.get("skip_impossible"))
+
     @takes_options(Parameters)
     def parameters(self, **overrides: Unpack[ParameterKeywords]) -> Parameters:
         """Return the model's parameters for this instance, as `evaluate` and `matrices` take them.
@@ -370,10 +390,13 @@ class Instance:
         return minutes
 
     def windows(self) -> tuple[Floats, Floats]:
-        """When each node's window opens and when it closes. Without windows, these are 0 and `inf`."""
+        """When each node's window opens and when it closes. Without windows, these are 0 and `inf`.
+
+        One that closes before it opens is closed from the start, so that no vehicle may come early and wait.
+        """
         if self.earliest is None or self.latest is None:
             return np.zeros(len(self.names)), np.full(len(self.names), np.inf)
-        return self.earliest, self.latest
+        return self.earliest, np.where(self.latest < self.earliest, -1.0, self.latest)
 
     def loads(self) -> Floats:
         """The weight of each node's parcel. It is 0 at the depot, and everywhere if there are no weights."""
@@ -419,6 +442,33 @@ class Instance:
             digest.update(name.encode())
             digest.update(arrays[name].data)
         return digest.hexdigest()[:32]
+
+    def for_capacity(self, capacity: float | None) -> "Instance":
+        """The instance that a run with this capacity plans: with one, its file's demands are the weights."""
+        if capacity is None or self.demand_column is None:
+            return self
+        return self.with_demands_as_weights()
+
+    def with_demands_as_weights(self) -> "Instance":
+        """The instance as if its `demand_column` had been named as that of the weights."""
+        return self._other_reading(DEMANDS_AS_WEIGHTS).with_source(weight_column=self.demand_column)
+
+    def with_source(self, **options: Any) -> "Instance":
+        """The instance with these reading options on record, by which its saved plans read it again."""
+        return replace(self, source={**self.source, **options})
+
+    def as_solved(self, content_hash: str | None) -> "Instance":
+        """The other reading of its file that has this hash, as a saved plan names it. Else this instance."""
+        if content_hash not in (None, self.content_hash):
+            for name in self.other_readings:
+                other = self._other_reading(name)
+                if other.content_hash == content_hash:
+                    return other
+        return self
+
+    def _other_reading(self, name: str) -> "Instance":
+        others = {key: fields for key, fields in self.other_readings.items() if key != name}
+        return replace(self, other_readings=others, **self.other_readings[name])
 
     def _nodes_named(self, wanted: str) -> list[int]:
         """The nodes with exactly this name, or else those that have it in another case."""

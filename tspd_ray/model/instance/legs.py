@@ -29,6 +29,20 @@ def drone_leg(instance: Instance, parameters: Parameters, start: int, end: int) 
     return _leg(instance, instance.drone, parameters.drone_speed, stretch, start, end)
 
 
+def truck_minutes(instance: Instance, parameters: Parameters, node: int, inbound: bool = False) -> Floats:
+    """The minutes that the truck drives from one node to each node, or from each to it if `inbound`."""
+    return _minutes_at(instance, instance.truck, parameters.truck_speed, parameters.detour, node, inbound)
+
+
+def drone_minutes(instance: Instance, parameters: Parameters, node: int) -> tuple[Floats, Floats]:
+    """The minutes that the drone cruises from each node to this one, and those back to each."""
+    stretch = drone_stretch(instance, parameters)
+    there = _minutes_at(instance, instance.drone, parameters.drone_speed, stretch, node, inbound=True)
+    if instance.drone.metric is not None:
+        return there, there
+    return there, _minutes_at(instance, instance.drone, parameters.drone_speed, stretch, node, inbound=False)
+
+
 def drone_stretch(instance: Instance, parameters: Parameters) -> float:
     """The drone's km for each km of its metric. It is 1, unless the rules resize the earth."""
     radius = parameters.rule_set.earth_radius
@@ -95,6 +109,24 @@ def _leg(
         km = stretch * metric_distance(network.metric, points[start].tolist(), points[end].tolist())
     minutes = km * 60 / speed if network.time is None else float(network.time[start, end])
     return km, minutes
+
+
+def _minutes_at(
+    instance: Instance, network: Network, speed: float, stretch: float, node: int, inbound: bool
+) -> Floats:
+    """The minutes of all legs from one node, or to it. A leg that either matrix lacks takes `inf`."""
+    legs = np.s_[:, node] if inbound else np.s_[node, :]
+    if network.time is not None:
+        minutes = network.time[legs].copy()
+        if network.distance is not None:
+            minutes[np.isinf(network.distance[legs])] = np.inf
+    elif network.distance is not None:
+        minutes = network.distance[legs] * 60 / speed
+    else:
+        assert network.metric is not None and instance.coordinates is not None
+        minutes = stretch * metric_row(network.metric, instance.coordinates, node) * 60 / speed
+    minutes[node] = 0.0
+    return minutes
 
 
 def _all_legs(instance: Instance, network: Network, speed: float, stretch: float) -> tuple[Floats, Floats]:

@@ -87,24 +87,19 @@ def checked_network(vehicle: str, network: Network, nodes: int, has_coordinates:
     )
 
 
-def checked_windows(earliest: Any, latest: Any, names: Sequence[str]) -> tuple[Floats | None, Floats | None]:
-    """When each node's window opens and when it closes. Both are None if no window limits anything."""
-    shape = (len(names),)
+def checked_windows(earliest: Any, latest: Any, nodes: int) -> tuple[Floats | None, Floats | None]:
+    """When each node's window opens and when it closes. Both are None if no window limits anything.
+
+    A window may close before it opens. Its stop is then refused or skipped before a search.
+    """
+    shape = (nodes,)
     if earliest is None:
         earliest = np.zeros(shape)
     if latest is None:
         latest = np.full(shape, np.inf)
     opens = _not_negative("earliest", earliest, shape, may_be_infinite=False)
-    closes = _not_negative("latest", latest, shape, may_be_infinite=True)
-
-    reversed_windows = np.flatnonzero(closes < opens).tolist()
-    if reversed_windows:
-        node = reversed_windows[0]
-        raise InputError(
-            f"{node_label(names, node)}: its window closes at {closes[node]:g} min, "
-            f"before it opens at {opens[node]:g}"
-        )
-    if (opens == 0).all() and np.isinf(closes).all():
+    closes = checked_array("latest", latest, shape)
+    if (opens == 0).all() and (closes == np.inf).all():
         return None, None
     return opens, closes
 
