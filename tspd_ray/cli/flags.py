@@ -34,7 +34,7 @@ _SUBPANELS = {
     "_column$": "Columns",
     "matrix": "Matrices",
     "_cost$": "Prices",
-    "^(trucks|drones|capacity|shift|start_time)$": "Fleet",
+    "^(trucks|drones|capacity|shift|start_time|skip_impossible)$": "Fleet",
     "^(battery|weight_unit|altitude|takeoff_speed|landing_speed|yaw_rate)$": "Battery",
     "^(truck|drone)_(speed|service)$|^(launch|recover)_time$|^(endurance|payload|detour)$": "Vehicles",
 }

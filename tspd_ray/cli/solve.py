@@ -42,6 +42,7 @@ def solve(
 ) -> None:
     """Plan the route of a truck and its drone, or a whole fleet's day."""
     from tspd_ray.formats.detect import read_quietly
+    from tspd_ray.model.plan.unserved import are_all_skipped
     from tspd_ray.solving.single import Solving
     from tspd_ray.views.outputs import Outputs, checked_path
     from tspd_ray.views.plan_json import plan_json
@@ -74,8 +75,11 @@ def solve(
     if result.solution.unserved:
         if as_json:  # or else the summary has listed them
             tell_unserved(result)
-        tell(f"Error: the plan leaves out {len(result.solution.unserved):,} of {problem.customers:,} stops")
-        raise typer.Exit(exit_codes.FAILURE)
+        count = f"{len(result.solution.unserved):,} of {problem.customers:,} stops"
+        if not are_all_skipped(result.instance, result.parameters, result.solution):
+            tell(f"Error: the plan leaves out {count}")
+            raise typer.Exit(exit_codes.FAILURE)
+        tell(f"Warning: --skip-impossible has left out {count}")
 
 
 def _print_plan(result: "Result", outputs: "Outputs") -> None:

@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from tspd_ray.engine.identity import Identity, identity
-from tspd_ray.model.checks.refusals import check_contradictions, check_ranges, check_reachable
+from tspd_ray.formats.read_options import ReadOptions
+from tspd_ray.model.checks.refusals import check_contradictions, check_ranges
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import SearchSettings
@@ -42,6 +43,7 @@ class Request:
 
         Raises `InputError` for whatever is seen to be wrong before the search.
         """
+        instance = _as_asked(instance, options, base)
         if base is None:
             parameters = instance.parameters(**Parameters.pick(options))
         else:
@@ -63,11 +65,14 @@ class Request:
         code: OwnCode | None,
     ) -> "Request":
         """Like `build`, from options that are already sorted into their groups."""
-        algorithm, settings = catalogue.resolve(instance, parameters, asked, has_start=start is not None)
-        record = catalogue.record_of(algorithm)
-        check_contradictions(instance, parameters)
+        has_start = start is not None
+        algorithm, settings = catalogue.resolve(instance, parameters, asked, has_start)
         check_ranges(instance, parameters)
-        check_reachable(instance, parameters, by_drone=parameters.drones > 0 and not record.needs_truck_tour)
+        by_drone = not catalogue.record_of(algorithm).needs_truck_tour
+        skipped = check_contradictions(instance, parameters, by_drone)
+        if skipped:  # not every algorithm can leave a stop out
+            algorithm, settings = catalogue.resolve(instance, parameters, asked, has_start, skips_stops=True)
+        record = catalogue.record_of(algorithm)
         if settings.time_limit is None or not record.iterated:
             workers = None  # the plan is the same on any number, so the number is no part of the run's id
         return cls(instance, parameters, settings, algorithm, workers, start, code)
@@ -115,6 +120,17 @@ class Request:
     def run_id(self) -> str:
         """The id under which the run is stored, and by which a sweep knows that it is done."""
         return self.identity.run_id(self.settings.seed)
+
+
+def _as_asked(instance: Instance, options: Mapping[str, Any], base: Parameters | None) -> Instance:
+    """The instance with the two choices that may be made after it was read: a capacity, and skipping."""
+    skip = ReadOptions(skip_impossible=options.get("skip_impossible")).skip_impossible
+    if skip is not None and skip != instance.skips_impossible:
+        instance = instance.with_source(skip_impossible=skip)
+    capacity = options.get("capacity")
+    if capacity is None and base is not None:
+        capacity = base.capacity
+    return instance.for_capacity(capacity)
 
 
 def _over_base(base: Parameters, given: dict[str, Any], instance: Instance) -> Parameters:

@@ -1,81 +1,118 @@
-"""Tells the user why a plan leaves a customer out."""
+"""Tells the user why a plan leaves a customer out.
+
+There are three kinds of reason. The stop is impossible, which `impossible.py` proves. Or this plan's trucks
+lack the capacity or the time for it. Or there is room for it, and the search has not placed it yet.
+"""
 
 import math
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from tspd_ray.model.instance.instance import Instance
-from tspd_ray.model.instance.legs import truck_leg
 from tspd_ray.model.options.parameters import Parameters
+from tspd_ray.model.plan.evaluator import evaluate
+from tspd_ray.model.plan.impossible import depot_text, impossible_stops, shift_text, time_text
+from tspd_ray.model.plan.quickest import QuickestTrips
 from tspd_ray.model.plan.solution import Solution
 from tspd_ray.model.plan.structure import customers_of
 
+_NOT_PLACED = "the search has not placed it yet"
+_ADD_OR_SEARCH = "add a truck, or search longer"
+
+
+class _Proof(NamedTuple):
+    """The impossible stops among some that were left out."""
+
+    parameters: Parameters
+    unserved: tuple[int, ...]
+    causes: dict[int, str]
+
+
+# Each view of a result asks again, and the bounds of a large instance take seconds.
+_LAST_PROOF = WeakKeyDictionary[Instance, _Proof]()
+
 
 def reasons(instance: Instance, parameters: Parameters, solution: Solution) -> dict[int, str]:
-    """A reason for each customer that the plan leaves out.
-
-    The first question is whether a truck could serve that customer alone. If it could, the reason is only
-    the likely one: the trucks of this plan lack the capacity, or else the time.
-    """
+    """A reason for each customer that this valid plan leaves out."""
     if not solution.unserved:
         return {}
-    direct_trip = _DirectTrip(instance, parameters)
-    weights = instance.loads()
-    spare_capacity = _spare_capacity(instance, parameters, solution)
+    causes = _impossible_among_unserved(instance, parameters, solution)
+    trucks = _Trucks(instance, parameters, solution, impossible=list(causes))
+    return {customer: causes.get(customer) or trucks.reason(customer) for customer in solution.unserved}
 
-    found = {}
-    for customer in solution.unserved:
-        obstacle = direct_trip.obstacle(customer)
-        if obstacle is not None:
-            found[customer] = obstacle
-        elif weights[customer] > spare_capacity:
-            found[customer] = f"no truck has the capacity left for its {weights[customer]:g}; add a truck"
-        else:
-            found[customer] = (
-                "no truck was found with time for it in the windows and the shift; "
-                "add a truck, or search longer"
+
+def are_all_skipped(instance: Instance, parameters: Parameters, solution: Solution) -> bool:
+    """Whether the plan leaves out only impossible stops, as the user has asked. That is then no failure."""
+    if not instance.skips_impossible:
+        return False
+    return set(solution.unserved) == _impossible_among_unserved(instance, parameters, solution).keys()
+
+
+def _impossible_among_unserved(
+    instance: Instance, parameters: Parameters, solution: Solution
+) -> dict[int, str]:
+    proof = _LAST_PROOF.get(instance)
+    if proof is None or (proof.parameters, proof.unserved) != (parameters, solution.unserved):
+        proof = _Proof(
+            parameters, solution.unserved, impossible_stops(instance, parameters, solution.unserved)
+        )
+        _LAST_PROOF[instance] = proof
+    return proof.causes
+
+
+class _Trucks:
+    """What a plan's trucks have left for a further customer."""
+
+    def __init__(
+        self, instance: Instance, parameters: Parameters, solution: Solution, impossible: list[int]
+    ) -> None:
+        self.trips = QuickestTrips(instance, parameters)
+        self.weights = instance.loads()
+        self.capacity = math.inf if parameters.capacity is None else parameters.capacity
+        self.total_weight = self.weights.sum() - self.weights[impossible].sum()
+        self.most_trucks = parameters.most_trucks
+
+        finishes = {visit.truck: visit.departure for visit in evaluate(instance, parameters, solution).visits}
+        # When each truck with a parcel ends, and its load; the first to end comes first.
+        self.used = sorted(
+            (finishes[truck], self.weights[customers_of(route)].sum())
+            for truck, route in enumerate(solution.routes)
+            if customers_of(route)
+        )
+
+    def reason(self, customer: int) -> str:
+        """Why a customer that is not proven impossible is left out."""
+        trips, weight = self.trips, self.weights[customer]
+        has_spare_truck = len(self.used) < self.most_trucks
+        first_free = next((finish for finish, load in self.used if load + weight <= self.capacity), None)
+        if not has_spare_truck and first_free is None:
+            return self._lack_of_capacity(weight)
+        if not trips.allows(customer, trips.direct(customer)):  # so a further truck would not help
+            return f"it needs a drone or a way through other stops, and {_NOT_PLACED}; search longer"
+        if has_spare_truck:
+            return f"{_NOT_PLACED}, though a truck is to spare; search longer"
+        assert first_free is not None
+        at_depot = first_free if trips.end == 0 else 2 * first_free  # the way back takes about as long
+        if trips.allows(customer, trips.direct(customer, not_before=at_depot)):
+            return f"{_NOT_PLACED}, though a truck has time left; search longer"
+        return f"no truck was found with time for it before {self._limits(customer)}; {_ADD_OR_SEARCH}"
+
+    def _lack_of_capacity(self, weight: float) -> str:
+        lack = f"no truck has the capacity left for its {weight:g}"
+        fleet_capacity = self.most_trucks * self.capacity
+        if self.total_weight <= fleet_capacity:
+            return f"{lack} as they are loaded now; {_ADD_OR_SEARCH}"
+        totals = f"the parcels weigh {self.total_weight:g}, and the fleet carries {fleet_capacity:g}"
+        return f"{lack}: {totals}; add a truck"
+
+    def _limits(self, customer: int) -> str:
+        """The customer's own deadline, and the earlier of the two that a route has."""
+        trips = self.trips
+        limits = []
+        if trips.latest[customer] < trips.latest_finish:
+            limits.append(f"its window closes at {time_text(trips.instance, trips.latest[customer])}")
+        if trips.latest_finish < math.inf:
+            limits.append(
+                depot_text(trips) if trips.depot_closes == trips.latest_finish else shift_text(trips)
             )
-    return found
-
-
-class _DirectTrip:
-    """A truck that drives from the depot straight to one customer, and from there straight to its end."""
-
-    def __init__(self, instance: Instance, parameters: Parameters) -> None:
-        self.instance = instance
-        self.parameters = parameters
-        self.earliest, self.latest = instance.windows()
-        self.service = instance.service(parameters.truck_service)
-        self.end = instance.end_node(parameters)
-
-    def obstacle(self, customer: int) -> str | None:
-        """What makes the trip to this customer impossible, or None if nothing does."""
-        arrival = self.earliest[0] + self._minutes(0, customer)
-        done = max(arrival, self.earliest[customer]) + self.service[customer]
-        if self.end is not None:
-            done += self._minutes(customer, self.end)
-
-        closes = self.latest[customer]
-        shift = self.parameters.shift
-        if math.isinf(done):
-            return "no way to it was found on the roads that there are"
-        if arrival > closes:
-            return f"its window closes after {closes:.0f} min, and a truck needs {arrival:.0f} to come"
-        if shift is not None and done > shift:
-            return f"a truck for it alone would end after {done:.0f} min, and the shift is {shift:g}"
-        if self.end == 0 and done > self.latest[0]:
-            return f"a truck for it alone would be back after {done:.0f} min, when the depot has closed"
-        return None
-
-    def _minutes(self, start: int, end: int) -> float:
-        _, minutes = truck_leg(self.instance, self.parameters, start, end)
-        return minutes
-
-
-def _spare_capacity(instance: Instance, parameters: Parameters, solution: Solution) -> float:
-    """The heaviest parcel that still fits on some truck, which may be one that the plan does not use."""
-    if not parameters.capacity:
-        return math.inf
-    if len(solution.routes) < parameters.most_trucks:
-        return parameters.capacity
-    weights = instance.loads()
-    lightest_load = min(sum(weights[customers_of(route)]) for route in solution.routes)
-    return parameters.capacity - lightest_load
+        return " and ".join(limits)
