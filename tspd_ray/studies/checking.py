@@ -83,7 +83,7 @@ class _Grid:
         ]
         self._models = block.combinations({*Parameters.options(), "vehicles"})
         self._parameters_by_defaults: dict[str, list[Parameters]] = {}
-        self.size = len(self._models) * len(self.searches) * len(self.starts) * len(block.axes["seed"])
+        self.size_per_model = len(self.searches) * len(self.starts) * len(block.axes["seed"])
 
         # Two options may not suit an instance: a payload by its value, and a detour whatever its value.
         any_detour = block.combinations(["detour"])[0]
@@ -114,9 +114,8 @@ class _Checker:
         """Check and count the block's runs. Returns the number of its instances."""
         grid = _Grid(block)
         hashes = set()
-        for source, read_options, instance in _read_instances(block):
-            all_parameters = grid.parameters_for(instance)
-            self.checked.combinations += grid.size
+        for (source, read_options, instance), all_parameters in _with_parameters(block, grid):
+            self.checked.combinations += len(all_parameters) * grid.size_per_model
             content_hash = instance.content_hash
             if content_hash in hashes:
                 continue
@@ -211,6 +210,24 @@ class _ReadInstance(NamedTuple):
     instance: Instance
 
 
+def _with_parameters(block: Block, grid: _Grid) -> Iterator[tuple[_ReadInstance, list[Parameters]]]:
+    """Yield each instance with its runs' parameters. Under a capacity, a file of demands is another one."""
+    for read in _read_instances(block):
+        all_parameters = grid.parameters_for(read.instance)
+        if read.instance.demand_column is None:
+            yield read, all_parameters
+            continue
+        without_capacity = [parameters for parameters in all_parameters if parameters.capacity is None]
+        if without_capacity:
+            yield read, without_capacity
+        if len(without_capacity) < len(all_parameters):
+            weighed = read.instance.with_demands_as_weights()
+            source = weighed if isinstance(read.source, Instance) else read.source
+            options = read.read_options | {"weight_column": read.instance.demand_column}
+            with_capacity = [each for each in grid.parameters_for(weighed) if each.capacity is not None]
+            yield _ReadInstance(source, options, weighed), with_capacity
+
+
 def _read_instances(block: Block) -> Iterator[_ReadInstance]:
     """Yield the instances of the block's sizes, each under every combination of its reading options."""
     for source, options in itertools.product(block.instances, block.combinations(ReadOptions.options())):
@@ -222,9 +239,11 @@ def _read_instances(block: Block) -> Iterator[_ReadInstance]:
 def _instances_of(source: Path | Instance, options: dict[str, Any]) -> Iterator[_ReadInstance]:
     """Yield the source's instances. Some benchmark files have one on each line."""
     if isinstance(source, Instance):
+        for name in options:
+            if name != "skip_impossible":
+                raise InputError(f"{name} applies only to an instance that is read from a file")
         if options:
-            first_name = next(iter(options))
-            raise InputError(f"{first_name} applies only to an instance that is read from a file")
+            source = source.with_source(**options)
         yield _ReadInstance(source, options, source)
     elif "line" in options:
         yield _ReadInstance(source, options, read_quietly(source, **options))
