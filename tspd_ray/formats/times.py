@@ -41,6 +41,7 @@ _HOUR_WORD = "h|hs|hrs?|heures?|horas?|ore|u|uur|uhr|o'clock"
 _LOOSE_TIME = re.compile(
     rf"(\d\d?)(?:(?:[:.]| ?[hu] ?)([0-5]\d)(?: ?(?:{_HOUR_WORD}))?| ?(?:{_HOUR_WORD}))\.?"
 )
+_MOST_MINUTES = 1e9  # many more would not fit the calendar
 _HALF_A_DAY = timedelta(hours=12)
 
 
@@ -123,6 +124,9 @@ def _time_of_day(text: str, numbers: Numbers) -> timedelta | None:
     continental = _CONTINENTAL_TIME.fullmatch(text)
     if continental:
         text = ":".join(continental.groups(default="00"))
-    if match_clock(text):
-        return timedelta(minutes=parse_duration(text, numbers, "min"))
-    return None
+    if not match_clock(text):
+        return None
+    since_midnight = parse_duration(text, numbers, "min")
+    if since_midnight > _MOST_MINUTES:
+        raise ValueError(f"{text} has too many hours for a time of day")
+    return timedelta(minutes=since_midnight)
