@@ -12,6 +12,7 @@ import numpy as np
 from tspd_ray.model.instance.battery import drain, hover_minutes
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
+from tspd_ray.model.plan.quickest import QuickestTrips
 from tspd_ray.search.data.matrices import VehicleMatrices, read_only
 from tspd_ray.search.data.problem import Floats, Nodes, Problem
 
@@ -41,6 +42,7 @@ class Fleet(NamedTuple):
     shift: float  # the latest end of a route
     end: int  # the node at which every route ends
     open_end: bool  # whether a route may end anywhere. Then `end` is 0, and the leg to it is free
+    needs_shortcut: bool  # whether the direct leg to that end is too slow, and a way through stops is not
 
     weights: Floats
     earliest: Floats  # the window in which a service must start
@@ -89,6 +91,9 @@ def fleet_terms(instance: Instance, parameters: Parameters, slack: float) -> Fle
     end = instance.end_node(parameters)
     earliest, latest = instance.windows()
     weights = instance.loads()
+    if parameters.capacity is not None:  # a closed window keeps a skipped parcel off an empty truck too
+        latest = np.where(weights > parameters.capacity, -1.0, latest)
+    trips = QuickestTrips(instance, parameters)
 
     shift = parameters.shift or math.inf
     if end == 0:
@@ -110,6 +115,7 @@ def fleet_terms(instance: Instance, parameters: Parameters, slack: float) -> Fle
         shift=float(shift) + slack,
         end=0 if end is None else end,
         open_end=end is None,
+        needs_shortcut=end is not None and not trips.allows(end, trips.direct(end)),
         weights=weights,
         earliest=earliest,
         latest=latest + slack,

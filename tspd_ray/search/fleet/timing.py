@@ -65,7 +65,8 @@ def truck_leg(problem: Problem, fleet: Fleet, start: int, end: int) -> Leg:
     if fleet.open_end and end == 0:
         return Leg(0.0, 0.0)
     cost = road_cost(problem, start, end)
-    if cost >= problem.no_road_cost:
+    # An empty route must be in time, so a direct leg to the end that is too slow counts as missing.
+    if cost >= problem.no_road_cost or (fleet.needs_shortcut and start == 0 and end == fleet.end):
         return Leg(fleet.missing_road_penalty, 0.0)
     minutes = problem.truck_times[start, end] * problem.truck_time_factor
     return Leg(cost - problem.truck_wait_price * minutes, minutes)
