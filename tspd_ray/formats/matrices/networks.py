@@ -139,19 +139,21 @@ def _read_file(content: Content, stops: Stops, options: ReadOptions, quantities:
 def _given_units(vehicle: str, options: ReadOptions) -> _GivenUnits:
     is_drone = vehicle == "drone"
     if is_drone and options.drone_matrix_units is not None:
-        units = _parse_units(options.drone_matrix_units)
+        units = _parse_units("drone_matrix_units", options.drone_matrix_units)
         return _GivenUnits(units, "--drone-matrix-units", are_borrowed=False)
-    return _GivenUnits(_parse_units(options.matrix_units or ""), "--matrix-units", are_borrowed=is_drone)
+    return _GivenUnits(
+        _parse_units("matrix_units", options.matrix_units or ""), "--matrix-units", are_borrowed=is_drone
+    )
 
 
-def _parse_units(text: str) -> dict[str, str]:
+def _parse_units(option: str, text: str) -> dict[str, str]:
     """Parse a unit, or a pair such as `s,m`, into the unit of each quantity."""
     units = {}
     for word in text.replace(",", " ").split():
         unit = UNIT_OF_WORD.get(fold(word))
         quantity = quantity_of(unit)
         if unit is None or quantity is None or quantity in units:
-            raise InputError(f"matrix_units takes one of s, min, h and one of m, km, mi, not {text!r}")
+            raise InputError(f"{option} takes one of s, min, h and one of m, km, mi, not {text!r}")
         units[quantity] = unit
     return units
 
