@@ -86,7 +86,7 @@ def test_what_is_no_time_is_refused(write, window):
 )
 def test_a_window_that_cannot_be_is_refused(write, window, cause):
     with pytest.raises(InputError, match=cause):
-        tspd_ray.solve(tspd_ray.read(write(stops(",", window)), start_time="08:00"))
+        tspd_ray.read(write(stops(",", window)), start_time="08:00")
 
 
 def read_column(title, *cells, **options):

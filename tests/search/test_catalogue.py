@@ -99,7 +99,7 @@ def test_the_fleets_record_lists_every_feature_that_there_is_and_no_other():
         **{"trucks": 2, "drones": 2, "capacity": 9, "shift": 99, "truck_fixed_cost": 1},
         **{"altitude": 9, "takeoff_speed": 9, "landing_speed": 9, "yaw_rate": 9},
     )
-    features = {*catalogue.features_of(windows, everything, has_start=True)}
+    features = {*catalogue.features_of(windows, everything, has_start=True, skips_stops=True)}
     features |= {f"--rules {rules}" for rules in RULE_SETS.keys() - {"ha"}}
     assert features == {*catalogue.record_of("grasp-fleet").features}
     for record in catalogue.ALGORITHMS.values():

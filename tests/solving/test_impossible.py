@@ -1,6 +1,7 @@
 """Stops that no plan can serve: refused all at once, or skipped; and the reasons for leaving a stop out."""
 
 import itertools
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from helpers import solve
 
 import tspd_ray
 from tspd_ray import InputError, Instance, PlanError, Solution, Sortie
+from tspd_ray.cli.check import check
 from tspd_ray.engine.request import Request
 from tspd_ray.formats.detect import read_quietly
 from tspd_ray.model.plan.impossible import impossible_stops
@@ -170,3 +172,27 @@ def small_plans(returns):
                 for launch, recover in itertools.combinations_with_replacement(route, 2):
                     sortie = Sortie(launch, customer, recover)
                     yield Solution(route, (sortie,), unserved=sorted(others - {customer}))
+
+
+def test_a_table_in_memory_may_skip_too(tmp_path):
+    stops = tspd_ray.read({"x": [0, 1, 2], "y": [0, 1, 0], "demand": [0, 1, 9]})
+    result = solve(stops, capacity=5, payload=0.5, skip_impossible=True, iterations=1, workers=1)
+    assert list(result.unserved) == [2]
+    check(str(result.save(tmp_path / "plan.json")), start_time=None)  # exits if it fails
+
+
+def test_a_plan_of_release_2_is_checked_as_its_file_was_read_then(write, capsys):
+    path = write("x,y,slot\n0,0,\n3,4,01:00-01:01\n")
+    then = tspd_ray.read(path, window_column="none")
+    plan = {"truck_route": [0, 1, 0], "sorties": [], "instance_hash": then.content_hash, "value": 325}
+    check(str(write(json.dumps(plan), "plan.json")), str(path), start_time="08:00")
+    assert "reads the file's time windows differently" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_search_keeps_off_a_slow_leg_to_the_end_and_a_skipped_parcel(seed):
+    roads = np.random.default_rng(seed).choice([1, 3], (7, 7))
+    roads[0, 6] = 40
+    instance = on_roads(roads, roads, weights=[0, 1, 20, 1, 1, 1, 1])
+    options = {"end": "6", "shift": 25, "capacity": 9, "trucks": 2, "iterations": 1, "workers": 1}
+    assert list(solve(instance, skip_impossible=True, **options).unserved) == [2]

@@ -27,6 +27,7 @@ from tspd_ray.formats.stops.stops import Stops
 from tspd_ray.formats.table import Table, text_tables
 from tspd_ray.formats.text import Text
 from tspd_ray.model.checks.plausibility import check_plausibility
+from tspd_ray.model.checks.refusals import check_windows
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.input_warnings import CHECKS, FailedCheck, InputWarning, accepted_checks, as_warnings
@@ -44,6 +45,7 @@ _OPTIONS_FOR_ANY_FILE = {
     "decimal",
     "accept",
     "start_time",
+    "skip_impossible",
 }
 
 
@@ -81,6 +83,7 @@ def read(path: Any, **options: Unpack[ReadKeywords]) -> Instance:
         (('Yard', 'Mill'), [[0.0, 0.0], [3.0, 4.0]])
     """
     instance = read_quietly(path, **options)
+    check_windows(instance)
     for warning in instance.warnings:
         warnings.warn(warning, InputWarning, stacklevel=2)
     return instance

@@ -75,7 +75,7 @@ def evaluate(
             raise InputError(f"not a plan in JSON: {error}") from None
     elif isinstance(solution, str | os.PathLike):
         _, solution = read_plan(Path(solution))
-    return evaluator.evaluate(instance, parameters, as_solution(solution))
+    return evaluator.evaluate(instance.for_capacity(parameters.capacity), parameters, as_solution(solution))
 
 
 @takes_options(*PLAN_GROUPS)

@@ -57,6 +57,10 @@ _EDITED = (
     "This plan differs from what its file says of it, as after an edit. Its times and totals are worked out "
     "anew, and no saving, bound or proof is known for it."
 )
+_FORMER_READING = (
+    "This release reads the file's time windows differently. The plan is checked as they were read when it "
+    "was made, and may break them; solve the file again."
+)
 _OTHER_INSTANCE = "the instance differs from the one that was solved"
 
 
@@ -109,7 +113,9 @@ def load_plan(
         claimed = None if document.get("value") is None else float(document["value"])
         search_fields = _search_fields(document)
     saved = Parameters.pick(saved)
-    instance = _instance_of(document, origin, given_instance, ReadOptions.pick(options))
+    as_read = _instance_of(document, origin, given_instance, ReadOptions.pick(options))
+    solved = as_read.as_solved(document.get("instance_hash"))
+    instance = solved.for_capacity((saved | model_options(options, solved)).get("capacity"))
     original = instance.parameters(**saved)
     defaults = {"weight_unit": instance.weight_unit, **instance.defaults, **saved}
     parameters = Parameters.layered(defaults, model_options(options, instance))
@@ -128,8 +134,11 @@ def load_plan(
     wrong_value = _wrong_value(claimed, result.value, is_same_instance)
     if not is_same_instance:
         return LoadedPlan(result, wrong_value)
+    warning = _itinerary_warning(document, solution)
+    if solved is not as_read and solved.demand_column == as_read.demand_column:
+        warning = _FORMER_READING
     if wrong_value is None and is_as_written(document, solution) and _has_its_figures(document, result):
-        return LoadedPlan(replace(result, **search_fields), warning=_itinerary_warning(document, solution))
+        return LoadedPlan(replace(result, **search_fields), warning=warning)
     return LoadedPlan(replace(result, notes=(_EDITED,)), wrong_value)
 
 
@@ -210,7 +219,7 @@ def _instance_of(document: Mapping[str, Any], origin: str, given: Any, reading: 
         source = dict(document.get("source") or {})
         start_time = document.get("start_time", _start_in_itinerary(document))
         if given is None and document.get("instance_content") is not None:
-            given = replace(_held_instance(document), start_time=start_time)
+            given = replace(_held_instance(document), start_time=start_time, source=source)
 
     if isinstance(given, Instance):
         unusable = [name for name in reading if name != "start_time"]

@@ -242,7 +242,7 @@ def _checked_request(
     warnings = warnings_before_search(instance, options)
     if not warnings:
         return request
-    return replace(request, instance=replace(instance, warnings=(*instance.warnings, *warnings)))
+    return replace(request, instance=replace(request.instance, warnings=(*instance.warnings, *warnings)))
 
 
 def _baseline_request(request: Request) -> Request | None:

@@ -131,6 +131,7 @@ def _check_arguments(instance: Any, parameters: Any, progress: Any, callback: An
 def _read_again(instance: Instance, options: Mapping[str, Any]) -> Instance:
     """The instance as its file gives it under the reading options, if there are any."""
     reading = ReadOptions.pick(options)
+    reading.pop("skip_impossible", None)  # the request takes it, with no need to read the file again
     if not reading:
         return instance
     if reading.keys() == {"start_time"} and instance.earliest is None:  # without windows it is only a label

@@ -1,6 +1,5 @@
 """How the evaluator's messages name trucks, sorties and times. These run only once a plan is found wrong."""
 
-from tspd_ray.model.clock import Clock
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.plan.solution import Sortie
 
@@ -21,7 +20,7 @@ def when(instance: Instance, minutes: float) -> str:
     """A moment as `at 09:30:00`, or as `after 90 min` if the day has no clock."""
     if instance.start_time is None:
         return f"after {minutes:.6g} min"
-    return f"at {Clock.starting(instance.start_time).at(minutes)}"
+    return f"at {instance.clock.at(minutes)}"
 
 
 def too_late(instance: Instance, minutes: float, limit: float) -> str:
