@@ -187,3 +187,12 @@ def test_without_coordinates_the_legs_tell_whether_the_places_are_the_same(tmp_p
     assert start_of(by_matrix(1.5 * POINTS, "in the rain"), tmp_path).valid
     with pytest.raises(InputError, match="no run of unrelated"):
         start_of(by_matrix(OTHER_POINTS, "unrelated"), tmp_path)
+
+
+def test_a_solve_and_a_sweep_warn_of_a_start_of_an_unrelated_instance(tmp_path):
+    run = stored(tmp_path, YESTERDAY).run_id
+    options = {"start_from": str(tmp_path), "run": run, "algorithm": "grasp", "iterations": 1}
+    with pytest.warns(tspd_ray.InputWarning, match="made for another instance, 'yesterday'"):
+        solve(UNRELATED, **options)
+    with pytest.warns(tspd_ray.InputWarning, match="made for another instance, 'yesterday'"):
+        tspd_ray.sweep({"instances": [UNRELATED], "options": options}, tmp_path / "more", dry_run=True)

@@ -234,12 +234,15 @@ def _checked_request(
 ) -> Request:
     """The request, whose instance also carries the warnings about the options."""
     code = own_code(SearchSettings(**SearchSettings.pick(options)).algorithm)
-    request = Request.build(instance, options, earlier_plan(options, instance, out), code, parameters)
+    earlier = earlier_plan(options, instance, out)
+    request = Request.build(instance, options, earlier, code, parameters)
     if parameters is not None:  # where they are not the instance's own, they are checked like options
         own = instance.parameters()
         changed = {name: value for name, value in vars(parameters).items() if value != getattr(own, name)}
         options = {**options, **changed, **Parameters.pick(options)}
     warnings = warnings_before_search(instance, options)
+    if earlier is not None and earlier.warning is not None:
+        warnings.append(earlier.warning)
     if not warnings:
         return request
     return replace(request, instance=replace(request.instance, warnings=(*instance.warnings, *warnings)))

@@ -156,6 +156,10 @@ class _Checker:
     ) -> Iterator[Request]:
         """Yield a request for each configuration, which stands for all its seeds."""
         earlier_plans = [earlier_plan(options, instance) for options in grid.starts]
+        for plan in earlier_plans:
+            if plan is not None and plan.is_of_another_instance:
+                start_told = plan.warning or f"It starts from {plan.origin}, made for {plan.made_for}."
+                self.checked.warnings.append(f"{instance.name}: {start_told}")
         for parameters, plan in itertools.product(all_parameters, earlier_plans):
             start = None if plan is None else carried_over(plan, instance, parameters)
             for settings, workers in grid.searches:
