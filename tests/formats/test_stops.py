@@ -89,6 +89,19 @@ def test_the_depot_may_be_any_row(write, header, mark):
     assert instance.names == ("b", "a", "c")
 
 
+@pytest.mark.parametrize("table", ["id,x,y\n100.0,1,1\n101.0,2,2\n", "name,id,x,y\na,100,1,1\nb,0101,2,2\n"])
+def test_the_depot_is_found_by_its_id_however_the_number_is_written(write, table):
+    assert tspd_ray.read(write(table), depot="101").coordinates[0].tolist() == [2, 2]
+
+
+@pytest.mark.parametrize(
+    ("cells", "minutes"), [(("0:05:00", "0:05:30"), [5, 5.5]), (("2:30:00", "5:00:00"), [2.5, 5])]
+)
+def test_under_a_header_of_minutes_and_seconds_a_true_time_is_told_from_a_typed_one(write, cells, minutes):
+    path = write("x,y,service (mm:ss)\n0,0,\n1,1,{}\n2,2,{}\n".format(*cells))
+    assert tspd_ray.read(path).service_times[1:].tolist() == minutes
+
+
 def test_flags_name_the_columns_and_the_unit_that_are_not_recognised(write):
     path = write("who,east,north,dwell (s),colour\nhome,0,0,,\na,3000,4000,90,red\n")
     columns = {"name_column": "Who", "x_column": "east", "y_column": "north", "service_column": "dwell (s)"}

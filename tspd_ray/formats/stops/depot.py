@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from itertools import product
 
-from tspd_ray.formats.cells import fold, unaccented
+from tspd_ray.formats.cells import fold, fold_id, unaccented
 from tspd_ray.formats.headers import CORE_KEYS, DEPOT_WORDS, KEYS, key_of
 from tspd_ray.formats.quantities import NO, YES, parse_flag
 from tspd_ray.formats.stops.stop_table import ColumnError, StopTable
@@ -21,7 +22,9 @@ def find_depot(table: StopTable) -> int:
     wanted = table.use_option("depot")
     if wanted is not None:
         columns.pop("depot", None)
-        return position_of_depot_named(wanted, [_name_in(table, row) for row in table.rows])
+        names = [_name_in(table, row) for row in table.rows]
+        ids = [[row.cell(column) for row in table.rows] for column in table.layout.name_columns]
+        return position_of_depot_named(wanted, names, *ids)
     if not table.has("depot") and table.options.depot_column is None:
         _let_kind_column_mark_depot(table)
     if table.has("depot"):
@@ -36,9 +39,12 @@ def find_depot(table: StopTable) -> int:
     return 0
 
 
-def position_of_depot_named(wanted: str, names: Sequence[str]) -> int:
-    """The position of the one stop with the name that `--depot` gives."""
-    positions = [position for position, name in enumerate(names) if fold(name) == fold(wanted)]
+def position_of_depot_named(wanted: str, names: Sequence[str], *ids: Sequence[str]) -> int:
+    """The position of the one stop with the name, or else with the id, that `--depot` gives."""
+    for labels, key in product((names, *ids), (fold, fold_id)):
+        positions = [position for position, label in enumerate(labels) if key(label) == key(wanted)]
+        if positions:
+            break
     if not positions:
         reject_unknown([wanted], names, "stop in --depot:")
     if len(positions) > 1:

@@ -152,9 +152,20 @@ def _service_unit(table: StopTable) -> str:
     if given:
         return given
     in_title = table.checked_unit("service", [*MINUTES, *_UNIT_OF_CLOCK_FORM])
+    if _UNIT_OF_CLOCK_FORM.get(in_title or "") == "m:s" and _has_true_clock_times(table):
+        return "min"
     if in_title:
         return _UNIT_OF_CLOCK_FORM.get(in_title, in_title)
     return "min"
+
+
+def _has_true_clock_times(table: StopTable) -> bool:
+    """Whether 0:05:00 is five minutes. What a spreadsheet makes of a typed 2:30 has hours, and no seconds."""
+    cells = [table.cell(row, "service") for row in table.customer_rows]
+    parts = [cell.split(":") for cell in cells if ":" in cell]
+    if not parts or any(len(part) != 3 for part in parts):
+        return False
+    return any(seconds != "00" for *_, seconds in parts) or all(hours in ("0", "00") for hours, *_ in parts)
 
 
 def _read_flags(table: StopTable, role: str, without_column: bool) -> list[bool]:
