@@ -83,7 +83,7 @@ class Change(NamedTuple):
     standard_error: float
 
     def __str__(self) -> str:
-        return f"{self.mean:+.2f} ± {self.standard_error:.2f}"
+        return f"{self.mean:+z.2f} ± {self.standard_error:.2f}"
 
 
 def change(values: Sequence[float], bases: Sequence[float]) -> Change:

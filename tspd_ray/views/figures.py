@@ -117,6 +117,8 @@ def _draw_panel(axes: Any, panel: Panel, style_numbers: dict[str, int]) -> None:
     axes.set(xlabel=panel.x_label, ylabel=panel.y_label, title=printable(panel.title))
     axes.grid(alpha=0.3)
     _set_up_x_axis(axes, panel)
+    if panel.shares:
+        axes.set_ylim(-0.03, 1.03)
     labels = [printable(label) for label in panel.curves]
     if any(labels):
         axes.legend(lines, labels, loc="upper left", bbox_to_anchor=(1, 1))
