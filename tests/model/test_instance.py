@@ -69,3 +69,8 @@ def test_the_end_is_found_by_its_name_in_any_case_or_by_its_number(end, node):
 def test_an_end_that_is_ambiguous_or_unknown_is_refused(end, cause):
     with pytest.raises(InputError, match=cause):
         NAMED.end_node(NAMED.parameters(end=end))
+
+
+def test_arrays_with_windows_that_close_before_they_open_are_refused_at_once():
+    with pytest.raises(InputError, match=r"stop 1: .* closes at 8 min, before it opens at 9; stop 2: "):
+        Instance.from_coordinates([(0, 0), (1, 0), (2, 0)], earliest=[0, 9, 0], latest=[99, 8, -1])

@@ -77,7 +77,7 @@ def test_skipped_stops_are_named_and_the_plan_is_kept(day, tmp_path):
 
 
 def test_no_vehicle_may_come_early_and_wait_for_a_backwards_window():
-    instance = Instance.from_coordinates([(0, 0), (1, 0)], earliest=[0, 9], latest=[INF, 8])
+    instance = replace(Instance.from_coordinates([(0, 0), (1, 0)]), earliest=[0, 9], latest=[INF, 8])
     for plan in (Solution((0, 1, 0)), Solution((0, 0), (Sortie(0, 1, 0),))):
         with pytest.raises(PlanError, match="window"):
             tspd_ray.evaluate(instance, {}, plan)

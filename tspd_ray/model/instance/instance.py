@@ -197,7 +197,9 @@ class Instance:
         given = aligned(inputs, names)
         truck = Network(truck_metric, given.pop("truck_distance"), given.pop("truck_time"))
         nodes = len(validation.checked_array("coordinates", given["coordinates"], (None, 2)))
-        return cls(name, truck=truck, drone=Network("euclidean"), **_with_default_stops(given, nodes))
+        instance = cls(name, truck=truck, drone=Network("euclidean"), **_with_default_stops(given, nodes))
+        validation.check_windows_open(instance.earliest, instance.latest, instance.names)
+        return instance
 
     @classmethod
     def from_lat_lon(cls, lat_lon: ArrayLike, **stops: Unpack[StopKeywords]) -> "Instance":
@@ -310,7 +312,9 @@ class Instance:
             nodes = len(validation.checked_array("truck_distance", truck.distance, (None, None)))
         else:
             nodes = len(validation.checked_array("truck_time", truck.time, (None, None)))
-        return cls(name, truck=truck, drone=drone, **_with_default_stops(given, nodes))
+        instance = cls(name, truck=truck, drone=drone, **_with_default_stops(given, nodes))
+        validation.check_windows_open(instance.earliest, instance.latest, instance.names)
+        return instance
 
     @property
     def customers(self) -> int:

@@ -90,7 +90,7 @@ def checked_network(vehicle: str, network: Network, nodes: int, has_coordinates:
 def checked_windows(earliest: Any, latest: Any, nodes: int) -> tuple[Floats | None, Floats | None]:
     """When each node's window opens and when it closes. Both are None if no window limits anything.
 
-    A window may close before it opens. Its stop is then refused or skipped before a search.
+    A file's window may close before it opens. Its stop is then refused or skipped before a search.
     """
     shape = (nodes,)
     if earliest is None:
@@ -102,6 +102,19 @@ def checked_windows(earliest: Any, latest: Any, nodes: int) -> tuple[Floats | No
     if (opens == 0).all() and (closes == np.inf).all():
         return None, None
     return opens, closes
+
+
+def check_windows_open(earliest: Floats | None, latest: Floats | None, names: Sequence[str]) -> None:
+    """Refuse all windows that close before they open. In a program's arrays they are a bug, and no typo."""
+    if earliest is None or latest is None:
+        return
+    causes = [
+        f"{node_label(names, node)}: its window closes at {latest[node]:g} min, "
+        f"before it opens at {earliest[node]:g}"
+        for node in np.flatnonzero(latest < earliest).tolist()
+    ]
+    if causes:
+        raise InputError("; ".join(causes))
 
 
 def _checked_matrix(what: str, values: Any, nodes: int) -> Floats | None:
