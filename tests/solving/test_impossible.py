@@ -196,3 +196,12 @@ def test_the_search_keeps_off_a_slow_leg_to_the_end_and_a_skipped_parcel(seed):
     instance = on_roads(roads, roads, weights=[0, 1, 20, 1, 1, 1, 1])
     options = {"end": "6", "shift": 25, "capacity": 9, "trucks": 2, "iterations": 1, "workers": 1}
     assert list(solve(instance, skip_impossible=True, **options).unserved) == [2]
+
+
+@pytest.mark.parametrize("budget", [{"iterations": 1}, {"time_limit": 0.3}], ids=str)
+def test_a_plan_without_the_skipped_stops_has_a_saving(day, budget):
+    result = solve(day, capacity=300, skip_impossible=True, **budget)
+    assert list(result.unserved) == list(CAUSES)
+    assert result.truck_only_value == pytest.approx(
+        solve(day, capacity=300, skip_impossible=True, drones=0, iterations=1).value
+    )

@@ -7,6 +7,7 @@ from tspd_ray.model.errors import MissingRoadError
 from tspd_ray.model.plan.evaluator import evaluate
 from tspd_ray.model.plan.schedule import Schedule
 from tspd_ray.model.plan.solution import Solution
+from tspd_ray.model.plan.unserved import are_all_skipped
 from tspd_ray.search.interface import Baseline
 from tspd_ray.views.result import Result
 
@@ -19,13 +20,13 @@ def with_saving(result: Result, baseline: Baseline | None, request: Request) -> 
     They are of the best plan without drones: the search's `baseline`, the plan that it started from, or the
     result itself. If the search had too little time for a fair one, only the user's own start can stand in.
     """
-    if result.solution.unserved:
+    if result.solution.unserved and not are_all_skipped(result.instance, result.parameters, result.solution):
         return _without_saving(result, "this plan leaves stops out")
     searched = None if baseline is None else _solution_of(baseline, request)
     started_from = None
     if request.start is not None and request.start.valid:
-        started_from = _if_truck_only(request.start.solution, request)
-    candidates = [started_from, _if_truck_only(searched, request)]
+        started_from = _if_truck_only(request.start.solution, result)
+    candidates = [started_from, _if_truck_only(searched, result)]
     if not result.solution.sorties:
         candidates.append(result.schedule)
     schedules = [schedule for schedule in candidates if schedule is not None]
@@ -37,7 +38,7 @@ def with_saving(result: Result, baseline: Baseline | None, request: Request) -> 
             return _without_saving(result, cause)
         result = _with_note(result, f"The saving rests on the plan that the search started from: {cause}.")
     if best is None:
-        if searched is not None and searched.unserved:
+        if searched is not None and not _serve_the_same(searched, result.solution):
             return _without_saving(result, "the best plan without drones leaves stops out")
         return _without_saving(result, "no tour for the truck alone was found that avoids the missing roads")
     return replace(
@@ -56,14 +57,18 @@ def _solution_of(baseline: Baseline, request: Request) -> Solution:
     return request.layout.restored(Solution(tuple(baseline.tour.tolist())))
 
 
-def _if_truck_only(solution: Solution | None, request: Request) -> Schedule | None:
-    """The plan's schedule, if trucks serve everyone in it, on roads that exist."""
-    if solution is None or solution.sorties or solution.unserved:
+def _if_truck_only(solution: Solution | None, result: Result) -> Schedule | None:
+    """The plan's schedule, if its trucks serve all the result's stops, on roads that exist."""
+    if solution is None or solution.sorties or not _serve_the_same(solution, result.solution):
         return None
     try:
-        return evaluate(request.instance, request.parameters, solution)
+        return evaluate(result.instance, result.parameters, solution)
     except MissingRoadError:
         return None
+
+
+def _serve_the_same(one: Solution, other: Solution) -> bool:
+    return set(one.unserved) == set(other.unserved)
 
 
 def _why_not_converged(result: Result, request: Request) -> str:

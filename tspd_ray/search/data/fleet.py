@@ -12,6 +12,7 @@ import numpy as np
 from tspd_ray.model.instance.battery import drain, hover_minutes
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
+from tspd_ray.model.plan.impossible import impossible_stops
 from tspd_ray.model.plan.quickest import QuickestTrips
 from tspd_ray.search.data.matrices import VehicleMatrices, read_only
 from tspd_ray.search.data.problem import Floats, Nodes, Problem
@@ -44,6 +45,7 @@ class Fleet(NamedTuple):
     open_end: bool  # whether a route may end anywhere. Then `end` is 0, and the leg to it is free
     needs_shortcut: bool  # whether the direct leg to that end is too slow, and a way through stops is not
 
+    skipped: int  # the number of impossible customers, if the user has asked to plan without those
     weights: Floats
     earliest: Floats  # the window in which a service must start
     latest: Floats
@@ -94,6 +96,9 @@ def fleet_terms(instance: Instance, parameters: Parameters, slack: float) -> Fle
     if parameters.capacity is not None:  # a closed window keeps a skipped parcel off an empty truck too
         latest = np.where(weights > parameters.capacity, -1.0, latest)
     trips = QuickestTrips(instance, parameters)
+    skipped = 0
+    if instance.skips_impossible:
+        skipped = len(impossible_stops(instance, parameters, range(1, instance.customers + 1)))
 
     shift = parameters.shift or math.inf
     if end == 0:
@@ -116,6 +121,7 @@ def fleet_terms(instance: Instance, parameters: Parameters, slack: float) -> Fle
         end=0 if end is None else end,
         open_end=end is None,
         needs_shortcut=end is not None and not trips.allows(end, trips.direct(end)),
+        skipped=skipped,
         weights=weights,
         earliest=earliest,
         latest=latest + slack,

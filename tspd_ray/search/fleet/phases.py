@@ -84,7 +84,7 @@ class Phases:
         # The last cooling also keeps the baseline clear of the deadline, at which a worker is cut off.
         yield from self._cool_whole_fleet(budget.take(1 - share - TUNING.last_share))
         with_drones = annealer.best_plan()
-        if annealer.best_rank.unserved:  # then no saving is given, and the time is needed here
+        if self._leaves_stops_out():  # then no saving is given, and the time is needed here
             annealer.load(with_drones)
             yield Cooling(budget, TUNING.hottest)
             return
@@ -146,8 +146,11 @@ class Phases:
         annealer = self._annealer
         annealer.restart_from(0, without_sorties(with_drones))
         yield from annealer.insert_unassigned(annealer.members)
-        if annealer.best_rank.unserved:
+        if self._leaves_stops_out():
             annealer.load(first_plan)
+
+    def _leaves_stops_out(self) -> bool:
+        return self._annealer.best_rank.unserved > self._annealer.fleet.skipped
 
     def _offer_baseline(self, converged: bool) -> None:
         annealer = self._annealer
