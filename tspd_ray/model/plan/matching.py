@@ -43,7 +43,7 @@ def stops_lie_elsewhere(old: Instance, instance: Instance) -> bool:
 
 
 def are_related(old: Instance, instance: Instance) -> bool:
-    """Whether these can be two days of one round, by their customers' names and places."""
+    """Whether these can be two days with the same customers, by their customers' names and places."""
     if set(old.names[1:]).isdisjoint(instance.names[1:]):
         return False
     if not stops_lie_elsewhere(old, instance):
