@@ -64,8 +64,9 @@ def test_a_tour_over_a_missing_road_is_no_baseline():
     assert "avoids the missing roads" in result.notes[-1]
 
 
-def test_a_fleet_without_time_for_a_fair_baseline_gives_no_saving_and_says_why():
-    result = solve(town_day(0, 300), trucks="any", capacity=250, time_limit=0.05)
+@pytest.mark.parametrize("iterations", [None, 1])
+def test_a_fleet_without_time_for_a_fair_baseline_gives_no_saving_and_says_why(iterations):
+    result = solve(town_day(0, 300), trucks="any", capacity=250, time_limit=0.1, iterations=iterations)
     assert not result.unserved
     assert result.saving is None
     assert "too short to also find a good plan without drones" in result.notes[-1]

@@ -32,7 +32,8 @@ def with_saving(result: Result, baseline: Baseline | None, request: Request) -> 
     schedules = [schedule for schedule in candidates if schedule is not None]
     best = min(schedules, key=lambda schedule: schedule.value, default=None)
 
-    if baseline is None or not baseline.converged:
+    is_own_baseline = result.parameters.drones == 0
+    if not is_own_baseline and (baseline is None or not baseline.converged):
         cause = _why_not_converged(result, request)
         if best is None or started_from is None or started_from.value > (1 + _FAIR_GAP) * best.value:
             return _without_saving(result, cause)

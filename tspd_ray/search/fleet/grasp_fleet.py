@@ -6,10 +6,13 @@ An iteration has these phases:
 2. Cool them, with and without the drones. `phases.py` gives the order. The best plan without them is the
    truck-only baseline, against which the saving is measured.
 3. Where grasp-anneal applies, it plans each route anew in the middle of the main cooling.
+4. A counted iteration is then done once more without drones. So its baseline is the very plan of `--drones 0`.
 """
 
 import math
-from collections.abc import Iterator
+import time
+from collections.abc import Generator, Iterator
+from dataclasses import replace
 
 from tspd_ray.search.cooling import Budget, Pace, run_iterations
 from tspd_ray.search.fleet.annealer import Annealer
@@ -19,20 +22,25 @@ from tspd_ray.search.fleet.encoding import split_routes
 from tspd_ray.search.fleet.phases import Cooling, Phases
 from tspd_ray.search.fleet.replanning import can_replan, replan_routes
 from tspd_ray.search.fleet.tuning import TUNING
-from tspd_ray.search.interface import Incumbent, SearchContext
+from tspd_ray.search.interface import Incumbent, Rank, SearchContext
 from tspd_ray.search.randomness import new_stream
 
 
 def search(context: SearchContext, incumbent: Incumbent) -> Iterator[None]:
     """Run the context's iterations, each on its own."""
+    fleet = context.fleet
+    assert fleet is not None
 
     def iterate(iteration: int, budget: Budget) -> Iterator[None]:
-        annealer = new_annealer(context, iteration)
-        for _ in _phases(context, incumbent, annealer, iteration, budget):
-            annealer.offer(incumbent, iteration)
-            yield
-        annealer.offer(incumbent, iteration)
-        incumbent.finish_iteration(iteration, annealer.best_rank)
+        started = time.monotonic()
+        rank = yield from _plan(context, incumbent, iteration, replace(budget))
+        now = time.monotonic()
+        has_time_again = now + (now - started) < budget.deadline
+        if not budget.timed and fleet.drones > 0 and has_time_again:
+            trucks_alone = replace(context, fleet=fleet._replace(drones=0))
+            baseline_rank = yield from _plan(trucks_alone, incumbent, iteration, budget)
+            rank = min(rank, baseline_rank)
+        incumbent.finish_iteration(iteration, rank)
 
     pace = Pace(
         counted_moves=TUNING.counted_moves_per_customer * context.customers,
@@ -54,6 +62,18 @@ def warm_up(context: SearchContext) -> None:
 def new_annealer(context: SearchContext, iteration: int) -> Annealer:
     """An iteration's annealer. Its stream has a negative number, since the tour's has the iteration's."""
     return Annealer(context, new_stream(context.settings.seed, -1 - iteration))
+
+
+def _plan(
+    context: SearchContext, incumbent: Incumbent, iteration: int, budget: Budget
+) -> Generator[None, None, Rank]:
+    """Construct a plan and improve it, and offer the best one after each step. Returns its rank."""
+    annealer = new_annealer(context, iteration)
+    for _ in _phases(context, incumbent, annealer, iteration, budget):
+        annealer.offer(incumbent, iteration)
+        yield
+    annealer.offer(incumbent, iteration)
+    return annealer.best_rank
 
 
 def _phases(

@@ -1,18 +1,19 @@
 """The coolings that follow a construction, in their order. One worker and the epochs both go through them.
 
 The saving is measured against the truck-only baseline, so that should be as good as the plan of a run
-without drones. Under `--iterations` it is that very plan, and comes first:
+without drones. Under a time limit it can have only a part of the time. It makes up for that by coming after
+the plan with drones, and starting from that plan's routes:
 
-    |------- trucks alone -------|------- with drones -------|
+    |-first-|------------- with drones -------------|---- trucks alone ----|-last-|
 
-Under a time limit it can have only a part of the time. It makes up for that by coming after the plan with
-drones, and starting from that plan's routes:
+The first cooling puts the constructed routes in order, which is quickest without drones. The last one gives
+the drones the better of the two plans, so that the result is never above its baseline.
 
-    |-trucks-|------------- with drones -------------|---- trucks alone ----|-with drones-|
-
-Where even that would fall short, and in a sweep, there is no baseline, and the drones get all the time.
+Where even that baseline would fall short, in a sweep, and under `--iterations`, the drones get all that the
+first cooling leaves.
 """
 
+import math
 import time
 from collections.abc import Generator, Iterator
 from typing import NamedTuple
@@ -23,6 +24,8 @@ from tspd_ray.search.fleet.encoding import EncodedPlan, without_sorties
 from tspd_ray.search.fleet.solutions import decode, encode
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.interface import Baseline, Incumbent, SearchContext
+
+_IF_SLOWED = 0.5  # the share of its moves that a baseline must still get if the machine slows down
 
 
 class Cooling(NamedTuple):
@@ -58,38 +61,38 @@ class Phases:
             yield from self._cool_whole_fleet(budget)
             self._offer_baseline(converged=True)
         elif is_good_tour:
-            yield from self._cool_trucks(self._take_first(budget, TUNING.good_tour_share), converged=True)
-            yield from self._cool_whole_fleet(budget)
-        elif not budget.timed:
-            budget.moves *= 2
-            yield from self._cool_trucks(budget.take(0.5), converged=True)
+            yield from self._cool_trucks(self._take_first(budget, TUNING.good_tour_share), least_moves=0)
             yield from self._cool_whole_fleet(budget)
         else:
-            yield from self._share_the_time(budget)
+            started = time.monotonic()
+            yield from self._cool_trucks(self._take_first(budget, TUNING.first_share), least_moves=math.inf)
+            if self._affords_baseline(budget, first_seconds=time.monotonic() - started):
+                yield from self._cool_with_baseline(budget)
+            else:
+                yield from self._cool_whole_fleet(budget)
 
-    def _share_the_time(self, budget: Budget) -> Coolings:
-        """The second drawing above. Its first cooling also shows how fast the moves are."""
-        annealer = self._annealer
-        started = time.monotonic()
-        yield from self._cool_trucks(self._take_first(budget, TUNING.first_share), converged=False)
+    def _affords_baseline(self, budget: Budget, first_seconds: float) -> bool:
+        """Whether a baseline is wanted, and would get enough moves at the pace of the first cooling."""
+        if not budget.timed or not self._context.is_solve:
+            return False
+        seconds = self._effort.baseline_share * (budget.deadline - time.monotonic())
+        return self._annealer.moves_tried * seconds > self._moves_for_fair_baseline() * first_seconds
+
+    def _cool_with_baseline(self, budget: Budget) -> Coolings:
+        """All that follows the first cooling in the drawing above."""
+        annealer, share = self._annealer, self._effort.baseline_share
         first_plan = annealer.best_plan()
-
-        now = time.monotonic()
-        moves_left = annealer.moves_tried * (budget.deadline - now) / max(now - started, 1e-9)
-        share = self._baseline_share(moves_left)
-        if share is None:
-            yield from self._cool_whole_fleet(budget)
-            return
-
-        # The last cooling also keeps the baseline clear of the deadline, at which a worker is cut off.
         yield from self._cool_whole_fleet(budget.take(1 - share - TUNING.last_share))
         with_drones = annealer.best_plan()
         if self._leaves_stops_out():  # then no saving is given, and the time is needed here
             annealer.load(with_drones)
             yield Cooling(budget, TUNING.hottest)
             return
+
         yield from self._ground_drones(with_drones, first_plan)
-        yield from self._cool_trucks(budget.take(share / (share + TUNING.last_share)), converged=True)
+        for_trucks = budget.take(share / (share + TUNING.last_share))
+        yield from self._cool_trucks(for_trucks, least_moves=_IF_SLOWED * self._moves_for_fair_baseline())
+        # This also keeps the baseline clear of the deadline, at which a worker is cut off.
         annealer.restart_from(annealer.fleet.drones, annealer.best_plan(), with_drones)
         yield Cooling(budget, TUNING.last_hottest)
 
@@ -100,21 +103,17 @@ class Phases:
             return budget.take(enough_moves / budget.moves)
         return budget.take(most_share)
 
-    def _baseline_share(self, moves_left: float) -> float | None:
-        """The share of the time for a fair baseline. None if that is not wanted, or cannot be afforded."""
-        if not self._context.is_solve:
-            return None
+    def _moves_for_fair_baseline(self) -> int:
         customers = len(self._annealer.members)
-        moves_each = min(self._effort.baseline_moves, TUNING.small_baseline_factor * customers)
-        if self._effort.baseline_share * moves_left < moves_each * customers:
-            return None
-        return self._effort.baseline_share
+        return customers * min(self._effort.baseline_moves, TUNING.small_baseline_factor * customers)
 
-    def _cool_trucks(self, budget: Budget, converged: bool) -> Coolings:
-        """Cool the best plan, which has no sorties, and offer the result as the baseline."""
-        self._annealer.restart_from(0, self._annealer.best_plan())
+    def _cool_trucks(self, budget: Budget, least_moves: float) -> Coolings:
+        """Cool the best plan, which has no sorties. It is a fair baseline if it gets so many moves."""
+        annealer = self._annealer
+        annealer.restart_from(0, annealer.best_plan())
+        moves_before = annealer.moves_tried
         yield Cooling(budget, TUNING.hottest)
-        self._offer_baseline(converged)
+        self._offer_baseline(converged=annealer.moves_tried - moves_before >= least_moves)
 
     def _cool_whole_fleet(self, budget: Budget) -> Coolings:
         """The early coolings and the main one, with the drones. Each reheats the best plan so far."""
