@@ -126,9 +126,9 @@ def test_a_stop_is_called_impossible_only_by_its_quickest_way(stops, expected):
 @pytest.mark.parametrize(
     ("options", "expected"),
     [
-        ({"trucks": "any", "capacity": 5}, "not placed it yet, though a truck is to spare; search longer"),
-        ({"trucks": 2, "shift": 25}, "not placed it yet, though a truck is to spare; search longer"),
-        ({"shift": 60}, "not placed it yet, though a truck has time left; search longer"),
+        ({"trucks": "any", "capacity": 5}, "though a truck is to spare; a longer search may place it"),
+        ({"trucks": 2, "shift": 25}, "though a truck is to spare; a longer search may place it"),
+        ({"shift": 60}, "though a truck has time left; a longer search may place it"),
         ({"shift": 25}, "before the shift ends at 08:25; add a truck, or search longer"),
         ({"capacity": 5}, "the parcels weigh 7, and the fleet carries 5; add a truck"),
         ({"shift": 15, "drones": 0}, "would end at 08:20 at the earliest, but the shift ends at 08:15"),

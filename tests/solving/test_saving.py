@@ -90,3 +90,8 @@ def test_a_start_without_drones_stands_in_where_the_time_is_too_short():
     result = solve(town_day(0, 30), start_from=without_drones, time_limit=1e-6, **options)
     assert result.truck_only_value == without_drones.value
     assert result.notes[-1].startswith("The saving rests on the plan that the search started from")
+
+
+def test_a_first_plan_without_sorties_does_not_blame_the_units():
+    summary = str(solve(town_day(0, 50), trucks="any", time_limit=1e-6))
+    assert "ended too soon" in " ".join(summary.split())

@@ -173,11 +173,13 @@ def _wrong_value(claimed: float | None, value: float, is_same_instance: bool) ->
     if claimed is None or is_same_value(claimed, value):
         return None
     cause = "as it may after an edit of the plan or its parameters"
+    remedy = 'correct or delete its "value"'
     if not is_same_instance:
-        cause = f"and {_OTHER_INSTANCE}"
+        cause = f"and {_OTHER_INSTANCE}: its file has changed, or is now read differently"
+        remedy = f"solve it again, or {remedy}"
     return WrongValueError(
         f"value: the plan is valid, and is now worth {value:.10g}, but it claims {claimed:.10g}, {cause}; "
-        'correct or delete its "value"'
+        f"{remedy}"
     )
 
 

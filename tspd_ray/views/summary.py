@@ -224,9 +224,12 @@ def _unused_drone_hint(result: Solved) -> str:
         and result.algorithm != "tsp"
         and result.instance.drone_may_serve(result.parameters).any()
     )
-    if could_fly and not result.solution.sorties:
-        return "The drone is not used. If that surprises you, check the units and --endurance."
-    return ""
+    if not could_fly or result.solution.sorties:
+        return ""
+    had_little_time = result.interrupted or (result.saving is None and result.settings.time_limit is not None)
+    if had_little_time and not result.proven_optimal:
+        return "The drone is not used, but the search may have ended too soon for that."
+    return "The drone is not used. If that surprises you, check the units and --endurance."
 
 
 def _counted(number: int, noun: str) -> str:

@@ -90,7 +90,7 @@ def _refusal(instance: Instance, causes: dict[int, str]) -> InputError:
     count = "1 stop" if len(causes) == 1 else f"{len(causes):,} stops"
     remedy = "Correct that, or set --skip-impossible to plan the rest."
     if empty_windows(instance):
-        remedy += " For a time on the next day, write 25:00 or the date."
+        remedy += " For the afternoon write 17:00 or 5pm, and for the next day 25:00 or the date."
     return InputError(f"{instance.name}: no plan can serve {count}:\n  {_listed(instance, causes)}\n{remedy}")
 
 

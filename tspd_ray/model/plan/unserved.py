@@ -16,7 +16,7 @@ from tspd_ray.model.plan.quickest import QuickestTrips
 from tspd_ray.model.plan.solution import Solution
 from tspd_ray.model.plan.structure import customers_of
 
-_NOT_PLACED = "the search has not placed it yet"
+_NOT_PLACED = "it is not in the plan, though {}; a longer search may place it"
 _ADD_OR_SEARCH = "add a truck, or search longer"
 
 
@@ -88,13 +88,13 @@ class _Trucks:
         if not has_spare_truck and first_free is None:
             return self._lack_of_capacity(weight)
         if not trips.allows(customer, trips.direct(customer)):  # so a further truck would not help
-            return f"it needs a drone or a way through other stops, and {_NOT_PLACED}; search longer"
+            return "it needs a drone or a way through other stops, and none was found that keeps the limits"
         if has_spare_truck:
-            return f"{_NOT_PLACED}, though a truck is to spare; search longer"
+            return _NOT_PLACED.format("a truck is to spare")
         assert first_free is not None
         at_depot = first_free if trips.end == 0 else 2 * first_free  # the way back takes about as long
         if trips.allows(customer, trips.direct(customer, not_before=at_depot)):
-            return f"{_NOT_PLACED}, though a truck has time left; search longer"
+            return _NOT_PLACED.format("a truck has time left")
         return f"no truck was found with time for it before {self._limits(customer)}; {_ADD_OR_SEARCH}"
 
     def _lack_of_capacity(self, weight: float) -> str:
