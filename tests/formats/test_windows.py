@@ -154,6 +154,24 @@ def test_an_unused_column_of_times_is_warned_of_by_its_cells(cells):
 @pytest.mark.parametrize(
     ("title", "cells"),
     [
+        ("slot", "Afternoon (1pm-5pm)|Morning"),
+        ("slot", "Morning|Evening"),
+        ("delivery slot", "13:00-17:00 CET|"),
+        ("slot", "1-3|2-4"),
+        ("slot", "9-12|25-30"),
+        ("wish", "Mon 09:00-12:00|Tue 13:00-17:00"),
+        ("wish", "31.01.2030 09:00-12:00|"),
+        ("wish", "31/01/2030 09:00|"),
+        ("wish", "9-5|8-12"),
+    ],
+)
+def test_slots_that_are_not_read_as_times_of_day_are_warned_of(title, cells):
+    assert read_column(title, *cells.split("|")).warnings
+
+
+@pytest.mark.parametrize(
+    ("title", "cells"),
+    [
         ("a", "1000-001|1200-195"),
         ("a", "00-950|10-120"),
         ("a", "12345-6789|02134-1000"),
@@ -164,8 +182,6 @@ def test_an_unused_column_of_times_is_warned_of_by_its_cells(cells):
         ("a", "2030-01-31|10.30|1-3"),
         ("a", "A-1001|10-12-14|ring after 5 if nobody is in"),
         ("House no.", "12-14|7-9"),
-        ("slot", "A1|7"),
-        ("Lieferzeit", "2-3|1-2"),
     ],
 )
 def test_other_numbers_with_dashes_are_neither_read_nor_warned_of(title, cells):

@@ -1,5 +1,6 @@
 """The columns of a table that have no role: they go into the itinerary, and some deserve a warning."""
 
+import re
 from datetime import datetime, timedelta
 
 from tspd_ray.formats.cells import Numbers, fold
@@ -12,6 +13,9 @@ from tspd_ray.formats.times import Window, parse_moment, parse_window
 
 _SAMPLED_CELLS = 50  # of a column, to see whether it holds times
 _LONGEST_WINDOW = 80  # characters
+_TIME_IN_TEXT = re.compile(  # as in "Mon 09:00-12:00" or "Afternoon (1pm-5pm)"
+    r"(?<![\d:])[0-2]?\d(:[0-5]\d(?!\d)|h[0-5]\d\b| ?([ap]\.?m|uhr)\b)", re.IGNORECASE
+)
 _LATEST_TIME_OF_DAY = timedelta(hours=48)
 
 
@@ -68,7 +72,8 @@ def _warn_of_likely_windows(table: StopTable, unused: dict[int, str]) -> None:
     for column, title in unused.items():
         if any(key_of(title) in KEYS[role] for role in switched_off):
             continue
-        if (hints_at(title, "window") and not has_windows) or _holds_times(table, column, title):
+        has_title_of_windows = hints_at(title, "window") or key_of(title) in KEYS["window"]
+        if (has_title_of_windows and not has_windows) or _holds_times(table, column, title):
             likely.append(repr(title))
     if likely:
         what = f"the times under {' and '.join(likely)} are not honoured"
@@ -77,7 +82,7 @@ def _warn_of_likely_windows(table: StopTable, unused: dict[int, str]) -> None:
 
 
 def _holds_times(table: StopTable, column: int, title: str) -> bool:
-    """Whether half of the cells with a digit are on the clock, or all of them are ranges such as 9-12."""
+    """Whether half of the cells with a digit have a time of day, or all of them are ranges such as 9-12."""
     with_digits = []
     for row in table.rows:
         if any(map(str.isdigit, row.cell(column))):
@@ -87,7 +92,12 @@ def _holds_times(table: StopTable, column: int, title: str) -> bool:
     if not with_digits:
         return False
     windows = [_as_window(cell, table.numbers) for cell in with_digits]
-    if 2 * sum(map(_is_on_the_clock, windows)) >= len(windows):
+    with_times = [
+        cell
+        for cell, window in zip(with_digits, windows, strict=True)
+        if _is_on_the_clock(window) or _TIME_IN_TEXT.search(cell)
+    ]
+    if 2 * len(with_times) >= len(with_digits):
         return True
     # House numbers, phone numbers and ids have dashes too.
     if hints_at(title, "address") or hints_at(title, "number"):
@@ -117,10 +127,11 @@ def _is_on_the_clock(window: Window) -> bool:
 
 
 def _is_range_of_hours(window: Window) -> bool:
-    """Whether two bare numbers are like 9-12, or like 0900-1230."""
+    """Whether two bare numbers are like 9-12, 9-5 or 0900-1230."""
     opens, closes = window
     if not isinstance(opens, float) or not isinstance(closes, float):
         return False
     if all(is_hhmm(number) and number % 100 % 15 == 0 for number in (opens, closes)) and opens >= 100:
         return 100 * DAWN_HOUR <= opens < closes
-    return DAWN_HOUR <= opens < closes <= HOURS_PER_DAY
+    closes_after_noon = closes < opens <= HOURS_PER_DAY / 2  # as 9-5 does
+    return opens >= DAWN_HOUR and (opens < closes <= HOURS_PER_DAY or closes_after_noon)

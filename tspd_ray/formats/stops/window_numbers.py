@@ -72,7 +72,8 @@ def _remedy_for_doubt(table: StopTable, written: WrittenWindows, from_midnight: 
     if written.are_on_the_clock:
         return write_times
     if unit is None:
-        if most <= HOURS_PER_DAY:
+        is_range_of_hours = written.roles == ("window",) and most <= 2 * HOURS_PER_DAY  # as 25-30 is
+        if most <= HOURS_PER_DAY or is_range_of_hours:
             return write_times
         if least >= 100 * DAWN_HOUR and all(is_hhmm(number) and number % 5 == 0 for number in numbers):
             return "If 930 is 09:30, put (hhmm) in the headers, and else (min)"
