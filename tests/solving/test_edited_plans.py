@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 import tspd_ray
 from tspd_ray import InputWarning, Instance, PlanError, Result, Solution
 from tspd_ray.cli.main import app
+from tspd_ray.model.plan.document import plan_keys
 
 # On the Manhattan metric the tour 1, 2, 3 has 14 km, and the tour 2, 1, 3 has 20.
 DAY = Instance.from_coordinates([(0, 0), (4, 0), (4, 3), (0, 3)], names=["Yard", "Mill", "Shop", "Farm"])
@@ -108,3 +109,14 @@ def test_a_changed_instance_is_named_as_a_likely_cause(saved):
     for points, outcome in ((2 * DAY.coordinates, "now worth 28"), (DAY.coordinates[:3], "unknown node")):
         with pytest.raises(PlanError, match=f"{outcome}.*the instance differs"):
             tspd_ray.load(saved(), Instance.from_coordinates(points))
+
+
+def test_an_edit_of_one_trucks_route_keeps_the_order_of_its_tasks():
+    """The shorter form alone would take the loop at the depot for a flight that lasts all day."""
+    loop = [["launch", 3], ["recover", 3]]
+    stops = [{"node": 0, "tasks": loop}, *({"node": node, "tasks": [["serve", node]]} for node in (1, 2))]
+    written = Solution.from_routes([{"stops": [*stops, {"node": 0, "tasks": []}]}])
+    parameters = DAY.parameters(rules="practical")
+    document = plan_keys(written) | {"truck_route": [0, 2, 1, 0]}
+    (flight,) = tspd_ray.evaluate(DAY, parameters, document).flights
+    assert flight == tspd_ray.evaluate(DAY, parameters, written).flights[0]

@@ -76,10 +76,20 @@ def _from_either_form(document: Mapping[str, Any]) -> Solution:
     if shorter_hash == routes_hash or shorter_hash == as_written:
         return by_routes
     if routes_hash == as_written:
-        return edited_fleet(by_routes, by_shorter_form) if len(by_routes.routes) > 1 else by_shorter_form
+        return _with_edit(by_routes, by_shorter_form)
     raise PlanError(
         "routes: they do not agree with truck_route and sorties; delete those two, and edit the routes"
     )
+
+
+def _with_edit(written: Solution, edited: Solution) -> Solution:
+    """The `edited` shorter form, with what only the `written` routes say: trucks, and the order of tasks."""
+    if len(written.routes) > 1:
+        return edited_fleet(written, edited)
+    says_no_more = written == Solution(written.truck_route, written.sorties)
+    if says_no_more or not set(edited.sorties) <= set(written.sorties):
+        return edited
+    return edited_fleet(written, edited)
 
 
 def _from_shorter_form(document: Mapping[str, Any]) -> Solution:
