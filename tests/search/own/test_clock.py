@@ -63,3 +63,23 @@ def test_a_call_begins_again_only_if_loading_took_much_of_its_limit(time_limit, 
     assert 0.02 <= seconds < 0.15
     assert [type(message) for message in sent[:3]] == [Running, Paused, Running]
     assert sent[2].seconds >= 0.02  # what the call has used is not given back
+
+
+@pytest.mark.parametrize("raises", [False, True])
+def test_a_call_that_catches_everything_is_begun_again_all_the_same(raises):
+    unloaded = ["kernels"]
+
+    def call():
+        try:
+            if unloaded:
+                with loading_kernels():
+                    unloaded.clear()
+                    time.sleep(0.01)
+            return "its plan"
+        except BaseException as error:
+            if raises:
+                raise RuntimeError("no plan") from error
+            return "its fallback"
+
+    returned, _ = timed_call(call, time_limit=0.1, send=lambda answer: None)
+    assert returned == "its plan"

@@ -9,7 +9,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -31,6 +31,7 @@ class _Clock:
     process: int = field(default_factory=os.getpid)
     started: float = field(default_factory=time.monotonic)
     waited: float = 0.0  # for kernels
+    is_abandoned: bool = False
 
     @property
     def seconds(self) -> float:
@@ -49,8 +50,12 @@ def timed_call(
         while True:  # it ends, since a process loads each set of kernels once
             send(Running(seconds=0.0))
             _clock = _Clock(time_limit, send)
-            with suppress(_BeginAgain):
+            try:
                 returned = call()
+            except BaseException:
+                if not _clock.is_abandoned:
+                    raise
+            if not _clock.is_abandoned:  # also if the method has caught `_BeginAgain`, and returned
                 return returned, _clock.seconds
     finally:
         _clock = None
@@ -73,4 +78,5 @@ def loading_kernels() -> Iterator[None]:
         clock.send(Running(clock.seconds))
     has_waited_long = clock.time_limit is not None and clock.waited > _NEGLIGIBLE_SHARE * clock.time_limit
     if has_waited_long and threading.current_thread() is threading.main_thread():  # no other can end the call
+        clock.is_abandoned = True
         raise _BeginAgain
