@@ -15,6 +15,7 @@ from tspd_ray.search.interface import Baseline, Rank
 from tspd_ray.search.randomness import new_stream
 from tspd_ray.search.tour.heuristic import tours
 from tspd_ray.solving.baseline import with_saving
+from tspd_ray.views.summary import facts
 
 TSPLIB_OPTIMA = {"pr107": 44303, "kroE100": 22068, "pr1002": 259045, "pcb3038": 137694, "rl5934": 556045}
 
@@ -93,5 +94,5 @@ def test_a_start_without_drones_stands_in_where_the_time_is_too_short():
 
 
 def test_a_first_plan_without_sorties_does_not_blame_the_units():
-    summary = str(solve(town_day(0, 50), trucks="any", time_limit=1e-6))
-    assert "ended too soon" in " ".join(summary.split())
+    result = solve(town_day(0, 50), trucks="any", time_limit=1e-6)
+    assert "ended too soon" in str(facts(result))

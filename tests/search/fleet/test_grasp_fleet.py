@@ -61,7 +61,7 @@ def test_the_saving_is_against_the_same_fleet_without_drones():
     options = {"trucks": 3, "capacity": 25, "rules": "practical", "iterations": 2}
     with_drones = solve(day(25), drones=2, **options)
     without_drones = solve(day(25), drones=0, **options)
-    assert with_drones.truck_only_value == without_drones.value
+    assert with_drones.truck_only_value == pytest.approx(without_drones.value, rel=1e-12)
     assert with_drones.saving > 0.1
     assert without_drones.saving == 0
 

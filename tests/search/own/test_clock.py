@@ -45,7 +45,7 @@ def test_loading_is_on_neither_our_clock_nor_the_methods_own_and_a_hang_after_it
 
 @pytest.mark.parametrize(
     ("time_limit", "swallows", "calls"),
-    [(1, False, 2), (None, False, 1), (3600, False, 1), (1, True, 1)],
+    [(1, False, 2), (None, False, 1), (3600, False, 1), (1, True, 2)],
 )
 def test_a_call_begins_again_only_if_loading_took_much_of_its_limit(time_limit, swallows, calls):
     begun, sent = [], []

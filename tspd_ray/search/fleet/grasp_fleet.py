@@ -6,7 +6,7 @@ An iteration has these phases:
 2. Cool them, with and without the drones. `phases.py` gives the order. The best plan without them is the
    truck-only baseline, against which the saving is measured.
 3. Where grasp-anneal applies, it plans each route anew in the middle of the main cooling.
-4. A counted iteration is then done once more without drones. So its baseline is the very plan of `--drones 0`.
+4. A counted iteration is then repeated without drones. So its baseline is the very plan of `--drones 0`.
 """
 
 import math
