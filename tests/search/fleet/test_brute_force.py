@@ -28,3 +28,12 @@ def test_on_five_and_six_customers_it_finds_the_optimum(customers, seeds):
         instance, parameters, found = searched(seed, customers)
         optimum = optimum_by_branch_and_bound(instance, parameters, known=found)
         assert found == pytest.approx(optimum), seed
+
+
+def test_a_tiny_plan_in_which_no_truck_has_a_stop_of_its_own_is_found_from_any_seed():
+    """Both trucks drive straight to the end, and their drones serve the two other customers."""
+    instance, options = naive_fleet.random_case(90, 3)
+    _, optimum = optimum_by_enumeration(instance, instance.parameters(**options))
+    for seed in range(5):
+        result = solve(instance, algorithm="grasp-fleet", iterations=1, seed=seed, **options)
+        assert result.value == pytest.approx(optimum)

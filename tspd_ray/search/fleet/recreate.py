@@ -116,7 +116,7 @@ def _seeds_route(plan: Plan, stream: Stream) -> bool:
     state = plan.state[0]
     if state.pool_size == 1 or state.spare_route == NOWHERE or is_used(plan, state.spare_route):
         return False
-    return uniform(stream) < TUNING.route_seed_frequency / state.member_count
+    return uniform(stream) < min(TUNING.route_seed_frequency / state.member_count, TUNING.most_route_seeds)
 
 
 @inlined

@@ -111,6 +111,7 @@ class Tuning(NamedTuple):
     tiny_plan: int = 12  # customers
     high_blink_frequency: float = 1.5  # of those moves
     route_seed_frequency: float = 3.0  # of the moves that force their first customer into an unused route
+    most_route_seeds: float = 0.5  # the largest share of those, or a tiny plan would have no other moves
     most_drone_minute_price: float = 0.15  # charged to a sortie for keeping its drone from other customers
 
     # Where an insertion is looked for (candidates.py and insertion.py)
