@@ -292,3 +292,19 @@ def test_cells_that_read_alike_are_bold_alike_and_zero_has_no_sign(store):
     assert text(folder, "markdown", table="wide", measure="saving").count("**0.00**") == 2
     assert text(folder, "csv", table="wide", measure="saving", decimals=1).endswith(",0.0,0.0,tsp; tsp-ls\n")
     assert means(folder)["tsp-ls"] == 100.001
+
+
+def test_a_part_of_auto_that_where_finds_costs_the_others_no_instance(store):
+    folder = store(
+        [run(n, algorithm, n) for n in (8, 20) for algorithm in ("auto", "grasp-anneal", "tsp-ls")]
+    )
+    where = "grasp-anneal,tsp-ls"
+    (row,) = table(folder, table="tests", where=where)
+    assert (row["first"], row["second"], row["instances"]) == ("grasp-anneal", "tsp-ls", 2)
+    assert means(folder, where=where, by="customers") == {"instances": 2, "grasp-anneal": 14, "tsp-ls": 14}
+    summary = table(folder, where=where)
+    assert [row["instance"] for row in summary if row["algorithm"] == "auto"] == ["n20"]
+    assert summary[-1]["instances"] == 2
+
+    (row,) = table(folder, table="tests", where="exact,tsp-ls")  # there is no other pair to test
+    assert ({row["first"], row["second"]}, row["instances"]) == ({"auto", "tsp-ls"}, 1)

@@ -135,7 +135,7 @@ def _published_as_groups(runs: Runs, groups: list[Group]) -> list[Group]:
         value = first["published"]
         if value is not None:
             method = dict.fromkeys([*SEARCH_OPTIONS, "budget"])
-            method |= {"algorithm": PUBLISHED, "given_name": runs.published_name}
+            method |= {"algorithm": PUBLISHED, "given_name": runs.published_name, "optional": None}
             added.append(
                 first | method | {"mean": value, "best": value, "runs": 1, "failed": 0, "partial": 0}
             )

@@ -10,6 +10,7 @@ a dict. It has each option by its name, and these:
     budget              the budget as it stands in the configuration's name
     has_one_budget      whether the method has only one budget on each instance and problem
     ran                 the algorithms that really ran, which differ from `algorithm` if that is `auto`
+    optional            why its configuration must cost the others no instance; None for most
     failed, partial     the numbers of such runs, which count against the configuration and have no value
     runs                the number of finished runs. The keys below sum those up, and are None without any
     best, mean          the least value, and the arithmetic mean
@@ -97,10 +98,15 @@ class Runs:
         """Split groups into sets in which every configuration has runs on every instance.
 
         `names` are the keys that tell the configurations apart. Those that share instances form a set, which
-        keeps only the instances that all of them have. A note says which were dropped.
+        keeps only the instances that all of them have. A note says which were dropped. An `optional`
+        configuration is dropped itself if it lacks any that the others have.
         """
-        sets = []
+        configurations = []
         for linked in _link_by_instances(group_by(groups, names).values()):
+            configurations += self._without_costly_optional(linked.members, names)
+
+        sets = []
+        for linked in _link_by_instances(configurations):
             common = set(linked.instances)
             for member in linked.members:
                 lacking = linked.instances - instances_of(member)
@@ -112,6 +118,17 @@ class Runs:
             if kept:
                 sets.append(kept)
         return sets
+
+    def _without_costly_optional(self, members: list[list[Group]], names: Sequence[str]) -> list[list[Group]]:
+        required = [instances_of(member) for member in members if not is_optional(member)]
+        common = set.intersection(*required) if required else set()
+        kept = []
+        for member in members:
+            if is_optional(member) and not common <= instances_of(member):
+                self.note(f"Not compared: {describe(member[0], names)}, as {member[0]['optional']}.")
+            else:
+                kept.append(member)
+        return kept
 
     def finished_by_all(self, groups: Sequence[Group], names: Sequence[str]) -> list[Group]:
         """Those groups of a comparable set over which means are taken.
@@ -170,6 +187,11 @@ def follows_from(groups: Sequence[Group], name: str, others: Sequence[str]) -> b
 def instances_of(groups: Iterable[Group]) -> set[str]:
     """The names of the instances that these groups are on."""
     return {group["instance"] for group in groups}
+
+
+def is_optional(configuration: Iterable[Group]) -> bool:
+    """Whether the configuration with these groups must cost the others no instance."""
+    return all(group["optional"] for group in configuration)
 
 
 def has_unfinished(group: Group) -> bool:

@@ -11,7 +11,7 @@ from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.store.folder import Folder
 from tspd_ray.store.labels import stored_labels
 from tspd_ray.store.reader import query
-from tspd_ray.studies.reports.conditions import meets, parse_conditions
+from tspd_ray.studies.reports.conditions import meets, meets_as_asked, parse_conditions
 from tspd_ray.studies.reports.groups import (
     BUDGET_OPTIONS,
     PROBLEM_OPTIONS,
@@ -31,6 +31,7 @@ from tspd_ray.views.tables import Span
 
 _BUDGETS_NAMED = 12  # at most, in a note
 _WHAT_IS_STORED = "`tspd query` shows each run's options, status and error."
+_FOUND_BY_WHAT_IT_RAN = "--where finds it on only some instances, by the algorithm that it ran"
 _SQL_OF_OPTION = SEARCH_OPTIONS | {name: f'"{name}"' for name in Parameters.options()}
 
 # An instance is its content, under the name and the reading options of its first run. A run counts once for
@@ -81,6 +82,8 @@ def load_runs(
     known = [*SEARCH_OPTIONS, *PROBLEM_OPTIONS, "instance", "class", "customers"]
     conditions = parse_conditions(where, "--where", known)
     selected = [group | {"stored": group} for group in stored if meets(group, conditions)]
+    for group in selected:
+        group["optional"] = None if meets_as_asked(group, conditions) else _FOUND_BY_WHAT_IT_RAN
     groups = [group for group in selected if group["runs"] or has_unfinished(group)]
     if not any(group["runs"] for group in groups):
         cause = f"no finished run matches {where!r}" if where else "none of the stored runs is finished"

@@ -17,12 +17,14 @@ from tspd_ray.studies.reports.comparisons import (
     Comparisons,
     comparable_options,
     compare,
+    naming_options,
     split_by,
 )
 from tspd_ray.studies.reports.groups import (
     PUBLISHED,
     Group,
     Runs,
+    group_by,
     group_by_one,
     has_unfinished,
     to_minimise,
@@ -53,6 +55,7 @@ class _PairTest(NamedTuple):
 
 def tests_table(runs: Runs, measure: str, by: str) -> StyledTable:
     """A row for each pair over all instances, and over each class or size if `by` asks for that."""
+    _require_optional_if_alone(runs)
     comparisons = compare(runs, measure, with_published=runs.has("published"))
     headers = ["over" if by == "instance" else by, *comparisons.shared_options, *_PairTest._fields, "p_holm"]
     rows: list[list[Any]] = []
@@ -75,6 +78,14 @@ def tests_table(runs: Runs, measure: str, by: str) -> StyledTable:
     option_columns = range(1, 1 + len(comparisons.shared_options))
     p_columns = range(len(headers) - 2, len(headers))
     return StyledTable(headers, rows, option_columns, p_columns, marked=marked, booktabs=True)
+
+
+def _require_optional_if_alone(runs: Runs) -> None:
+    """A single other configuration has no test that an optional one could take instances from."""
+    required = [group for group in runs.groups if not group["optional"]]
+    if len(group_by(required, naming_options(runs))) == 1 and not runs.has("published"):
+        for group in runs.groups:
+            group["optional"] = None
 
 
 def _no_pairs(runs: Runs, comparisons: Comparisons) -> InputError:

@@ -25,8 +25,11 @@ def wide_table(runs: Runs, measure: str, by: str, decimals: int | None = None) -
     with_published = runs.has("published") and measure in ("mean", "best")
     comparisons = compare(runs, measure, with_published)
     leading_headers = [by, *comparisons.shared_options, "instances"]
+    named_rows = [row for comparison in comparisons.each for row in _rows_of(comparison, by)]
+    in_any_row = {group["configuration"] for _, groups in named_rows for group in groups}
+    configurations = [name for name in comparisons.configurations if name in in_any_row]
     column_of = {}
-    for column, configuration in enumerate(comparisons.configurations, start=len(leading_headers)):
+    for column, configuration in enumerate(configurations, start=len(leading_headers)):
         if configuration in (*leading_headers, "best", "failed_or_partial"):
             raise InputError(f"{configuration!r} is a column of the table; choose another name with --names")
         column_of[configuration] = column
@@ -34,23 +37,22 @@ def wide_table(runs: Runs, measure: str, by: str, decimals: int | None = None) -
     rows: list[list[Any]] = []
     bold = set()
     marked = set()
-    for comparison in comparisons.each:
-        for name, groups in _rows_of(comparison, by):
-            finished = runs.finished_by_all(groups, ["configuration"])
-            by_configuration = group_by_one(finished, "configuration")
-            means = {configuration: average(own, measure) for configuration, own in by_configuration.items()}
-            for configuration in _best_configurations(means, groups, measure, decimals):
-                bold.add((len(rows), column_of[configuration]))
-            for group in filter(has_unfinished, groups):
-                marked.add((len(rows), column_of[group["configuration"]]))
-            shared_values = [shown_value(groups, option) for option in comparisons.shared_options]
-            cells = [means.get(configuration) for configuration in comparisons.configurations]
-            rows.append([name, *shared_values, len(instances_of(finished)), *cells])
+    for name, groups in named_rows:
+        finished = runs.finished_by_all(groups, ["configuration"])
+        by_configuration = group_by_one(finished, "configuration")
+        means = {configuration: average(own, measure) for configuration, own in by_configuration.items()}
+        for configuration in _best_configurations(means, groups, measure, decimals):
+            bold.add((len(rows), column_of[configuration]))
+        for group in filter(has_unfinished, groups):
+            marked.add((len(rows), column_of[group["configuration"]]))
+        shared_values = [shown_value(groups, option) for option in comparisons.shared_options]
+        cells = [means.get(configuration) for configuration in configurations]
+        rows.append([name, *shared_values, len(instances_of(finished)), *cells])
     if not bold:
         raise runs.nothing_left("put in the table")
 
     option_columns = range(1, 1 + len(comparisons.shared_options))
-    headers = [*leading_headers, *comparisons.configurations]
+    headers = [*leading_headers, *configurations]
     return StyledTable(headers, rows, option_columns=option_columns, bold=bold, marked=marked, booktabs=True)
 
 
