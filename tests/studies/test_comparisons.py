@@ -90,7 +90,7 @@ def test_default_budgets_are_one_configuration_in_every_table_and_plot(store):
         ([5], [10], {"grasp": 7.5}),
         ([5, 10], [5, 10], {"grasp (5 s)": 5, "grasp (10 s)": 10}),
         ([1, 5], [2, 10], {"grasp (1 to 2 s)": 1.5, "grasp (5 to 10 s)": 7.5}),
-        ([1, 2], [2, 4], {"grasp (1 to 4 s)": 2.5, "grasp (2 s)": 2}),  # such as a default and a fixed limit
+        ([1, 2], [2, 4], {"grasp (1 to 2 s)": 1.5, "grasp (2 to 4 s)": 3}),
     ],
 )
 def test_a_blocks_budget_is_one_configuration_and_two_on_an_instance_stay_two(
@@ -111,8 +111,8 @@ def test_a_blocks_budget_is_one_configuration_and_two_on_an_instance_stay_two(
     ],
 )
 def test_what_would_be_empty_is_refused_with_the_cause_and_the_remedy(store, monkeypatch, options):
-    limits = [(14, 1), (14, 2), (16, 2), (16, 3), (20, 3), (20, 1)]
-    folder = store([run(n, "grasp", 100, time_limit=limit) for n, limit in limits])
+    sizes = {"grasp": (14, 20), "tsp": (14, 16), "tsp-ls": (16, 20)}
+    folder = store([run(n, algorithm, 100, time_limit=1) for algorithm in sizes for n in sizes[algorithm]])
     monkeypatch.chdir(folder)
     with pytest.raises(
         InputError, match=r"there is nothing to .* instance n16, as grasp.* has no run .* --where"
@@ -308,3 +308,35 @@ def test_a_part_of_auto_that_where_finds_costs_the_others_no_instance(store):
 
     (row,) = table(folder, table="tests", where="exact,tsp-ls")  # there is no other pair to test
     assert ({row["first"], row["second"]}, row["instances"]) == ({"auto", "tsp-ls"}, 1)
+
+
+@pytest.mark.parametrize(
+    ("limits", "instances", "expected"),
+    [
+        ({14: [1, 2], 16: [2, 4], 20: [4, 8]}, 3, {"1 to 4 s": 7 / 3, "2 to 8 s": 14 / 3}),
+        ({14: [1, 5], 16: [2, 5], 20: [5, 9]}, 3, {"1 to 9 s": 4, "5 s": 5}),
+        # Sweeps that were interrupted.
+        ({8: [1, 5], 14: [20, 99], 16: [20]}, 2, {"1 to 20 s": 10.5, "5 to 99 s": 52}),
+        ({8: [2], 9: [1, 2], 20: [2, 4]}, 2, {"1 to 2 s": 1.5, "2 to 4 s": 3}),
+        ({8: [1, 5], 14: [2, 9], 20: [30]}, 2, {"1 to 2 s": 1.5, "5 to 9 s": 7}),
+        ({8: [1, 2, 4], 14: [1, 2], 16: [2, 4], 20: [4]}, 1, {"1 s": 1, "2 s": 2, "4 s": 4}),
+    ],
+)
+def test_budgets_are_paired_by_rank_and_an_incomplete_instance_costs_only_itself(
+    store, limits, instances, expected
+):
+    rows = [run(n, "grasp", limit, time_limit=limit) for n in limits for limit in limits[n]]
+    folder = store([*rows, *(run(n, "tsp", 100) for n in limits)])
+    columns = {f"grasp ({budget})": mean for budget, mean in expected.items()}
+    assert means(folder, by="customers") == pytest.approx({"instances": instances, **columns, "tsp": 100})
+
+
+@pytest.mark.parametrize("sizes", [(10, 30), (10, 20, 30)])  # the default for 20 customers is the fixed 1 s
+def test_the_default_budget_is_told_from_a_fixed_one(store, sizes):
+    rows = [run(n, "grasp-anneal", n / 20) for n in sizes if n != 20]
+    folder = store([*rows, *(run(n, "grasp-anneal", 1, time_limit=1) for n in sizes)])
+    assert means(folder) == {
+        "instances": len(sizes),
+        "grasp-anneal (0.5 to 1.5 s)": 1,
+        "grasp-anneal (1 s)": 1,
+    }

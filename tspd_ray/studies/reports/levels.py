@@ -11,6 +11,7 @@ from typing import Any
 
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.store.instances import load_instance
+from tspd_ray.studies.reports.budgets import paired_budgets
 from tspd_ray.studies.reports.groups import (
     BUDGET_OPTIONS,
     PROBLEM_OPTIONS,
@@ -23,7 +24,6 @@ from tspd_ray.studies.reports.groups import (
     group_by,
     group_by_one,
     instances_of,
-    none_first,
 )
 from tspd_ray.views.tables import Span
 
@@ -39,16 +39,14 @@ def set_levels(runs: Runs) -> None:
         name for name in runs.varying if name not in (*PROBLEM_OPTIONS, *BUDGET_OPTIONS, "start_from")
     ]
     for same_method in group_by(runs.groups, method_options).values():
-        _merge_budgets(same_method, problem_options)
+        _merge_budgets(runs, same_method, problem_options)
 
     if "start_from" in runs.varying:
         warm = [group for group in runs.groups if group["start_from"] is not None]
         other_options = [name for name in runs.varying if name != "start_from"]
         for same_otherwise in group_by(warm, other_options).values():
             # Plans have no order, so several on an instance cannot be paired with those on another.
-            levels = _levels_by_instance(same_otherwise, ["start_from"])
-            if len(levels) == 1:
-                _merge(levels[0], ["start_from"])
+            _merge(_one_value_each(same_otherwise, "start_from"), ["start_from"])
 
 
 def shown_value(groups: Sequence[Group], name: str) -> Any:
@@ -74,52 +72,49 @@ def budgets_are_equal(groups: Sequence[Group], problem_options: Sequence[str]) -
 def _merge_own_values(runs: Runs, name: str) -> None:
     """Make one level of each instance's own value, such as its benchmark's speed or its file of roads."""
     given = [group for group in runs.groups if group[name] is not None]
-    levels = _levels_by_instance(given, [name])
-    if len(levels) != 1 or len(group_by_one(levels[0], name)) == 1:
+    level = _one_value_each(given, name)
+    if len(group_by_one(level, name)) < 2:
         return
     if name not in READING_OPTIONS:
-        for content_hash, (group, *_) in group_by_one(levels[0], "hash").items():
+        for content_hash, (group, *_) in group_by_one(level, "hash").items():
             defaults = load_instance(runs.folder, content_hash, group["instance"]).defaults
             if group[name] != defaults.get(name, getattr(Parameters, name)):
                 return
-    _merge(levels[0], [name])
+    _merge(level, [name])
 
 
-def _merge_budgets(same_method: list[Group], problem_options: list[str]) -> None:
+def _merge_budgets(runs: Runs, same_method: list[Group], problem_options: list[str]) -> None:
     has_one_budget = budgets_are_equal(same_method, problem_options)
     for same_problem in group_by(same_method, problem_options).values():
         # A method's only budget is no part of its name if it follows from the instance.
         is_named = not has_one_budget or len(group_by(same_problem, BUDGET_OPTIONS)) == 1
-        for level in _levels_by_instance(same_problem, BUDGET_OPTIONS):
+        originals = {id(group) for group in same_problem}
+        copies = []
+        for level in paired_budgets(same_problem):
             _merge(level, BUDGET_OPTIONS)
-        for group in same_problem:
+            copies += [group for group in level if id(group) not in originals]
+        runs.groups += copies
+        for group in same_problem + copies:
             group["budget"] = describe_budget(group) if is_named else ""
             group["has_one_budget"] = has_one_budget
 
 
-def _levels_by_instance(groups: list[Group], names: Sequence[str]) -> list[list[Group]]:
-    """The groups whose values of these options follow from the instance, level by level.
-
-    A value that every instance has does not. Of the others, each instance's least is the first level, its
-    next the second, and so on. There are no levels if the instances have different numbers of such values,
-    or if a value would be in two.
-    """
+def _own_values(groups: list[Group], name: str) -> list[list[Group]]:
+    """For each instance, its groups with a value of the option that not every instance has."""
     all_instances = instances_of(groups)
-    by_value = group_by(groups, names)
-    others = []
-    for value in sorted(by_value, key=lambda value: [none_first(part) for part in value]):
-        if instances_of(by_value[value]) != all_instances:
-            others += by_value[value]
+    own = []
+    for same_value in group_by_one(groups, name).values():
+        if instances_of(same_value) != all_instances:
+            own += same_value
+    return list(group_by_one(own, "instance").values())
 
-    on_each_instance = [group_by(own, names).values() for own in group_by_one(others, "instance").values()]
-    if len({len(rising) for rising in on_each_instance}) > 1:
+
+def _one_value_each(groups: list[Group], name: str) -> list[Group]:
+    """The groups with a value of their instance's own. There are none if an instance has several."""
+    on_each_instance = _own_values(groups, name)
+    if any(len(group_by_one(own, name)) > 1 for own in on_each_instance):
         return []
-    levels = []
-    for same_rank in zip(*on_each_instance, strict=True):
-        levels.append([group for same_value in same_rank for group in same_value])
-    if sum(len(group_by(level, names)) for level in levels) > len(group_by(others, names)):
-        return []
-    return levels
+    return [group for own in on_each_instance for group in own]
 
 
 def _merge(groups: list[Group], names: Sequence[str]) -> None:

@@ -92,12 +92,14 @@ def load_runs(
     _tell_namesakes_apart(stored)
     _tell_namesakes_apart(groups)
     varying = _varying_options(groups)
-    groups.sort(key=lambda group: [none_first(group[name]) for name in ("instance", *varying)])
     whole_store = [group for group in stored if group["runs"]]
     runs = Runs(Folder(location), groups, varying, whole_store, notes=_unfinished_notes(selected))
     if any(map(has_unfinished, groups)):
         runs.note("Tables mark failed and partial runs, and tests and profiles count them as losses.")
     set_levels(runs)
+    groups.sort(
+        key=lambda group: (group["instance"], [none_first(group["stored"][name]) for name in varying])
+    )
     _note_different_budgets(runs)
     return runs
 
