@@ -340,3 +340,18 @@ def test_the_default_budget_is_told_from_a_fixed_one(store, sizes):
         "grasp-anneal (0.5 to 1.5 s)": 1,
         "grasp-anneal (1 s)": 1,
     }
+
+
+def test_starts_that_follow_from_instance_and_seed_are_one_configuration(store):
+    starts = {(14, 1): "aaaaaa", (14, 2): "bbbbbb", (20, 1): "cccccc", (20, 2): "cccccc"}
+    rows = [run(n, "grasp", 20, seed=seed) for n, seed in starts]
+    rows += [run(n, "grasp", seed, {"start_hash": plan}, seed=seed) for (n, seed), plan in starts.items()]
+    expected = {"instances": 2, "grasp": 20, "grasp, start_from=by instance": 1.5}
+    folder = store(rows)
+    assert means(folder) == expected
+    assert [(row["start_from"], row["runs"]) for row in table(folder)[:2]] == [(None, 2), ("by seed", 2)]
+    assert [row["mean"] for row in table(folder, where="start_from=bbbbbb")] == [2]
+
+    # Two starts for one seed are two configurations, which cost only their instance.
+    folder = store([run(16, "grasp", 9, start) for start in (None, {"start_hash": "d"}, {"start_hash": "e"})])
+    assert means(folder, by="customers") == expected

@@ -48,7 +48,7 @@ SEARCH_OPTIONS = {
     "time_limit": "time_limit",
     # The cores that a timed run really had. A failed run has no record of them, so it takes those asked for.
     "workers": "CASE WHEN time_limit IS NOT NULL THEN coalesce(workers, requested_workers, 1) END",
-    "start_from": "left(start_hash, 6)",
+    "start_from": "start_hash",  # as loading.py shortens it
     "code": "left(code_hash, 6)",
 }
 BUDGET_OPTIONS = ("iterations", "time_limit", "workers")

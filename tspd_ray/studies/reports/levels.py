@@ -45,8 +45,7 @@ def set_levels(runs: Runs) -> None:
         warm = [group for group in runs.groups if group["start_from"] is not None]
         other_options = [name for name in runs.varying if name != "start_from"]
         for same_otherwise in group_by(warm, other_options).values():
-            # Plans have no order, so several on an instance cannot be paired with those on another.
-            _merge(_one_value_each(same_otherwise, "start_from"), ["start_from"])
+            _merge_starts(same_otherwise)
 
 
 def shown_value(groups: Sequence[Group], name: str) -> Any:
@@ -97,6 +96,20 @@ def _merge_budgets(runs: Runs, same_method: list[Group], problem_options: list[s
         for group in same_problem + copies:
             group["budget"] = describe_budget(group) if is_named else ""
             group["has_one_budget"] = has_one_budget
+
+
+def _merge_starts(warm: list[Group]) -> None:
+    """Plans have no order, so several on an instance cannot be paired with those on another."""
+    single, several = [], []
+    for own in _own_values(warm, "start_from"):
+        if len(group_by_one(own, "start_from")) == 1:
+            single += own
+        else:
+            several += own
+    _merge(single, ["start_from"])
+    if single:
+        for group in several:
+            group["optional"] = "it is one of several starts on its instance"
 
 
 def _own_values(groups: list[Group], name: str) -> list[list[Group]]:

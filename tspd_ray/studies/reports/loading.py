@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Iterable
 from pathlib import PurePath
 
@@ -48,6 +49,19 @@ _COUNTED_RUNS = f"""
         ) = 1
         AND (status = 'done' OR NOT bool_or(status = 'done') OVER (PARTITION BY run_id))"""
 
+# Starts are summed up like seeds if a configuration has several on an instance, but only one for each seed.
+# Those in `named`, which `--where` asks for, stay apart.
+_BUT_FOR_THE_START = ", ".join(sql for name, sql in _SQL_OF_OPTION.items() if name != "start_from")
+_WITH_STARTS_BY_SEED = f"""
+    SELECT * REPLACE (
+        CASE WHEN start_hash IS NULL OR list_contains([{{named}}], start_hash) THEN start_hash
+            WHEN count(DISTINCT start_hash) OVER same_otherwise > 1
+                AND count(start_hash) OVER same_otherwise
+                    = count(DISTINCT seed) FILTER (start_hash IS NOT NULL) OVER same_otherwise
+            THEN 'by seed' ELSE start_hash END AS start_hash)
+    FROM (SELECT * REPLACE (left(start_hash, 6) AS start_hash) FROM ({_COUNTED_RUNS}))
+    WINDOW same_otherwise AS (PARTITION BY instance_hash, {_BUT_FOR_THE_START})"""
+
 # A counted run is charged the time that it would take on one core.
 _SECONDS = "CASE WHEN time_limit IS NULL AND workers > 1 THEN worker_seconds ELSE search_seconds END"
 
@@ -78,9 +92,9 @@ def load_runs(
     location: str | os.PathLike[str], where: str | None = None, with_histories: bool = False
 ) -> Runs:
     """The runs that meet the conditions in `where`. Raises `InputError` if none of them is finished."""
-    stored = _stored_groups(location, with_histories)
     known = [*SEARCH_OPTIONS, *PROBLEM_OPTIONS, "instance", "class", "customers"]
     conditions = parse_conditions(where, "--where", known)
+    stored = _stored_groups(location, with_histories, conditions.get("start_from", []))
     selected = [group | {"stored": group} for group in stored if meets(group, conditions)]
     for group in selected:
         group["optional"] = None if meets_as_asked(group, conditions) else _FOUND_BY_WHAT_IT_RAN
@@ -104,15 +118,17 @@ def load_runs(
     return runs
 
 
-def _stored_groups(location: str | os.PathLike[str], with_histories: bool) -> list[Group]:
-    """All groups of a store."""
+def _stored_groups(location: str | os.PathLike[str], with_histories: bool, starts: list[str]) -> list[Group]:
+    """All groups of a store. Each of these `starts` has groups of its own."""
+    hashes = [f"'{start.lower()}'" for start in starts if re.fullmatch(r"\w+", start)]
+    counted = _WITH_STARTS_BY_SEED.format(named=", ".join(hashes))
     columns = ["first_name AS instance", "instance_hash AS hash", "first_read_options", "customers"]
     # The underscore keeps an option apart from the column of its name, which may hold something else.
     columns += [f'{sql} AS "{name}_"' for name, sql in _SQL_OF_OPTION.items()]
     columns.append(_MEASURES)
     if with_histories:
         columns.append(_HISTORIES)
-    groups = query(location, f"SELECT {', '.join(columns)} FROM ({_COUNTED_RUNS}) GROUP BY ALL").to_pylist()
+    groups = query(location, f"SELECT {', '.join(columns)} FROM ({counted}) GROUP BY ALL").to_pylist()
 
     labels = stored_labels(Folder(location))
     for group in groups:
