@@ -355,3 +355,10 @@ def test_starts_that_follow_from_instance_and_seed_are_one_configuration(store):
     # Two starts for one seed are two configurations, which cost only their instance.
     folder = store([run(16, "grasp", 9, start) for start in (None, {"start_hash": "d"}, {"start_hash": "e"})])
     assert means(folder, by="customers") == expected
+
+
+def test_data_that_is_not_rounded_names_only_the_true_best(store):
+    folder = store([run(14, "tsp", 0.003), run(14, "tsp-ls", 0.001)])
+    assert text(folder, "csv", table="wide").endswith(",0.003,0.001,tsp-ls\n")
+    assert table(folder, table="wide")[0]["best"] == "tsp-ls"
+    assert table(folder, table="wide", decimals=2)[0]["best"] == "tsp; tsp-ls"

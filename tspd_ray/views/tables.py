@@ -49,6 +49,7 @@ class StyledTable(NamedTuple):
         option_columns: The columns that hold options, whose numbers are shown as they were typed.
         significant_columns: The columns that are shown with three significant digits.
         bold: The row and the column of each cell that is set in bold, as the best of its row.
+        best: Those of the bold cells that are the best before rounding. Data that is not rounded names these.
         marked: The row and the column of each cell that is marked as having failed or partial runs.
         booktabs: Whether LaTeX uses the rules of the booktabs package.
         decimals: Those of all other columns. With None, text has `DECIMALS` and data is not rounded.
@@ -59,6 +60,7 @@ class StyledTable(NamedTuple):
     option_columns: Container[int] = ()
     significant_columns: Container[int] = ()
     bold: Collection[tuple[int, int]] = ()
+    best: Collection[tuple[int, int]] = ()
     marked: Collection[tuple[int, int]] = ()
     booktabs: bool = False
     decimals: int | None = None
@@ -88,7 +90,8 @@ class StyledTable(NamedTuple):
         rows = []
         for row in self.rows:
             rows.append([self._as_datum(value, column) for column, value in enumerate(row)])
-        for title, cells in (("best", self.bold), ("failed_or_partial", self.marked)):
+        best = self.best if self.decimals is None else self.bold
+        for title, cells in (("best", best), ("failed_or_partial", self.marked)):
             if not cells:
                 continue
             headers.append(title)

@@ -35,14 +35,21 @@ def wide_table(runs: Runs, measure: str, by: str, decimals: int | None = None) -
         column_of[configuration] = column
 
     rows: list[list[Any]] = []
+    digits = DECIMALS if decimals is None else decimals
+    best = set()
     bold = set()
     marked = set()
     for name, groups in named_rows:
         finished = runs.finished_by_all(groups, ["configuration"])
         by_configuration = group_by_one(finished, "configuration")
         means = {configuration: average(own, measure) for configuration, own in by_configuration.items()}
-        for configuration in _best_configurations(means, groups, measure, decimals):
-            bold.add((len(rows), column_of[configuration]))
+        winners = _best_configurations(means, groups, measure)
+        best_as_shown = {round(means[configuration], digits) for configuration in winners}
+        for configuration, mean in means.items():
+            if configuration in winners:
+                best.add((len(rows), column_of[configuration]))
+            if round(mean, digits) in best_as_shown:
+                bold.add((len(rows), column_of[configuration]))
         for group in filter(has_unfinished, groups):
             marked.add((len(rows), column_of[group["configuration"]]))
         shared_values = [shown_value(groups, option) for option in comparisons.shared_options]
@@ -53,7 +60,9 @@ def wide_table(runs: Runs, measure: str, by: str, decimals: int | None = None) -
 
     option_columns = range(1, 1 + len(comparisons.shared_options))
     headers = [*leading_headers, *configurations]
-    return StyledTable(headers, rows, option_columns=option_columns, bold=bold, marked=marked, booktabs=True)
+    return StyledTable(
+        headers, rows, option_columns=option_columns, bold=bold, best=best, marked=marked, booktabs=True
+    )
 
 
 def _rows_of(comparison: Comparison, by: str) -> list[tuple[str, list[Group]]]:
@@ -70,10 +79,8 @@ def _rows_of(comparison: Comparison, by: str) -> list[tuple[str, list[Group]]]:
     return rows
 
 
-def _best_configurations(
-    means: dict[str, float], groups: list[Group], measure: str, decimals: int | None
-) -> list[str]:
-    """Those with the best mean among the ones with the fewest unsolved instances, and any that read alike.
+def _best_configurations(means: dict[str, float], groups: list[Group], measure: str) -> list[str]:
+    """Those with the best mean among the ones with the fewest unsolved instances.
 
     Beside a published value, a difference within its rounding is a tie.
     """
@@ -87,6 +94,5 @@ def _best_configurations(
     tolerance = RELATIVE_TIE * abs(best)
     if any(group["algorithm"] == PUBLISHED for group in groups):
         tolerance += fmean(group.get("rounding") or 0 for group in groups)
-    digits = DECIMALS if decimals is None else decimals
-    best_as_shown = {round(mean, digits) for mean in contending if abs(mean - best) <= tolerance}
-    return [name for name, mean in means.items() if round(mean, digits) in best_as_shown]
+    best_means = [mean for mean in contending if abs(mean - best) <= tolerance]
+    return [name for name, mean in means.items() if mean in best_means]
