@@ -362,3 +362,18 @@ def test_data_that_is_not_rounded_names_only_the_true_best(store):
     assert text(folder, "csv", table="wide").endswith(",0.003,0.001,tsp-ls\n")
     assert table(folder, table="wide")[0]["best"] == "tsp-ls"
     assert table(folder, table="wide", decimals=2)[0]["best"] == "tsp; tsp-ls"
+
+
+def test_the_best_reference_is_taken_across_the_compared_values(drones):
+    options = {"compare": "drones", "reference": "best"}
+    assert list(means(drones, **options).values()) == pytest.approx([2, 10000 / 70, 8000 / 70, 100])
+
+
+@pytest.mark.parametrize(("reference", "ratios"), [("tsp", [80, 25, 80]), ("drones=0", [40, 20, 40])])
+def test_a_reference_without_drones_holds_for_any_drone(store, reference, ratios):
+    rows = [run(14, "grasp", value, endurance=minutes) for minutes, value in ((10, 80), (20, 40), (30, 80))]
+    rows += [run(14, "tsp", 160, endurance=20), run(14, "auto", 200, drones=0)]
+    rows += [run(14, "tsp", 100, endurance=30), run(14, "grasp", 1, truck_cost=1)]
+    found = [row["ratio_percent"] for row in table(store(rows), where="grasp", reference=reference)]
+    assert [ratio for ratio in found if ratio] == pytest.approx(ratios)
+    assert found.count(None) == 1  # with other trucks

@@ -57,6 +57,12 @@ READING_OPTIONS = [name for name in ReadOptions.options() if name != "accept"]  
 PROBLEM_OPTIONS = (*Parameters.options(), *READING_OPTIONS)
 # Those of them that change what a value means, so that values under different ones cannot be compared.
 RULE_OPTIONS = ("objective", "rules", "endurance_rule", "loops")
+# These do not change the value of a plan without drones.
+DRONE_PARAMETERS = {
+    *("drones", "drone_speed", "drone_cost", "drone_wait_cost", "drone_service", "payload", "loops"),
+    *("endurance", "endurance_rule", "launch_time", "recover_time"),
+    *("battery", "weight_unit", "altitude", "takeoff_speed", "landing_speed", "yaw_rate"),
+}
 PUBLISHED = "published"  # the algorithm under which published values are compared like a configuration
 
 

@@ -6,6 +6,7 @@ from tspd_ray.model.errors import InputError
 from tspd_ray.model.input_warnings import listed
 from tspd_ray.studies.reports.conditions import Conditions, meets, meets_as_asked, parse_conditions
 from tspd_ray.studies.reports.groups import (
+    DRONE_PARAMETERS,
     PROBLEM_OPTIONS,
     RULE_OPTIONS,
     SEARCH_OPTIONS,
@@ -25,19 +26,26 @@ def add_ratios(runs: Runs, reference: str) -> None:
     """Give each group the keys `ratio` and `reference_proven`, which are None where it has no reference.
 
     `reference` is `best`, an algorithm, or `option=value` pairs. A group's reference is on its instance,
-    and has its parameters, but for those that the pairs name. It is taken from the whole store, so
-    `--where` changes no ratio.
+    and has its parameters, but for those that the pairs name; `best` is taken across the compared values.
+    Failing that, a reference without drones may have any drone's parameters. It is taken from the whole
+    store, so `--where` changes no ratio.
     """
     conditions: Conditions = {}
     if reference != "best":
         conditions = parse_conditions(reference, "--reference", [*SEARCH_OPTIONS, *PROBLEM_OPTIONS])
 
-    problem_keys = ["instance", *(name for name in PROBLEM_OPTIONS if name not in conditions)]
+    may_differ = list(conditions) if conditions else [*runs.compared, *runs.dependent]
+    problem_keys = ["instance", *(name for name in PROBLEM_OPTIONS if name not in may_differ)]
+    truck_keys = [name for name in problem_keys if name not in DRONE_PARAMETERS]
     matching = [group for group in runs.whole_store if meets(group, conditions)]
     by_problem = group_by(matching, problem_keys)
+    without_drones = [group for group in matching if group["ran"] == ["tsp"] or group["drones"] == 0]
+    by_trucks = group_by(without_drones, truck_keys)
     for group in runs.groups:
         stored = group["stored"]
         candidates = by_problem.get(tuple(stored[name] for name in problem_keys))
+        if not candidates:
+            candidates = by_trucks.get(tuple(stored[name] for name in truck_keys))
         if not candidates:
             _set_ratio(group, _Reference(0, proven=False))
         elif conditions:
@@ -71,9 +79,10 @@ def _set_ratio(group: Group, reference: _Reference) -> None:
 
 
 def _best_of(candidates: list[Group]) -> _Reference:
-    """The least value of any of their runs."""
+    """The least value of any of their runs. It is proven if the optimum of each of their problems is."""
     value = min(candidate["best"] for candidate in candidates)
-    return _Reference(value, proven=any(candidate["has_optimum"] for candidate in candidates))
+    problems = group_by(candidates, PROBLEM_OPTIONS).values()
+    return _Reference(value, proven=all(any(group["has_optimum"] for group in own) for own in problems))
 
 
 def _most_similar(group: Group, candidates: list[Group], conditions: Conditions) -> _Reference:

@@ -116,14 +116,14 @@ def build_report(location: str | os.PathLike[str], asked: ReportOptions) -> Repo
     plot_path = checked_path(asked.plot, _PLOT_ENDINGS) if asked.plot else None
 
     runs = load_runs(location, asked.where, with_histories=asked.kind == "convergence")
+    if asked.compare is not None:
+        set_compared(runs, asked.compare)
     if asked.reference is not None:
         add_ratios(runs, asked.reference)
     if asked.published is not None:
         add_gaps(runs, asked.published)
     if asked.measure == "saving":
         add_savings(runs)
-    if asked.compare is not None:
-        set_compared(runs, asked.compare)
     if asked.names is not None:
         give_names(runs, asked.names, naming_options(runs))
     if asked.by == "class" and not any(group["class"] for group in runs.groups):
