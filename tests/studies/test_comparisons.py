@@ -377,3 +377,25 @@ def test_a_reference_without_drones_holds_for_any_drone(store, reference, ratios
     found = [row["ratio_percent"] for row in table(store(rows), where="grasp", reference=reference)]
     assert [ratio for ratio in found if ratio] == pytest.approx(ratios)
     assert found.count(None) == 1  # with other trucks
+
+
+def notes(folder, **options):
+    return " ".join(build_report(folder, ReportOptions(**options)).notes)
+
+
+@pytest.mark.parametrize("options", [{"reference": "tsp"}, {"measure": "saving"}])
+def test_a_failure_on_an_instance_without_a_reference_makes_no_row_and_no_note(store, options):
+    rows = [run(20, algorithm, 1, time_limit=1) for algorithm in ("grasp", "tsp", "tsp-ls")]
+    folder = store([*rows, run(14, "grasp", 1, time_limit=1), run(14, "tsp-ls", None, time_limit=1)])
+    (row,) = table(folder, table="wide", **options)
+    assert list(row) == ["instance", "instances", "grasp", "tsp", "tsp-ls", "best"]
+    assert "Not compared" not in notes(folder, table="wide", **options)
+
+
+def test_a_run_without_a_reference_is_not_called_missing_and_moves_no_column(store):
+    rows = [run(n, "grasp", 1, truck_cost=cost) for n in (14, 20) for cost in (10, 25)]
+    references = [run(n, "tsp", 2, truck_cost=cost) for n, cost in ((14, 25), (20, 10), (20, 25))]
+    folder = store([*rows, *references])
+    options = {"where": "grasp", "compare": "truck_cost", "reference": "tsp"}
+    assert list(means(folder, **options)) == ["instances", "grasp, truck_cost=10", "grasp, truck_cost=25"]
+    assert "truck_cost=10 has no run with a reference there" in notes(folder, table="wide", **options)

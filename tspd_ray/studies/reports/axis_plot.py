@@ -60,7 +60,7 @@ def against_axis(runs: Runs, axis: str) -> list[Panel]:
 
     panels = []
     for same_rules in group_by(groups, panel_options).values():
-        for comparable in runs.comparable_sets(same_rules, ["configuration", axis]):
+        for comparable in runs.comparable_sets(same_rules, ["configuration", axis], measure):
             finished = runs.finished_by_all(comparable, ["configuration", axis])
             curves = _curves(runs, finished, axis, measure)
             if curves:

@@ -6,7 +6,7 @@ that a comparison sets side by side. A budget is no part of the names if the con
 have equal ones.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.options.declaring import reject_unknown
@@ -108,8 +108,8 @@ def compare(runs: Runs, measure: str, with_published: bool = False) -> Compariso
 
     problems = list(group_by(groups, problem_options).values())
     problems.sort(key=lambda members: [none_first(members[0]["stored"][name]) for name in problem_options])
-    comparisons = [Comparison(own, runs.comparable_sets(own, ["configuration"])) for own in problems]
-    return Comparisons(shared, list(group_by_one(groups, "configuration")), comparisons)
+    comparisons = [Comparison(own, runs.comparable_sets(own, ["configuration"], measure)) for own in problems]
+    return Comparisons(shared, _in_column_order(runs, groups), comparisons)
 
 
 def split_by(groups: list[Group], by: str) -> list[tuple[str, list[Group]]]:
@@ -120,6 +120,16 @@ def split_by(groups: list[Group], by: str) -> list[tuple[str, list[Group]]]:
         name = "unlabelled" if value is None else str(value)
         named.append((name, parts[value]))
     return named
+
+
+def _in_column_order(runs: Runs, groups: list[Group]) -> list[str]:
+    """The configurations' names in the order of their options, whichever of them the first instance has."""
+    options = ["algorithm", *runs.compared, *runs.varying]
+
+    def place(group: Group) -> tuple[bool, list[tuple[bool, Any]]]:
+        return group["algorithm"] == PUBLISHED, [none_first(group["stored"][name]) for name in options]
+
+    return list(group_by_one(sorted(groups, key=place), "configuration"))
 
 
 def _problem_options(runs: Runs) -> list[str]:

@@ -64,6 +64,12 @@ DRONE_PARAMETERS = {
     *("battery", "weight_unit", "altitude", "takeoff_speed", "landing_speed", "yaw_rate"),
 }
 PUBLISHED = "published"  # the algorithm under which published values are compared like a configuration
+# The measures that need another value: the key of that value in a group, and what a note calls it.
+_BASIS_OF_MEASURE = {
+    "ratio": ("reference", "a reference"),
+    "saving": ("shared_baseline", "a baseline"),
+    **dict.fromkeys(("gap", "best_gap", "published"), ("published", "a published value")),
+}
 
 
 class _LinkedConfigurations(NamedTuple):
@@ -100,13 +106,22 @@ class Runs:
         remedy = "Choose configurations with values on the same instances by --where, or run what is missing."
         return InputError(" ".join([f"there is nothing to {what}.", *self.notes, remedy]))
 
-    def comparable_sets(self, groups: Sequence[Group], names: Sequence[str]) -> list[list[Group]]:
+    def comparable_sets(
+        self, groups: Sequence[Group], names: Sequence[str], measure: str = "mean"
+    ) -> list[list[Group]]:
         """Split groups into sets in which every configuration has runs on every instance.
 
         `names` are the keys that tell the configurations apart. Those that share instances form a set, which
         keeps only the instances that all of them have. A note says which were dropped. An `optional`
-        configuration is dropped itself if it lacks any that the others have.
+        configuration is dropped itself if it lacks any that the others have. The groups are those that
+        `measured` has kept for the `measure`.
         """
+        run = "run"
+        if measure in _BASIS_OF_MEASURE:
+            run = f"run with {_BASIS_OF_MEASURE[measure][1]}"
+        elif measure == "seconds":
+            run = "run with a known time"
+
         configurations = []
         for linked in _link_by_instances(group_by(groups, names).values()):
             configurations += self._without_costly_optional(linked.members, names)
@@ -119,7 +134,7 @@ class Runs:
                 common -= lacking
                 if lacking:
                     where = listed("instance", sorted(lacking))
-                    self.note(f"Not compared: {where}, as {describe(member[0], names)} has no run there.")
+                    self.note(f"Not compared: {where}, as {describe(member[0], names)} has no {run} there.")
             kept = [group for member in linked.members for group in member if group["instance"] in common]
             if kept:
                 sets.append(kept)
@@ -206,7 +221,10 @@ def has_unfinished(group: Group) -> bool:
 
 
 def measured(groups: Iterable[Group], measure: str) -> list[Group]:
-    """The groups that have a value of the measure, and those that lack it because no run finished."""
+    """The groups that have a value of the measure, and those that lack it only because no run finished."""
+    if measure in _BASIS_OF_MEASURE:
+        key, _ = _BASIS_OF_MEASURE[measure]
+        groups = [group for group in groups if group[key]]
     return [group for group in groups if group[measure] is not None or not group["runs"]]
 
 

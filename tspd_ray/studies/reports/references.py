@@ -23,7 +23,7 @@ class _Reference(NamedTuple):
 
 
 def add_ratios(runs: Runs, reference: str) -> None:
-    """Give each group the keys `ratio` and `reference_proven`, which are None where it has no reference.
+    """Give each group the keys `reference`, `ratio` and `reference_proven`, which are None where it has none.
 
     `reference` is `best`, an algorithm, or `option=value` pairs. A group's reference is on its instance,
     and has its parameters, but for those that the pairs name; `best` is taken across the compared values.
@@ -70,6 +70,7 @@ def add_ratios(runs: Runs, reference: str) -> None:
 
 
 def _set_ratio(group: Group, reference: _Reference) -> None:
+    group["reference"] = reference.value or None
     if reference.value and group["geometric_mean"]:
         group["ratio"] = 100 * group["geometric_mean"] / reference.value
         group["reference_proven"] = reference.proven

@@ -22,6 +22,7 @@ def add_savings(runs: Runs) -> None:
 
     for group in runs.groups:
         baseline = baselines.get(tuple(group["stored"][name] for name in truck_keys))
+        group["shared_baseline"] = baseline
         group["saving"] = 100 * (1 - group["mean"] / baseline) if baseline and group["runs"] else None
 
     cause = "no finished run has a value without drones under the same parameters"
