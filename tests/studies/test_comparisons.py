@@ -399,3 +399,35 @@ def test_a_run_without_a_reference_is_not_called_missing_and_moves_no_column(sto
     options = {"where": "grasp", "compare": "truck_cost", "reference": "tsp"}
     assert list(means(folder, **options)) == ["instances", "grasp, truck_cost=10", "grasp, truck_cost=25"]
     assert "truck_cost=10 has no run with a reference there" in notes(folder, table="wide", **options)
+
+
+@pytest.mark.parametrize(
+    ("level", "options"),
+    [
+        ("start_from=by instance", lambda n: [{}, {"columns": {"start_hash": f"plan{n}"}}]),
+        ("iterations=2 to 4", lambda n: [{"iterations": n // 7}, {"iterations": 2 * n // 7}]),
+        ("endurance=7 to 14", lambda n: [{"endurance": 40}, {}]),
+    ],
+)
+def test_a_level_that_a_table_shows_can_be_selected(store, level, options):
+    """The level is that of the second options, whose runs have the value 1."""
+    folder = store(
+        [
+            run(n, "grasp", value, **own)
+            for n in (7, 14)
+            for value, own in zip((2, 1), options(n), strict=True)
+        ]
+    )
+    assert list(means(folder, where=level).values()) == [2, 1]
+    assert [row["mean"] for row in table(folder, where=f"{level},customers=7")] == [1]
+    compare = "endurance" if "endurance" in level else None
+    assert means(folder, names=f"{level} as Mine", compare=compare)["Mine"] == 1
+    ratios = [row["ratio_percent"] for row in table(folder, reference=level, where="customers=7")]
+    assert sorted(ratios) == pytest.approx([100, 200])
+
+
+def test_a_method_that_is_always_warm_started_is_told_from_a_cold_one(store):
+    warm = [run(n, "grasp", 1, {"start_hash": f"plan{n}"}) for n in (14, 20)]
+    folder = store([*warm, run(14, "tsp-ls", 2), run(20, "tsp-ls", 2)])
+    assert "grasp had a warm start on instances n14 and n20" in notes(folder, table="tests")
+    assert {row["algorithm"] for row in table(folder, where="start_from=by instance")} == {"grasp"}

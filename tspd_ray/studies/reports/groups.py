@@ -7,6 +7,7 @@ a dict. It has each option by its name, and these:
     instance, hash      the instance's name and its content hash
     customers, class    its size, and its label if a sweep gave it one
     stored              the group as it was loaded, before levels.py replaced its options by their levels
+    levels              pairs of an option and a level that its value has been found to be in
     budget              the budget as it stands in the configuration's name
     has_one_budget      whether the method has only one budget on each instance and problem
     ran                 the algorithms that really ran, which differ from `algorithm` if that is `auto`

@@ -41,11 +41,10 @@ def set_levels(runs: Runs) -> None:
     for same_method in group_by(runs.groups, method_options).values():
         _merge_budgets(runs, same_method, problem_options)
 
-    if "start_from" in runs.varying:
-        warm = [group for group in runs.groups if group["start_from"] is not None]
-        other_options = [name for name in runs.varying if name != "start_from"]
-        for same_otherwise in group_by(warm, other_options).values():
-            _merge_starts(same_otherwise)
+    warm = [group for group in runs.groups if group["start_from"] is not None]
+    other_options = [name for name in runs.varying if name != "start_from"]
+    for same_otherwise in group_by(warm, other_options).values():
+        _merge_starts(same_otherwise)
 
 
 def shown_value(groups: Sequence[Group], name: str) -> Any:
@@ -134,3 +133,4 @@ def _merge(groups: list[Group], names: Sequence[str]) -> None:
     level = {name: shown_value(groups, name) for name in names}
     for group in groups:
         group |= level
+        group["stored"]["levels"].update(level.items())

@@ -8,11 +8,12 @@ from pathlib import PurePath
 
 from tspd_ray.formats.read_options import MATRIX_OPTIONS
 from tspd_ray.model.errors import InputError
+from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.store.folder import Folder
 from tspd_ray.store.labels import stored_labels
 from tspd_ray.store.reader import query
-from tspd_ray.studies.reports.conditions import meets, meets_as_asked, parse_conditions
+from tspd_ray.studies.reports.conditions import meets, meets_as_asked, parse_conditions, without_levels
 from tspd_ray.studies.reports.groups import (
     BUDGET_OPTIONS,
     PROBLEM_OPTIONS,
@@ -25,6 +26,7 @@ from tspd_ray.studies.reports.groups import (
     group_by,
     group_by_one,
     has_unfinished,
+    instances_of,
     none_first,
 )
 from tspd_ray.studies.reports.levels import set_levels
@@ -95,6 +97,10 @@ def load_runs(
     known = [*SEARCH_OPTIONS, *PROBLEM_OPTIONS, "instance", "class", "customers"]
     conditions = parse_conditions(where, "--where", known)
     stored = _stored_groups(location, with_histories, conditions.get("start_from", []))
+    plain = without_levels(conditions)
+    if plain != conditions:  # the level may be that of a table with the other conditions, or without them
+        find_levels(Folder(location), stored)
+        find_levels(Folder(location), [group for group in stored if meets(group, plain)])
     selected = [group | {"stored": group} for group in stored if meets(group, conditions)]
     for group in selected:
         group["optional"] = None if meets_as_asked(group, conditions) else _FOUND_BY_WHAT_IT_RAN
@@ -115,7 +121,15 @@ def load_runs(
         key=lambda group: (group["instance"], [none_first(group["stored"][name]) for name in varying])
     )
     _note_different_budgets(runs)
+    _note_warm_starts(runs)
     return runs
+
+
+def find_levels(folder: Folder, stored: list[Group]) -> None:
+    """Add to the `levels` of these stored groups those that a report on all of them would show."""
+    groups = [group | {"stored": group} for group in stored if group["runs"] or has_unfinished(group)]
+    _tell_namesakes_apart(groups)
+    set_levels(Runs(folder, groups, _varying_options(groups), stored))
 
 
 def _stored_groups(location: str | os.PathLike[str], with_histories: bool, starts: list[str]) -> list[Group]:
@@ -135,6 +149,7 @@ def _stored_groups(location: str | os.PathLike[str], with_histories: bool, start
         for name in _SQL_OF_OPTION:
             group[name] = group.pop(f"{name}_")
         group |= _reading_options(group.pop("first_read_options"))
+        group["levels"] = set()
         group["class"] = labels.get(group["hash"])
     return groups
 
@@ -218,3 +233,12 @@ def _note_different_budgets(runs: Runs) -> None:
         named = [f"{algorithm} {budget}" for algorithm, budget in sorted(pairs)[:_BUDGETS_NAMED]]
         ranges = " A range follows from the instance." if has_ranges else ""
         runs.note(f"The budgets differ: {'; '.join(named)}.{ranges}")
+
+
+def _note_warm_starts(runs: Runs) -> None:
+    """A start is in a configuration's name only if its algorithm had several on an instance, or also none."""
+    warm = [group for group in runs.groups if group["start_from"] is not None]
+    if "start_from" not in runs.varying and len(warm) < len(runs.groups):
+        for algorithm, own in group_by_one(warm, "algorithm").items():
+            where = listed("instance", sorted(instances_of(own)))
+            runs.note(f"Not all runs start alike: {algorithm} had a warm start on {where}.")

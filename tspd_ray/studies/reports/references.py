@@ -4,7 +4,13 @@ from typing import NamedTuple
 
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.input_warnings import listed
-from tspd_ray.studies.reports.conditions import Conditions, meets, meets_as_asked, parse_conditions
+from tspd_ray.studies.reports.conditions import (
+    Conditions,
+    meets,
+    meets_as_asked,
+    parse_conditions,
+    without_levels,
+)
 from tspd_ray.studies.reports.groups import (
     DRONE_PARAMETERS,
     PROBLEM_OPTIONS,
@@ -15,6 +21,7 @@ from tspd_ray.studies.reports.groups import (
     group_by,
     instances_of,
 )
+from tspd_ray.studies.reports.loading import find_levels
 
 
 class _Reference(NamedTuple):
@@ -33,6 +40,8 @@ def add_ratios(runs: Runs, reference: str) -> None:
     conditions: Conditions = {}
     if reference != "best":
         conditions = parse_conditions(reference, "--reference", [*SEARCH_OPTIONS, *PROBLEM_OPTIONS])
+    if without_levels(conditions) != conditions:
+        find_levels(runs.folder, runs.whole_store)
 
     may_differ = list(conditions) if conditions else [*runs.compared, *runs.dependent]
     problem_keys = ["instance", *(name for name in PROBLEM_OPTIONS if name not in may_differ)]
