@@ -431,3 +431,28 @@ def test_a_method_that_is_always_warm_started_is_told_from_a_cold_one(store):
     folder = store([*warm, run(14, "tsp-ls", 2), run(20, "tsp-ls", 2)])
     assert "grasp had a warm start on instances n14 and n20" in notes(folder, table="tests")
     assert {row["algorithm"] for row in table(folder, where="start_from=by instance")} == {"grasp"}
+
+
+def test_a_plot_draws_the_measure_and_takes_the_size_as_its_axis(store):
+    folder = store([run(n, "grasp", n, {"search_seconds": n / 2}) for n in (8, 14)])
+    (panel,) = against_axis(load_runs(folder), "customers", "seconds")
+    assert panel.curves == {"grasp": ([8, 14], pytest.approx([4, 7]), None)}
+    table(folder, measure="seconds", plot=folder / "a.svg")
+    assert "seconds, geometric mean" in (folder / "a.svg").read_text()
+    with pytest.raises(InputError, match="no algorithm has several values of 'endurance' on an instance"):
+        against_axis(load_runs(folder), "endurance")
+
+
+def test_no_curve_beside_others_is_without_a_name(store):
+    folder = store([run(14, "grasp", 1, start) for start in (None, {"start_hash": "plan"})])
+    (panel,) = against_axis(load_runs(folder), "algorithm")
+    assert list(panel.curves) == ["no start_from", "start_from=plan"]
+
+
+def test_the_instances_that_means_leave_out_are_named_once(with_failures):
+    assert notes(with_failures, table="wide", by="customers").count("Means leave out instance n20,") == 1
+
+
+def test_naming_a_parameters_value_advises_to_compare_it(drones):
+    with pytest.raises(InputError, match="add --compare drones"):
+        table(drones, names="drones=1 as One")

@@ -51,7 +51,7 @@ class ReportOptions(OptionGroup):
     kind: str | None = option(
         str, None, "The kind of plot.", choices=get_args(PlotKind), shown_default="axis"
     )
-    axis: str | None = option(str, None, "The option along the plot's x axis.")
+    axis: str | None = option(str, None, "The plot's x axis: an option, customers or class.")
 
 
 class ReportKeywords(TypedDict, total=False):

@@ -19,13 +19,17 @@ from tspd_ray.studies.reports.groups import (
 from tspd_ray.studies.reports.names import named
 from tspd_ray.views.panels import Curve, Panel
 
-# The first of these measures that the groups have is drawn.
+# Unless one is asked for, the first of these measures that the groups have is drawn.
 _Y_LABELS = {
     "saving": "mean saving (%)",
     "ratio": "ratio to the reference (%), geometric mean",
     "gap": "mean gap to the published (%)",
     "mean": "mean value",
+    "best": "best value, mean over the instances",
+    "best_gap": "mean gap of the best run to the published (%)",
+    "seconds": "seconds, geometric mean",
 }
+_INSTANCE_AXES = ("customers", "class")  # along these, each point has other instances
 
 
 def default_axis(runs: Runs) -> str:
@@ -43,12 +47,14 @@ def default_axis(runs: Runs) -> str:
     return "algorithm"
 
 
-def against_axis(runs: Runs, axis: str) -> list[Panel]:
-    """The result against the values of one option, with a curve for each combination of the others."""
-    if axis not in runs.varying:
-        choices = ", ".join(runs.varying)
-        raise InputError(f"the option {axis!r} does not vary in these runs; choose one of {choices}")
-    measure = next(name for name in _Y_LABELS if runs.has(name))
+def against_axis(runs: Runs, axis: str, measure: str | None = None) -> list[Panel]:
+    """The result against an option, the size or the class, with a curve for each choice of the others."""
+    choices = [*runs.varying, *_INSTANCE_AXES]
+    if axis not in choices:
+        cause = f"no algorithm has several values of {axis!r} on an instance"
+        raise InputError(f"{cause}; as --axis, choose one of {', '.join(choices)}")
+    if measure is None:
+        measure = next(name for name in _Y_LABELS if runs.has(name))
     options = [name for name in runs.varying if name not in runs.dependent]
     panel_options = [name for name in options if name in RULE_OPTIONS and name not in runs.compared]
     curve_options = [name for name in options if name != axis and name not in panel_options]
@@ -57,15 +63,25 @@ def against_axis(runs: Runs, axis: str) -> list[Panel]:
     if axis == "algorithm":
         groups = [group | {axis: group["configuration"]} for group in named(groups, [axis])]
     groups = named([_without_only_budget(group, axis) for group in groups], curve_options)
+    _name_the_nameless(groups, curve_options)
 
+    compared = ["configuration"] if axis in _INSTANCE_AXES else ["configuration", axis]
     panels = []
     for same_rules in group_by(groups, panel_options).values():
-        for comparable in runs.comparable_sets(same_rules, ["configuration", axis], measure):
-            finished = runs.finished_by_all(comparable, ["configuration", axis])
+        for comparable in runs.comparable_sets(same_rules, compared, measure):
+            finished = runs.finished_by_all(comparable, compared)
             curves = _curves(runs, finished, axis, measure)
             if curves:
                 panels.append(Panel(panel_title(finished, panel_options), axis, _Y_LABELS[measure], curves))
     return panels
+
+
+def _name_the_nameless(groups: list[Group], options: list[str]) -> None:
+    """A curve that has none of the options which name the others is called by that, as in `no start_from`."""
+    naming = [name for name in options if any(group[name] is not None for group in groups)]
+    for group in groups:
+        if not group["configuration"]:
+            group["configuration"] = ", ".join(f"no {name}" for name in naming)
 
 
 def _without_only_budget(group: Group, axis: str) -> Group:

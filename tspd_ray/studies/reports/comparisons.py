@@ -18,6 +18,7 @@ from tspd_ray.studies.reports.groups import (
     SEARCH_OPTIONS,
     Group,
     Runs,
+    comparable_options,
     follows_from,
     group_by,
     group_by_one,
@@ -47,12 +48,6 @@ class Comparisons(NamedTuple):
     def comparable_sets(self) -> list[list[Group]]:
         """The comparable sets of all comparisons."""
         return [groups for comparison in self.each for groups in comparison.comparable_sets]
-
-
-def comparable_options(runs: Runs) -> list[str]:
-    """The options that `--compare` may name: those of the problem that have several values on an instance."""
-    options = [name for name in runs.varying if name in PROBLEM_OPTIONS and name != "objective"]
-    return [name for name in options if not follows_from(runs.groups, name, [])]
 
 
 def set_compared(runs: Runs, text: str) -> None:

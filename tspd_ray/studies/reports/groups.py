@@ -91,6 +91,7 @@ class Runs:
     compared: list[str] = field(default_factory=list)  # the options of the problem that `--compare` names
     dependent: list[str] = field(default_factory=list)  # those that change with them, as `loops` with `rules`
     published_name: str | None = None  # that `--names` gives to the published values
+    left_out_of_means: set[str] = field(default_factory=set)  # instances, for a note
     notes: list[str] = field(default_factory=list)
 
     def has(self, key: str) -> bool:
@@ -165,10 +166,16 @@ class Runs:
                 kept += member
                 lacking |= instances_of(group for group in member if not group["runs"])
         if lacking:
-            self.note(
-                "Means leave out the instances on which a configuration has only failed or partial runs."
-            )
+            self._note_left_out_of_means(lacking)
         return [group for group in kept if group["instance"] not in lacking]
+
+    def _note_left_out_of_means(self, instances: set[str]) -> None:
+        """One note names the instances of all rows and panels."""
+        self.left_out_of_means |= instances
+        start = "Means leave out"
+        self.notes = [note for note in self.notes if not note.startswith(start)]
+        where = listed("instance", sorted(self.left_out_of_means))
+        self.note(f"{start} {where}, where a configuration has only failed or partial runs.")
 
 
 def _link_by_instances(configurations: Iterable[list[Group]]) -> list[_LinkedConfigurations]:
@@ -204,6 +211,12 @@ def group_by_one(groups: Iterable[Group], name: str) -> dict[Any, list[Group]]:
 def follows_from(groups: Sequence[Group], name: str, others: Sequence[str]) -> bool:
     """Whether, on each instance, an option changes only where one of the others does."""
     return len(group_by(groups, ["instance", *others, name])) == len(group_by(groups, ["instance", *others]))
+
+
+def comparable_options(runs: Runs) -> list[str]:
+    """The options that `--compare` may name: those of the problem that have several values on an instance."""
+    options = [name for name in runs.varying if name in PROBLEM_OPTIONS and name != "objective"]
+    return [name for name in options if not follows_from(runs.groups, name, [])]
 
 
 def instances_of(groups: Iterable[Group]) -> set[str]:

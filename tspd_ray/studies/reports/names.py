@@ -12,6 +12,7 @@ from tspd_ray.studies.reports.groups import (
     SEARCH_OPTIONS,
     Group,
     Runs,
+    comparable_options,
     describe,
     group_by,
 )
@@ -45,6 +46,7 @@ def give_names(runs: Runs, text: str, options: Sequence[str]) -> None:
         if renaming.which == PUBLISHED and runs.has("published"):
             runs.published_name = renaming.name
         elif renaming not in used:
+            _refuse_if_not_compared(runs, renaming)
             raise InputError(
                 f"--names: {renaming.which!r} fits no configuration that is still without a name; "
                 f"they are: {'; '.join(own_names)}"
@@ -74,6 +76,18 @@ def named(groups: Sequence[Group], options: Sequence[str]) -> list[Group]:
                 raise InputError(f"two configurations are called {name!r}; tell them apart with --names")
             names[levels] = name
     return [group | {"configuration": names[tuple(group[name] for name in options)]} for group in groups]
+
+
+def _refuse_if_not_compared(runs: Runs, renaming: _Renaming) -> None:
+    """The values of a problem's option are no configurations until `--compare` makes them so."""
+    missing = [
+        name for name in renaming.conditions if name in comparable_options(runs) and name not in runs.compared
+    ]
+    if missing:
+        raise InputError(
+            f"--names: {renaming.which!r} is no configuration; to make it one, add "
+            f"--compare {','.join([*runs.compared, *missing])}, with --table wide or tests, or --plot"
+        )
 
 
 def _parse_renaming(entry: str) -> _Renaming:

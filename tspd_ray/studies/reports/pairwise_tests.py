@@ -15,7 +15,6 @@ from tspd_ray.model.errors import InputError
 from tspd_ray.studies.reports.comparisons import (
     RELATIVE_TIE,
     Comparisons,
-    comparable_options,
     compare,
     naming_options,
     split_by,
@@ -24,6 +23,7 @@ from tspd_ray.studies.reports.groups import (
     PUBLISHED,
     Group,
     Runs,
+    comparable_options,
     group_by,
     group_by_one,
     has_unfinished,

@@ -141,10 +141,11 @@ def _refuse_options_without_effect(asked: ReportOptions) -> None:
     is_tests = asked.table == "tests"
     is_wide_or_tests = asked.table in ("wide", "tests")
     is_profile = asked.kind == "profile"
+    plots_the_measure = is_profile or (asked.plot and asked.kind != "convergence")
     if asked.by and not is_wide_or_tests:
         raise InputError("--by needs --table wide or tests")
-    if asked.measure not in (None, "saving") and not (is_wide_or_tests or is_profile):
-        raise InputError("--measure needs --table wide or tests, or --kind profile")
+    if asked.measure not in (None, "saving") and not (is_wide_or_tests or plots_the_measure):
+        raise InputError("--measure needs --table wide or tests, or a --plot of the kind axis or profile")
     if asked.compare and not (is_wide_or_tests or asked.plot):
         raise InputError("--compare needs --table wide or tests, or --plot")
     if asked.kind and not asked.plot:
@@ -209,4 +210,6 @@ def _panels(runs: Runs, asked: ReportOptions) -> list[Panel]:
     if asked.kind == "convergence":
         return curves.convergence(runs)
     axis = asked.axis or axis_plot.default_axis(runs)
-    return axis_plot.against_axis(runs, axis.replace("-", "_"))
+    # Tests take no reference, so beside them it is there for the plot.
+    measure = None if asked.table == "tests" and asked.reference else asked.measure
+    return axis_plot.against_axis(runs, axis.replace("-", "_"), measure)
