@@ -1,6 +1,6 @@
 """Pairs the budgets that a method had on one instance with those that it had on the others.
 
-The store does not say which block of a sweep a run came from, so that is inferred. A budget is the default, or
+The store does not say which block a run came from, so that is inferred. A budget is the default, or
 the same on all instances, or else known by its rank: the shortest on each instance, the next, and so on.
 """
 
@@ -16,7 +16,7 @@ _UNPAIRED = "that budget cannot be paired with those on the other instances"
 def paired_budgets(groups: list[Group]) -> list[list[Group]]:
     """The groups of one method and problem, level by level. Those in no level keep their own budget.
 
-    Where the default is the same as a fixed budget, one group stands for both, and its level has a copy of it.
+    Where the default is the same as a fixed budget, one group stands for both, and the level has a copy.
     """
     defaults = [group for group in groups if _has_default_budget(group)]
     others = [group for group in groups if not _has_default_budget(group)]
