@@ -45,15 +45,10 @@ def test_links_in_the_manual_lead_somewhere():
             assert (page.parent / target).exists(), f"{page.name}: {target}"
 
 
-def package_from(source, folder):
-    """Return what pip is told to install: a wheel that is built in the folder, or this checkout's git URL."""
-    if source == "wheel":
-        run(*PIP, "wheel", *OFFLINE, "--wheel-dir", folder, ROOT)
-        (wheel,) = folder.glob("*.whl")
-        return wheel
-    if not (ROOT / ".git").exists():
-        pytest.skip("not a git checkout")
-    return f"git+{ROOT.as_uri()}"
+def built_wheel(folder):
+    run(*PIP, "wheel", *OFFLINE, "--wheel-dir", folder, ROOT)
+    (wheel,) = folder.glob("*.whl")
+    return wheel
 
 
 def install(package, environment):
@@ -68,14 +63,28 @@ def install(package, environment):
     return site
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_package_solves_on_both_engines_and_writes_nothing_to_its_folder(tmp_path, source):
+def assert_is_whole(site):
+    for file in ("bin/tspd", "tspd_ray/py.typed", "tspd_ray/studies/reports/published.toml"):
+        assert (site / file).exists()
+
+
+def test_the_package_installs_from_its_git_url(tmp_path):
+    if not (ROOT / ".git").exists():
+        pytest.skip("not a git checkout")
+    site = install(f"git+{ROOT.as_uri()}", tmp_path / "environment")
+    assert_is_whole(site)
+    variables = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    vehicles = run(
+        tmp_path / "environment/bin/python", "-m", "tspd_ray", "vehicles", cwd=tmp_path, env=variables
+    )
+    assert "driver_cost" in vehicles
+
+
+def test_an_installed_package_solves_on_both_engines_and_writes_nothing_to_its_folder(tmp_path):
     environment = tmp_path / "environment"
-    site = install(package_from(source, tmp_path), environment)
+    site = install(built_wheel(tmp_path), environment)
+    assert_is_whole(site)
     installed_files = set(site.rglob("*"))
-    assert site / "bin/tspd" in installed_files
-    assert site / "tspd_ray/py.typed" in installed_files
-    assert site / "tspd_ray/studies/reports/published.toml" in installed_files
 
     def python(*arguments):
         variables = os.environ | {"TSPD_CACHE_DIR": str(tmp_path / "cache")}

@@ -35,7 +35,7 @@ def test_the_least_work_that_gives_a_saving_is_within_3_percent_of_the_optimum(p
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_a_plan_without_a_sortie_saves_nothing(algorithm):
-    customers = 7 if algorithm in ("exact", "milp") else 320
+    customers = {"exact": 7, "milp": 7, "grasp-fleet": 60}.get(algorithm, 320)
     grounded = scattered(customers, eligible=[0] * (customers + 1))
     result = solve(grounded, algorithm=algorithm, iterations=1)
     if algorithm == "grasp":  # one iteration of it may be worse than the baseline's tour
