@@ -103,9 +103,9 @@ class Phases:
             return budget.take(enough_moves / budget.moves)
         return budget.take(most_share)
 
-    def _moves_for_fair_baseline(self) -> int:
+    def _moves_for_fair_baseline(self) -> float:
         customers = len(self._annealer.members)
-        return customers * min(self._effort.baseline_moves, TUNING.small_baseline_factor * customers)
+        return customers * min(self._effort.enough_baseline_moves, TUNING.baseline_moves_factor * customers)
 
     def _cool_trucks(self, budget: Budget, least_moves: float) -> Coolings:
         """Cool the best plan, which has no sorties. It is a fair baseline if it gets so many moves."""

@@ -4,6 +4,7 @@ Two units make the values fit any instance. Temperatures are in costs of a typic
 are in prices of a driven minute, which is that leg's cost over its duration.
 """
 
+import math
 from typing import NamedTuple
 
 
@@ -11,7 +12,7 @@ class Effort(NamedTuple):
     """What a timed solve spends beside its main cooling. Moves are for each customer."""
 
     baseline_share: float  # of the time
-    baseline_moves: int  # the least with which the baseline is within 1% of a run without drones
+    enough_baseline_moves: float  # for a fair baseline on any number of customers
     early_share: float  # of the time with drones, the most for the early coolings
     early_moves: int  # the most for the longest of them
 
@@ -34,10 +35,12 @@ class Tuning(NamedTuple):
     # With windows, more time keeps bringing better plans for much longer. But a plan also keeps more of
     # what earlier coolings have found, so those are no loss.
     with_windows: Effort = Effort(
-        baseline_share=0.4, baseline_moves=300, early_share=0.33, early_moves=20_000
+        baseline_share=0.4, enough_baseline_moves=math.inf, early_share=0.33, early_moves=20_000
     )
-    without_windows: Effort = Effort(baseline_share=0.1, baseline_moves=30, early_share=0.1, early_moves=1000)
-    small_baseline_factor: int = 4  # a small plan needs only this times its customers as `baseline_moves`
+    without_windows: Effort = Effort(
+        baseline_share=0.1, enough_baseline_moves=30, early_share=0.1, early_moves=1000
+    )
+    baseline_moves_factor: int = 4  # short of enough, a fair baseline needs this times the customers squared
     last_share: float = 0.03  # of the time, for the cooling that follows the baseline
     last_hottest: float = 0.1  # its first temperature
 
