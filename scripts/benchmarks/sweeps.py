@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from unittest import mock
 
 import numpy as np
+import psutil
 import pyarrow as pa
 import pyarrow.parquet as pq
 from benchmarks.common import CORES, show, solve
@@ -126,7 +127,7 @@ def write_large_sweep(folder: Path, sweep: LargeSweep) -> Path:
 
 
 def ray_call_seconds() -> float:
-    """The processor time that a call and its report cost the driver's process, all threads together."""
+    """The processor time that a call and its report cost the driver and its Ray client together."""
     with startup.started_driver(EngineSettings("ray", CORES), [], startup.Observer()) as (driver, _):
         pool = driver.pool
         # A batch's call has three shared values too: both vehicles' matrices, and the instance.
@@ -135,13 +136,19 @@ def ray_call_seconds() -> float:
         for worker in pool.workers():
             pool.submit(worker, call, TIMINGS.slice_seconds)
 
-        started = time.process_time()
+        children = psutil.Process().children()
+        (client,) = (child for child in children if "tspd_ray.engine.ray.client" in child.cmdline())
+
+        def seconds() -> float:
+            return time.process_time() + client.cpu_times().user + client.cpu_times().system
+
+        started = seconds()
         calls = 0
         while calls < TIMED_CALLS:
             for worker, _ in pool.collect(1):
                 pool.submit(worker, call, TIMINGS.slice_seconds)
                 calls += 1
-        return (time.process_time() - started) / calls
+        return (seconds() - started) / calls
 
 
 def measure_compacting(folder: Path) -> None:
