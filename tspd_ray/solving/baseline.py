@@ -11,6 +11,7 @@ from tspd_ray.model.plan.unserved import are_all_skipped
 from tspd_ray.search.interface import Baseline
 from tspd_ray.views.result import Result
 
+_ROUNDING = 1e-12  # by which the same routes may differ if they are added up in another order
 _FAIR_GAP = 0.01  # a start that even a short search beats by more than this is no fair baseline
 
 
@@ -27,10 +28,10 @@ def with_saving(result: Result, baseline: Baseline | None, request: Request) -> 
     if request.start is not None and request.start.valid:
         started_from = _if_truck_only(request.start.solution, result)
     candidates = [started_from, _if_truck_only(searched, result)]
-    if not result.solution.sorties:
-        candidates.append(result.schedule)
     schedules = [schedule for schedule in candidates if schedule is not None]
     best = min(schedules, key=lambda schedule: schedule.value, default=None)
+    if not result.solution.sorties and (best is None or result.value <= (1 + _ROUNDING) * best.value):
+        best = result.schedule
 
     is_own_baseline = result.parameters.drones == 0
     if not is_own_baseline and (baseline is None or not baseline.converged):
