@@ -11,14 +11,13 @@ A file has these lines, with /* comments */ anywhere among them:
 """
 
 import math
-import re
 from dataclasses import replace
 
+from tspd_ray.formats.benchmarks.node_list import data_lines, is_number, read_nodes, without_block_comments
 from tspd_ray.formats.content import unknown_format
-from tspd_ray.formats.text import Line, Text, parse_number
+from tspd_ray.formats.text import Line, Text
 from tspd_ray.model.instance.instance import Instance
 
-_BLOCK_COMMENT = re.compile(r"/\*.*?\*/", re.DOTALL)
 _RESTRICTIONS = ("#MAXFLY", "#NOVISIT")
 _HEADER_LINES = 3  # the two speeds and the number of nodes
 
@@ -29,14 +28,14 @@ def is_agatz(text: Text) -> bool:
         if _is_restriction(line) or line.text.startswith("/*"):
             return True
         if not line.text.startswith("#"):  # other formats have such comments too
-            return _is_number(line.text)
+            return is_number(line.text)
     return False
 
 
 def read_agatz(text: Text) -> Instance:
     """Read the instance, with its paper's rules as the defaults."""
-    lines = _without_block_comments(text).lines()
-    data = [line for line in lines if not line.text.startswith("#")]
+    lines = without_block_comments(text).lines()
+    data = data_lines(lines)
     header = data[:_HEADER_LINES]
     locations = data[_HEADER_LINES:]
     with_several_values = [line for line in header if len(line.text.split()) > 1]
@@ -48,12 +47,8 @@ def read_agatz(text: Text) -> Instance:
     truck_line, drone_line, count_line = header
     truck_pace = text.positive(truck_line.number, truck_line.text, "the truck's speed")
     drone_pace = text.positive(drone_line.number, drone_line.text, "the drone's speed")
-    nodes = text.count(count_line.number, count_line.text, "the number of nodes")
-    if len(locations) != nodes:
-        cause = f"the number of nodes is {nodes}, but {len(locations)} locations follow"
-        raise text.error(count_line.number, cause)
-    points, names = _read_locations(text, locations)
-    endurance, eligible = _read_restrictions(text, lines, nodes)
+    points, names = read_nodes(text, count_line, locations)
+    endurance, eligible = _read_restrictions(text, lines, len(names))
 
     defaults = {
         "objective": "time",
@@ -72,34 +67,6 @@ def read_agatz(text: Text) -> Instance:
 
 def _is_restriction(line: Line) -> bool:
     return line.text.upper().startswith(_RESTRICTIONS)
-
-
-def _is_number(word: str) -> bool:
-    try:
-        parse_number(word)
-    except ValueError:
-        return False
-    return True
-
-
-def _without_block_comments(text: Text) -> Text:
-    """A comment leaves its line breaks behind, so that the lines keep their numbers."""
-    content = _BLOCK_COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text.content)
-    return replace(text, content=content)
-
-
-def _read_locations(text: Text, lines: list[Line]) -> tuple[list[list[float]], list[str]]:
-    """Each node's coordinates, and its name."""
-    points = []
-    names = []
-    for line in lines:
-        words = line.text.split(maxsplit=2)
-        if len(words) < 3:
-            raise text.error(line.number, f"expected x, y and a name, found {line.text!r}")
-        x, y, name = words
-        points.append([text.number(line.number, x, "x"), text.number(line.number, y, "y")])
-        names.append(name)
-    return points, names
 
 
 def _read_restrictions(text: Text, lines: list[Line], nodes: int) -> tuple[float, list[bool]]:
