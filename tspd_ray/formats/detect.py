@@ -12,6 +12,7 @@ from tspd_ray.formats.benchmarks.ha import is_ha, read_ha
 from tspd_ray.formats.benchmarks.keywords import has_keywords, parse_keywords
 from tspd_ray.formats.benchmarks.murray_chu import is_murray_chu, read_murray_chu
 from tspd_ray.formats.benchmarks.murray_raj import is_murray_raj, read_murray_raj
+from tspd_ray.formats.benchmarks.poikonen import is_poikonen, read_poikonen
 from tspd_ray.formats.benchmarks.sacramento import is_sacramento, read_sacramento
 from tspd_ray.formats.benchmarks.tsplib import read_tsplib
 from tspd_ray.formats.containers.frames import frame_table, is_frame
@@ -214,19 +215,22 @@ def _read_file(content: Content, options: ReadOptions) -> Stops:
     if bogyrbayeva is not None:
         return Stops(read_bogyrbayeva(bogyrbayeva, options.line or 1), used_options=frozenset({"line"}))
     opened = open_content(content, options.sheet, options.encoding)
-    stops = _read_benchmark(opened) if isinstance(opened, Text) else None
+    stops = _read_benchmark(opened, options) if isinstance(opened, Text) else None
     if stops is None:
         stops = _read_stops_or_matrix(content, opened, options)
     return _named(stops, content.stem)
 
 
-def _read_benchmark(text: Text) -> Stops | None:
+def _read_benchmark(text: Text, options: ReadOptions) -> Stops | None:
     """Returns None if the text is in none of the benchmarks' formats."""
     if has_keywords(text):
         file = parse_keywords(text)
         return Stops(read_ha(file)) if is_ha(file) else read_tsplib(file)
     if is_sacramento(text):
         return Stops(read_sacramento(text))
+    if is_poikonen(text):  # before Agatz's, whose test these files pass too
+        used = set() if options.drone_matrix else {"speed_ratio"}  # a matrix replaces the drone's times
+        return Stops(read_poikonen(text, options.speed_ratio), used_options=frozenset(used))
     if is_agatz(text):
         return Stops(read_agatz(text))
     return None

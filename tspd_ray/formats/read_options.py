@@ -11,6 +11,7 @@ ServiceUnit = Literal["s", "min", "h", "m:s"]
 DecimalMark = Literal["point", "comma"]
 
 MATRIX_OPTIONS = ("truck_matrix", "drone_matrix")  # they name files
+DEFAULT_SPEED_RATIO = 2.0
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,13 @@ class ReadOptions(OptionGroup):
     line: int | None = option(
         int, None, "The instance to take from a file with one on each line.", positive=True
     )
+    speed_ratio: float | None = option(
+        float,
+        None,
+        "How many times as fast as the truck the drone is, in Poikonen's files.",
+        positive=True,
+        shown_default=f"{DEFAULT_SPEED_RATIO:g}",
+    )
     encoding: str | None = option(str, None, "Encoding of text files, such as cp1250.")
     decimal: str | None = option(
         str,
@@ -106,5 +114,6 @@ class ReadKeywords(TypedDict, total=False):
     accept: str | None
     sheet: str | None
     line: int | None
+    speed_ratio: float | None
     encoding: str | None
     decimal: DecimalMark | None

@@ -25,7 +25,7 @@ _HEADER_LINES = 3  # the two speeds and the number of nodes
 def is_agatz(text: Text) -> bool:
     """Whether the text opens with a block comment, a restriction, or a number alone on its line."""
     for line in text.each_line():
-        if _is_restriction(line) or line.text.startswith("/*"):
+        if is_restriction(line) or line.text.startswith("/*"):
             return True
         if not line.text.startswith("#"):  # other formats have such comments too
             return is_number(line.text)
@@ -65,7 +65,8 @@ def read_agatz(text: Text) -> Instance:
     return replace(instance, defaults=defaults)
 
 
-def _is_restriction(line: Line) -> bool:
+def is_restriction(line: Line) -> bool:
+    """Whether the line is a #MAXFLY or a #NOVISIT."""
     return line.text.upper().startswith(_RESTRICTIONS)
 
 
@@ -73,7 +74,7 @@ def _read_restrictions(text: Text, lines: list[Line], nodes: int) -> tuple[float
     """The drone's endurance, and for each node whether the drone may serve it."""
     endurance = math.inf
     eligible = [True] * nodes
-    for line in filter(_is_restriction, lines):
+    for line in filter(is_restriction, lines):
         key, *values = line.text.upper().split()
         value = " ".join(values)
         if key == "#MAXFLY":
