@@ -31,6 +31,9 @@ SETS = {
     "agatz": Source("pcbouman-eur/TSP-D-Instances", "73c51b323b26605f9dea6f94c8f57d4204cd2f05", "uniform/*"),
     # A folder for each problem with its published schedules, and the tables of the drones.
     "murray-raj": Source("optimatorlab/mFSTSP", "53c0771f7e20872f2c3b5cdd8dfb64991bda8a4f", "Problems/*"),
+    "poikonen": Source(
+        "fsoulignac/tspd-release", "899e327b222bb4fbd068ddc5da87e35c87310885", "poi-instances/*"
+    ),
     "sacramento": Source(
         "PubEVRPTE/vrpd", "28fad795d91c5f0f3a62c4fb8120a873ace5f8d2", "instances/Instances/*"
     ),

@@ -14,6 +14,8 @@ BUFFALO = "murray-raj/20170606T123954019627"  # 100 customers on the roads of Bu
 TSPLIB_OPTIMA = {"pr1002": 259045, "pcb3038": 137694, "rl5934": 556045}
 _AGATZ_FILES_BY_NODES = {50: 10, 100: 10, 500: 11}
 _MURRAY_RAJ_DRONE_TYPES = (101, 102, 103, 104)
+_POIKONEN_NODES = (10, 20, 30, 40, 50, 60, 70, 80, 100)
+_POIKONEN_NUMBERS = (1, 2, 3, 4, 5)  # of the 25 instances of each size
 
 
 def public(name: str) -> Path:
@@ -45,13 +47,14 @@ def require(*sets: str) -> None:
 
 
 def _needed_files() -> dict[str, list[str]]:
-    """For each set, the files and folders for which there are published figures."""
+    """For each set, the files and folders that the scripts read: mostly those with published figures."""
     drone_tables = [f"tbl_vehicles_{number}.csv" for number in _MURRAY_RAJ_DRONE_TYPES]
     return {
         "ha": [f"{name}.txt" for name in _instances("small") + _instances("large")],
         "murray": _instances("murray"),
         "agatz": [f"{name}.txt" for name in _instances("agatz_optima")],
         "murray-raj": _instances("murray_raj") + drone_tables,
+        "poikonen": [f"poi-{nodes}-{k}.txt" for nodes in _POIKONEN_NODES for k in _POIKONEN_NUMBERS],
         "sacramento": [f"{name}.txt" for name in _instances("sacramento")],
         "tsplib": [f"{name}.tsp" for name in TSPLIB_OPTIMA],
     }
