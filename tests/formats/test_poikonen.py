@@ -7,7 +7,7 @@ import pytest
 from helpers import SMALL, rows, solve, tspd, tspd_json, write_sweep
 
 import tspd_ray
-from tspd_ray import InputError
+from tspd_ray import InputError, InputWarning
 
 BARE = "3\n0 0 depot\n3.5 4.25 loc1\n-6 8 loc2\n"
 TINY = """\
@@ -135,6 +135,17 @@ def test_the_ratio_draws_a_warning_where_it_has_nothing_to_act_on(write):
     for instance in (on_another_file, beside_a_matrix):
         (warning,) = instance.warnings
         assert warning.startswith("--speed-ratio has nothing to act on")
+
+
+@pytest.mark.parametrize("vehicle", ["truck", "drone"])
+def test_a_vehicles_speed_draws_a_warning_that_points_to_the_ratio(write, tmp_path, vehicle):
+    path = write(TINY)
+    warning = f"--{vehicle}-speed changes no travel time"
+    with pytest.warns(InputWarning, match=f"{warning}.*Set --speed-ratio"):
+        result = solve(tspd_ray.read(path), algorithm="exact", **{f"{vehicle}_speed": 90})
+    assert result.value == OPTIMA[2]
+    sweep = write_sweep(tmp_path, instances=[path], grid=f"{vehicle}_speed = [40, 80]")
+    assert tspd("sweep", sweep, "--out", tmp_path / "out", "--dry-run").stderr.count(warning) == 1
 
 
 @pytest.mark.parametrize("nodes", [10, 40, 50, 100])

@@ -85,9 +85,9 @@ class _Grid:
         self._parameters_by_defaults: dict[str, list[Parameters]] = {}
         self.size_per_model = len(self.searches) * len(self.starts) * len(block.axes["seed"])
 
-        # Two options may not suit an instance: a payload by its value, and a detour whatever its value.
-        any_detour = block.combinations(["detour"])[0]
-        self.options_to_warn_of = [payload | any_detour for payload in block.combinations(["payload"])]
+        # Some options may not suit an instance: a payload by its value, and these whatever their values.
+        any_values = block.combinations(["detour", "truck_speed", "drone_speed"])[0]
+        self.options_to_warn_of = [payload | any_values for payload in block.combinations(["payload"])]
 
     def parameters_for(self, instance: Instance) -> list[Parameters]:
         """Each combination's parameters. Instances whose files bring the same defaults share the list."""

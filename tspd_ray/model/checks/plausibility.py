@@ -93,6 +93,13 @@ def _check_options(instance: Instance, options: Mapping[str, Any]) -> Iterator[F
             yield FailedCheck("flags", what, "Give it in the unit of the weights")
     if options.get("detour") is not None and instance.truck.metric is None:
         yield FailedCheck("flags", "--detour has no effect, as the truck has a matrix", "Leave it out")
+    # The ratio may be the default, which `source` lacks. But a reader that uses one always states it.
+    if any("(--speed-ratio)" in assumption for assumption in instance.assumptions):
+        for vehicle, network in (("truck", instance.truck), ("drone", instance.drone)):
+            if options.get(f"{vehicle}_speed") is not None and network.time is not None:
+                what = f"--{vehicle}-speed changes no travel time, as those are fixed when this file is read"
+                remedy = "Set --speed-ratio to how many times as fast as the truck the drone is"
+                yield FailedCheck("flags", what, remedy)
 
 
 def _check_places(instance: Instance, origin: Provenance) -> Iterator[FailedCheck]:
