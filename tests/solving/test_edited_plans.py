@@ -16,6 +16,7 @@ DAY = Instance.from_coordinates([(0, 0), (4, 0), (4, 3), (0, 3)], names=["Yard",
 PARAMETERS = DAY.parameters(truck_cost=1)
 BEST = Solution((0, 1, 2, 3, 0))
 LONGER = {"truck_route": [0, 2, 1, 3, 0]}
+BOUNDS = ((0.1, 9.0), (0.2, 14.0))
 
 
 @pytest.fixture
@@ -26,7 +27,7 @@ def saved(tmp_path):
         schedule = tspd_ray.evaluate(DAY, PARAMETERS, solution)
         result = Result(DAY, PARAMETERS, solution, schedule, algorithm="exact", run_id="7d25")
         result = replace(result, proven_optimal=True, bound=schedule.value, truck_only_value=28.0)
-        path = result.save(tmp_path / "plan.json")
+        path = replace(result, bounds=BOUNDS).save(tmp_path / "plan.json")
         document = json.loads(path.read_text()) | edits
         path.write_text(json.dumps({key: value for key, value in document.items() if value is not None}))
         return path
@@ -84,7 +85,16 @@ def test_an_edited_plan_loses_what_was_known_of_its_search(saved, edits):
     assert tspd_ray.load(saved()).proven_optimal
     result = tspd_ray.load(saved(**edits))
     assert (result.proven_optimal, result.bound, result.saving, result.run_id) == (False, None, None, None)
+    assert result.bounds == ()
     assert "as after an edit" in result.notes[0]
+
+
+def test_the_history_of_the_bound_holds_only_for_our_search_under_its_parameters(saved, tmp_path):
+    assert tspd_ray.load(saved()).bounds == BOUNDS
+    assert tspd_ray.load(saved(bounds=None)).bounds == ()  # as earlier releases wrote it
+    assert tspd_ray.load(saved(), truck_cost=2).bounds == ()
+    (added,) = tspd_ray.add(tmp_path / "results", saved(), name="theirs")
+    assert (added.bound, added.bounds) == (None, ())
 
 
 def test_a_stop_that_is_put_on_a_route_is_no_longer_left_out(saved):

@@ -78,11 +78,11 @@ def test_a_query_outlasts_any_number_of_replacements(store):
 
 
 def test_nothing_is_added_to_a_newer_format(store):
-    table = pa.table({"run_id": ["a"], "instance_hash": ["b"], "format_version": [3]})
+    table = pa.table({"run_id": ["a"], "instance_hash": ["b"], "format_version": [99]})
     pq.write_table(table, store / "later.parquet")
     before = sorted(store.rglob("*"))
     for command in (["solve", SMALL, "--out", store], ["compact", store]):
-        assert "format 3" in tspd(*command, code=2).stderr
+        assert "format 99" in tspd(*command, code=2).stderr
     assert sorted(store.rglob("*")) == before
 
 

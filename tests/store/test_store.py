@@ -6,6 +6,7 @@ import json
 import os
 import resource
 import shutil
+from dataclasses import replace
 
 import duckdb
 import numpy as np
@@ -18,8 +19,11 @@ from moto.server import ThreadedMotoServer
 
 import tspd_ray
 from tspd_ray import InputError, Solution, Sortie, TspdError
+from tspd_ray.engine.request import Request
 from tspd_ray.store.compaction import compact
-from tspd_ray.store.schema import SCHEMA
+from tspd_ray.store.rows import result_row
+from tspd_ray.store.schema import FORMAT_2, SCHEMA
+from tspd_ray.store.writer import Writer
 
 STORE_V1 = ROOT / "tests/fixtures/store-v1"
 STORE_V2 = ROOT / "tests/fixtures/store-v2"
@@ -49,7 +53,7 @@ def test_a_row_holds_the_whole_run(tmp_path):
         "seed": 7,
         "drone_speed": 55,
         "value": result.value,
-        "format_version": 2,
+        "format_version": 3,
     }
     expected |= vars(result.schedule.totals)
     assert {column: row[column] for column in expected} == expected
@@ -129,11 +133,11 @@ def test_the_version_1_fixture_opens_whole():
         assert SCHEMA.field(field.name).type == field.type
 
 
-def test_a_folder_with_both_formats_queries_checks_and_compacts_as_one(tmp_path):
+def test_a_folder_with_formats_1_and_3_queries_checks_and_compacts_as_one(tmp_path):
     shutil.copytree(STORE_V1, tmp_path, dirs_exist_ok=True)
     new = solve(tspd_ray.read(SMALL), out=tmp_path)
     both = rows(tmp_path, "FROM runs ORDER BY created_at, run_id")
-    assert [row["format_version"] for row in both] == [1] * 6 + [2]
+    assert [row["format_version"] for row in both] == [1] * 6 + [3]
     for row in both:
         assert (row["rules"], row["end"], row["loops"], row["driver_cost"]) == ("ha", "depot", False, 0)
         if row["status"] == "done":
@@ -149,8 +153,46 @@ def test_a_folder_with_both_formats_queries_checks_and_compacts_as_one(tmp_path)
 def test_the_version_2_fixture_opens_whole():
     assert tspd("check", STORE_V2).stdout == "6 of 6 stored plans are valid\n"
     assert {row["rules"] for row in rows(STORE_V2)} == {"murray-chu", "agatz", "ha", "practical"}
-    for field in pq.read_table(STORE_V2).schema:
-        assert SCHEMA.field(field.name).type == field.type
+    assert pq.read_table(STORE_V2).schema.equals(FORMAT_2)
+
+
+@pytest.mark.filterwarnings("ignore::tspd_ray.InputWarning")  # a report's notes
+def test_a_folder_with_all_formats_is_queried_reported_resumed_compacted_and_checked_as_one(tmp_path):
+    for fixture in (STORE_V1, STORE_V2):
+        shutil.copytree(fixture, tmp_path, dirs_exist_ok=True)
+    solve(tspd_ray.read(SMALL), out=tmp_path)
+    in_order = "FROM runs ORDER BY created_at, run_id"
+    before, reported = rows(tmp_path, in_order), tspd_ray.report(tmp_path)
+    assert [row["format_version"] for row in before] == [1] * 6 + [2] * 6 + [3]
+    assert before[:12] == rows(STORE_V1, in_order) + rows(STORE_V2, in_order)
+    written = sorted(pq.read_table(STORE_V2).to_pylist(), key=lambda row: (row["created_at"], row["run_id"]))
+    for row, as_written in zip(before[6:12], written, strict=True):
+        assert all(row[column] == as_written[column] for column in row.keys() & as_written.keys())
+        assert row["bound_values"] is None
+
+    def runs_to_do():
+        sweeps = [fixture.with_suffix(".toml") for fixture in (STORE_V1, STORE_V2)]
+        counts = [tspd_ray.sweep(sweep, tmp_path, dry_run=True) for sweep in sweeps]
+        return sum(count.runs - count.stored for count in counts)
+
+    assert runs_to_do() == 0
+    assert compact(tmp_path).files_after == 1
+    assert runs_to_do() == 0
+    assert rows(tmp_path, in_order) == before
+    assert tspd_ray.report(tmp_path) == reported
+    assert tspd_ray.check(tmp_path) == {row["run_id"]: None for row in before if row["status"] == "done"}
+    assert tspd_ray.load(tmp_path, run=before[6]["run_id"]).bounds == ()
+
+
+def test_the_history_of_the_bound_is_stored_and_loaded(tmp_path):
+    instance = tspd_ray.read(SMALL)
+    result = replace(solve(instance), bounds=((0.1, 600.0), (0.25, 790.5)))
+    writer = Writer(tmp_path)
+    writer.keep_instance(instance)
+    writer.rewrite(result_row(Request.build(instance, {}), result, "solve"), final=True)
+    (row,) = rows(tmp_path)
+    assert (row["bound_seconds"], row["bound_values"]) == ([0.1, 0.25], [600, 790.5])
+    assert tspd_ray.load(tmp_path).bounds == result.bounds
 
 
 @pytest.mark.parametrize(("fixture", "runs"), [(STORE_V1, 4), (STORE_V2, 6)], ids=["v1", "v2"])
@@ -168,10 +210,10 @@ def test_a_newer_format_and_a_damaged_file_are_named(store, tmp_path):
     shutil.copytree(store, tmp_path, dirs_exist_ok=True)
     table = pq.read_table(store)
     newer = table.set_column(
-        SCHEMA.get_field_index("format_version"), "format_version", pa.array([3] * len(table), pa.int16())
+        SCHEMA.get_field_index("format_version"), "format_version", pa.array([99] * len(table), pa.int16())
     )
     pq.write_table(newer, tmp_path / "runs-later.parquet")
-    with pytest.raises(InputError, match=r"format 3.*upgrade"):
+    with pytest.raises(InputError, match=r"format 99.*upgrade"):
         rows(tmp_path)
     (tmp_path / "runs-later.parquet").write_bytes(b"PAR1 cut off")
     with pytest.raises(TspdError, match=r"runs-later\.parquet is damaged"):

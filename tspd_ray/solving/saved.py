@@ -257,6 +257,6 @@ def _search_fields(document: Mapping[str, Any]) -> dict[str, Any]:
         key: kind(document[key]) for key, kind in _SEARCH_FIELDS.items() if document.get(key) is not None
     }
     fields["settings"] = SearchSettings(**SearchSettings.pick(document.get("settings", {})))
-    improvements = document.get("improvements", ())
-    fields["improvements"] = tuple((float(seconds), float(value)) for seconds, value in improvements)
+    for key in ("improvements", "bounds"):
+        fields[key] = tuple((float(seconds), float(value)) for seconds, value in document.get(key, ()))
     return fields

@@ -14,7 +14,7 @@ from tspd_ray.model.options.declaring import Option
 from tspd_ray.search.catalogue import ALGORITHMS
 from tspd_ray.store.folder import Folder, UnreadableFileError
 from tspd_ray.store.run_files import RunFile, read_rows, run_files
-from tspd_ray.store.schema import IMPLIED_BY_FORMAT_1, SCHEMA
+from tspd_ray.store.schema import IMPLIED_BY_OLDER_FORMATS, SCHEMA, first_format_with
 
 _FINISHED_STATUSES = ("done", "partial")
 _IS_FINISHED = f"(status IN {_FINISHED_STATUSES})"
@@ -30,13 +30,13 @@ _EACH_RUN_ONCE = f"""
     ) = 1
     AND (origin = 'solve' OR {_IS_FINISHED} OR NOT bool_or({_IS_FINISHED}) OVER (PARTITION BY run_id))"""
 
-_FILLED_IN_FOR_FORMAT_1 = ", ".join(
-    f'CASE WHEN format_version = 1 THEN {value} ELSE "{name}" END AS "{name}"'
-    for name, value in IMPLIED_BY_FORMAT_1.items()
+_FILLED_IN_FOR_OLDER_FORMATS = ", ".join(
+    f'CASE WHEN format_version < {first_format_with(name)} THEN {value} ELSE "{name}" END AS "{name}"'
+    for name, value in IMPLIED_BY_OLDER_FORMATS.items()
 )
 _VIEWS = f"""
     CREATE VIEW runs AS
-        SELECT * EXCLUDE (iteration_numbers, iteration_values) REPLACE ({_FILLED_IN_FOR_FORMAT_1})
+        SELECT * EXCLUDE (iteration_numbers, iteration_values) REPLACE ({_FILLED_IN_FOR_OLDER_FORMATS})
         FROM stored_runs;
     CREATE VIEW iterations AS SELECT run_id, instance, algorithm, objective, seed,
         unnest(iteration_numbers) AS iteration, unnest(iteration_values) AS value, created_at

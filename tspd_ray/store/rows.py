@@ -81,6 +81,8 @@ def result_row(request: Request, result: Result, origin: str) -> Row:
         "sortie_count": len(solution.sorties),
         "improvement_seconds": [seconds for seconds, _ in result.improvements],
         "improvement_values": [value for _, value in result.improvements],
+        "bound_seconds": [seconds for seconds, _ in result.bounds],
+        "bound_values": [value for _, value in result.bounds],
     }
 
 
@@ -118,6 +120,7 @@ def result_of_row(row: Row, instance: Instance) -> Result:
         _settings_of(row),
         interrupted=row["status"] == "interrupted",
         improvements=tuple(zip(row["improvement_seconds"], row["improvement_values"], strict=True)),
+        bounds=tuple(zip(row["bound_seconds"] or (), row["bound_values"] or (), strict=True)),
         **stored_fields,
     )
 

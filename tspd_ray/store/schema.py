@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from tspd_ray.model.options.parameters import Parameters
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _SORTIE = pa.struct([("launch", pa.int32()), ("customer", pa.int32()), ("recover", pa.int32())])
 _TASK = pa.struct([("kind", pa.string()), ("customer", pa.int32())])
@@ -58,8 +58,7 @@ FORMAT_1 = pa.schema(
     ]
 )
 
-# The current format, in which rows are written.
-SCHEMA = pa.schema(
+FORMAT_2 = pa.schema(
     [
         *FORMAT_1,
         *_columns(pa.list_(_ROUTE), "routes"),
@@ -70,6 +69,15 @@ SCHEMA = pa.schema(
         *_columns(pa.float64(), "truck_only_cost truck_only_time truck_only_distance"),
         *_columns(pa.int32(), "drones trucks_used"),
         *_columns(pa.list_(pa.int32()), "unserved"),
+    ]
+)
+_OLDER_FORMATS = (FORMAT_1, FORMAT_2)
+
+# The current format, in which rows are written. Until it is released, a new column is a line at its end.
+SCHEMA = pa.schema(
+    [
+        *FORMAT_2,
+        *_columns(pa.list_(pa.float64()), "bound_seconds bound_values"),
     ]
 )
 
@@ -92,8 +100,8 @@ def _if_it_has_a_plan(expression: str) -> str:
     return f"CASE WHEN truck_route IS NOT NULL THEN {expression} END"
 
 
-# What a row of format 1 would have had in the later columns, in SQL. The others are null.
-IMPLIED_BY_FORMAT_1 = {
+# What a row would have had in a column that its format lacks, in SQL. The other such columns are null.
+IMPLIED_BY_OLDER_FORMATS = {
     "routes": _if_it_has_a_plan(_ROUTES_OF_FORMAT_1),
     **_DEFAULTS_OF_LATER_PARAMETERS,
     "loops": "false",
@@ -104,11 +112,17 @@ IMPLIED_BY_FORMAT_1 = {
 }
 
 
+def first_format_with(column: str) -> int:
+    """The number of the format that added this column."""
+    formats = enumerate((*_OLDER_FORMATS, SCHEMA), start=1)
+    return min(version for version, schema in formats if column in schema.names)
+
+
 def in_current_format(table: pa.Table) -> pa.Table:
-    """Give rows of format 1 the later columns, as nulls. They keep their `format_version`."""
-    if not table.schema.equals(FORMAT_1):
+    """Give rows of an older format the later columns, as nulls. They keep their `format_version`."""
+    if not any(table.schema.equals(older) for older in _OLDER_FORMATS):
         return table
-    later_columns = list(SCHEMA)[len(FORMAT_1) :]
+    later_columns = list(SCHEMA)[table.num_columns :]
     for column in later_columns:
         table = table.append_column(column, pa.nulls(len(table), column.type))
     return table

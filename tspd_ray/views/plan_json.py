@@ -35,6 +35,7 @@ _SEARCH_KEYS = (
     "compile_seconds",
     "run_id",
     "improvements",
+    "bounds",
     "notes",
     "truck_only_cost",
     "truck_only_time",

@@ -57,6 +57,7 @@ class Result(Solved):
         iteration_numbers: An array of their numbers. Under a time limit it may have gaps.
         iteration_values: An array of the value that each of them reached.
         improvements: The best value over time, as pairs of seconds of search and value.
+        bounds: The lower bound over time, as such a pair for each rise. It is empty if none was recorded.
         interrupted: Whether the search was stopped early, so that this is its best plan so far.
         engine: "threads" or "ray".
         workers: The number of threads or Ray actors that searched.

@@ -46,6 +46,7 @@ class Solved:
         truck_only_cost: The baseline's cost, whatever the objective.
         truck_only_time: The baseline's completion time in minutes, whatever the objective.
         truck_only_distance: The baseline's km.
+        bounds: The seconds and the value of each rise of the lower bound.
     """
 
     instance: Instance
@@ -73,6 +74,7 @@ class Solved:
     truck_only_cost: float | None = None
     truck_only_time: float | None = None
     truck_only_distance: float | None = None
+    bounds: tuple[tuple[float, float], ...] = field(default=(), repr=False)
 
     @property
     def value(self) -> float:
