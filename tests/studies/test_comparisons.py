@@ -456,3 +456,28 @@ def test_the_instances_that_means_leave_out_are_named_once(with_failures):
 def test_naming_a_parameters_value_advises_to_compare_it(drones):
     with pytest.raises(InputError, match="add --compare drones"):
         table(drones, names="drones=1 as One")
+
+
+def test_runs_that_differ_in_the_gap_option_are_configurations_apart_from_the_gap_measure(store, write):
+    folder = store([run(8, "exact", 100), run(8, "exact", 104, gap=0.05), run(8, "exact", 101, gap=0.01)])
+    published = write("instance,value,objective,rules,proven\nn8,100,cost,ha,yes")
+    summary = table(folder, published=published)
+    assert [(row["gap_limit"], round(row["gap_percent"])) for row in summary] == [
+        (None, 0),
+        (0.01, 1),
+        (0.05, 4),
+    ]
+    named = means(folder, names="gap_limit=0.05 as rough")
+    assert named == {"instances": 1, "exact": 100, "exact, gap_limit=0.01": 101, "rough": 104}
+    assert [row["best"] for row in table(folder, where="gap_limit=0.01")] == [101]
+    assert default_axis(load_runs(folder)) == "gap_limit"
+    with pytest.raises(InputError, match="did you mean 'gap_limit'"):
+        table(folder, where="gap=0.01")
+    with pytest.raises(InputError, match="side by side anyway"):
+        table(folder, table="wide", compare="gap_limit")
+
+
+def test_gap_options_on_different_instances_share_no_mean(store):
+    folder = store([run(8, "exact", 100), run(14, "exact", 104, gap=0.05)])
+    rows_of_means = [row for row in table(folder) if row["instance"] == "geometric mean"]
+    assert {(row["gap_limit"], row["instances"]) for row in rows_of_means} == {(None, 1), (0.05, 1)}

@@ -80,6 +80,8 @@ def _placeholder(name: str, spec: Option) -> str:
     """What stands for a flag's value in the help."""
     if spec.word is not None:
         return f"N|{spec.word}"
+    if spec.fraction:
+        return "FRACTION"
     if spec.kind is not str:
         return "N"
     if spec.choices:

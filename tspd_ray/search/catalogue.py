@@ -187,6 +187,7 @@ ALGORITHMS = {
     "exact": Algorithm(
         Method("exact.exact"),
         features=(*_ONE_DRONE_FEATURES, "--start-from"),
+        settings=("gap",),
         most_customers=16,
         iteration_seconds=lambda customers: 4e-12 * customers**10,
         proves=True,

@@ -23,7 +23,7 @@ from tspd_ray.views.result import Result
 Row = dict[str, Any]  # a run's values by their columns; a column that it lacks is null
 
 # Options whose column has another name, because the plain name holds what happened.
-_COLUMN_OF_OPTION = {"algorithm": "requested_algorithm", "iterations": "iteration_limit"}
+_COLUMN_OF_OPTION = {"algorithm": "requested_algorithm", "iterations": "iteration_limit", "gap": "gap_limit"}
 # The fields of a result that are stored as they are, in columns of the same names.
 _RESULT_FIELDS = [
     field.name for field in fields(Result) if field.name in SCHEMA.names and field.name != "instance"

@@ -78,6 +78,7 @@ SCHEMA = pa.schema(
     [
         *FORMAT_2,
         *_columns(pa.list_(pa.float64()), "bound_seconds bound_values"),
+        *_columns(pa.float64(), "gap_limit"),
     ]
 )
 

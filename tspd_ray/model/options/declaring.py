@@ -29,6 +29,7 @@ class Option:
     # Whether it was added after the first release. Then its default is no part of a run's id, so that the
     # runs which that release has stored keep theirs.
     later: bool = False
+    fraction: bool = False  # whether it is below 1, so that a percentage is a mistake
 
     def clean(self, name: str, value: Any) -> Any:
         """Return `value` in this option's type, or raise an `InputError` that calls the option `name`."""
@@ -74,6 +75,8 @@ class Option:
             raise InputError(f"{name} must be a finite number, not {number}")
         if number < 0 or (self.positive and number == 0):
             raise InputError(f"{name} must be {'above 0' if self.positive else '0 or more'}, not {number:g}")
+        if self.fraction and number >= 1:
+            raise InputError(f"{name} must be a fraction below 1, such as 0.05 for 5%, not {number:g}")
         if number > self.most:
             raise InputError(f"{name} must be at most {self.most:,}, not {number:,}")
         return number

@@ -68,6 +68,7 @@ class SearchKeywords(TypedDict, total=False):
     seed: int | None
     construction: Construction | None
     local_search: bool | None
+    gap: float | None
 
 
 class EngineKeywords(TypedDict, total=False):

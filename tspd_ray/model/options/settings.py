@@ -48,6 +48,13 @@ class SearchSettings(OptionGroup):
     local_search: bool | None = option(
         bool, None, "Local search in grasp and grasp-plus.", shown_default="on"
     )
+    gap: float | None = option(
+        float,
+        None,
+        "exact stops once the plan is proven to be at most this fraction above the optimum: 0.01 for 1%.",
+        fraction=True,
+        shown_default="until it is proven optimal",
+    )
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,7 @@ SEARCH_OPTIONS = {
     "algorithm": "requested_algorithm",
     "construction": "construction",
     "local_search": "local_search",
+    "gap_limit": "gap_limit",  # `--gap`, under its column's name, since a group's `gap` is a measure
     "iterations": "iteration_limit",
     "time_limit": "time_limit",
     # The cores that a timed run really had. A failed run has no record of them, so it takes those asked for.

@@ -186,6 +186,8 @@ def _varying_search_options(groups: list[Group]) -> list[str]:
         if name in BUDGET_OPTIONS:
             limits = {group[name] for group in groups} - {None}
             varies = len(limits) > 1 or _differs_within(by_algorithm, name)
+        elif name == "gap_limit":  # it never follows from the instance, so no mean may pool two of them
+            varies = _differs_within(by_algorithm, name)
         else:
             varies = _differs_within(by_instance_and_algorithm, name)
         if varies:
