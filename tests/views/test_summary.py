@@ -1,5 +1,6 @@
 """The summary of a result, and tables on a terminal."""
 
+import math
 from dataclasses import replace
 
 import pytest
@@ -8,8 +9,8 @@ from helpers import MEDIUM, STOPS, solve, tspd
 import tspd_ray
 from tspd_ray import Instance, Result, Solution
 from tspd_ray.views.comparison import comparison
-from tspd_ray.views.html import _saving_sentence
-from tspd_ray.views.summary import summary_text
+from tspd_ray.views.html import _saving_sentence, html_report
+from tspd_ray.views.summary import above_optimum, facts, summary_text
 from tspd_ray.views.tables import render
 
 
@@ -63,3 +64,35 @@ def test_the_page_boasts_only_of_a_saving_that_there_is():
     assert _saving_sentence(replace(result, truck_only_value=2 * result.value)).startswith("Saves 50.0%")
     for factor in (0.9, 1, 1.0001):
         assert _saving_sentence(replace(result, truck_only_value=factor * result.value)) == ""
+
+
+@pytest.mark.parametrize(
+    ("value", "bound", "figure"),
+    [(100.61, 100, "0.7%"), (101, 100, "1.0%"), (101.0001, 100, "1.1%"), (100, 100, "0.1%"), (9, 6, "50.0%")],
+)
+def test_the_distance_to_the_optimum_is_rounded_up_and_never_zero(value, bound, figure):
+    assert above_optimum(value, bound) == f"at most {figure} above the optimum"
+
+
+@pytest.mark.parametrize(("value", "bound"), [(5, 0), (0, 0), (5, -math.inf), (math.inf, 5), (5, 1e-320)])
+def test_nothing_follows_without_a_bound_or_a_plan(value, bound):
+    assert above_optimum(value, bound) is None
+
+
+def test_the_summary_the_page_and_a_notebook_say_what_is_proven():
+    instance = Instance.from_coordinates([(0, 0), (1, 1)])
+    parameters, plan = instance.parameters(), Solution((0, 1, 0))
+    schedule = tspd_ray.evaluate(instance, parameters, plan)
+    result = Result(instance, parameters, plan, schedule, algorithm="exact", bound=99.35)  # its value is 100
+
+    def quality(**fields):
+        return dict(facts(replace(result, **fields)))["Quality"]
+
+    sentence = "at most 0.7% above the optimum (lower bound 99.35)"
+    assert quality() == sentence
+    assert quality(interrupted=True) == f"interrupted, so the best plan so far; {sentence}"
+    assert "0.7% above the optimum among truck-only tours" in quality(algorithm="tsp")
+    assert quality(bound=0.0) == quality(bound=None) == "checked, not proven optimal"
+    assert quality(bound=100.0, proven_optimal=True) == "proven optimal"
+    assert sentence in html_report(result, instance.clock)
+    assert sentence in result._repr_html_()

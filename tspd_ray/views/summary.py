@@ -12,6 +12,7 @@ from tspd_ray.views.tables import printable
 from tspd_ray.views.terminal import column_widths, padded, wrapped
 
 _LABEL_WIDTH = 9
+_ROUNDING_NOISE = 1e-12  # of a ratio. Without it, 101 against 100 would be rounded up to 1.1%
 
 
 def headline(result: Solved) -> str:
@@ -27,6 +28,20 @@ def headline(result: Solved) -> str:
     if solution.unserved:
         parts.append(f"{len(solution.unserved):,} NOT SERVED")
     return f"{result.instance.name}: {', '.join(parts)}"
+
+
+def above_optimum(value: float, bound: float) -> str | None:
+    """Say what a lower bound proves of a plan's value, as in "at most 0.7% above the optimum".
+
+    The figure is `value / bound - 1`, rounded up so that the sentence stays true. It is never 0.0%, which
+    would read as a proof. Returns None if nothing follows, as from a bound of 0 or before the first plan.
+    """
+    if not 0 < bound < math.inf:
+        return None
+    tenths_of_percent = 1000 * (value / bound - 1 - _ROUNDING_NOISE)
+    if not math.isfinite(tenths_of_percent):
+        return None
+    return f"at most {max(1, math.ceil(tenths_of_percent)) / 10:,.1f}% above the optimum"
 
 
 def summary_text(result: Solved, briefly: bool = False) -> str:
@@ -114,9 +129,11 @@ def _quality(result: Solved) -> str:
     parts = []
     if result.interrupted:
         parts.append("interrupted, so the best plan so far")
-    parts.append("checked, not proven optimal")
-    if result.gap is not None:
-        parts.append(f"bound {result.bound:,.2f}{scope}, gap {result.gap:.2%}")
+    distance = above_optimum(result.value, result.bound or 0.0)
+    if distance is None:
+        parts.append("checked, not proven optimal")
+    else:
+        parts.append(f"{distance}{scope} (lower bound {result.bound:,.2f})")
     return "; ".join(parts)
 
 
