@@ -139,7 +139,8 @@ class Result(Solved):
 
         Args:
             kind: "route" (the default) for a map, "timeline" for what each vehicle does minute by minute,
-                "convergence" for the best value over the search, or "all" for the three in one figure.
+                "convergence" for the best value and the lower bound over the search, or "all" for the three
+                in one figure.
 
         Returns:
             A matplotlib figure. It opens no window: show it in a notebook, or call its `savefig`.
