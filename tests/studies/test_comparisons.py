@@ -15,8 +15,10 @@ from tspd_ray.model.options.report_options import ReportOptions
 from tspd_ray.store.rows import encoded, request_row
 from tspd_ray.store.writer import Writer
 from tspd_ray.studies.reports.axis_plot import against_axis, default_axis
-from tspd_ray.studies.reports.curves import performance_profiles
+from tspd_ray.studies.reports.comparisons import set_compared
+from tspd_ray.studies.reports.curves import convergence, performance_profiles
 from tspd_ray.studies.reports.loading import load_runs
+from tspd_ray.studies.reports.references import add_ratios_to_bounds
 from tspd_ray.studies.reports.report import build_report
 
 
@@ -481,3 +483,68 @@ def test_gap_options_on_different_instances_share_no_mean(store):
     folder = store([run(8, "exact", 100), run(14, "exact", 104, gap=0.05)])
     rows_of_means = [row for row in table(folder) if row["instance"] == "geometric mean"]
     assert {(row["gap_limit"], row["instances"]) for row in rows_of_means} == {(None, 1), (0.05, 1)}
+
+
+def ratios_to_the_bound(folder, **options):
+    """Each ratio and whether its reference is proven, by instance and algorithm; and the notes."""
+    built = build_report(folder, ReportOptions(reference="bound", **options))
+    ratios = {}
+    for row in built.to_arrow().to_pylist():
+        ratio = row["ratio_percent"] and round(row["ratio_percent"], 6)
+        ratios[row["instance"], row["algorithm"]] = (ratio, row["reference_proven"])
+    return ratios, " ".join(built.notes)
+
+
+def test_the_bound_is_the_greatest_of_any_run_on_the_same_problem_but_for_tsp(store):
+    folder = store(
+        [
+            *(run(customers, "grasp", 220) for customers in (8, 10, 12)),
+            run(8, "exact", 110, {"bound": 110, "proven_optimal": True}),
+            run(8, "milp", 120, {"bound": 60}),
+            run(10, "exact", 230) | {"origin": "solve", "bound": 150},
+            run(10, "exact", 225) | {"origin": "solve", "bound": 200, "status": "interrupted"},  # its repeat
+            run(10, "exact", 300, {"bound": 300, "proven_optimal": True}, truck_cost=50),
+            run(10, "tsp", 400, {"bound": 400, "proven_optimal": True}),
+            run(12, "tsp", 400, {"bound": 400, "proven_optimal": True}),
+            run(12, "milp", 230, {"bound": 0}),
+        ]
+    )
+    ratios, notes = ratios_to_the_bound(folder, where="grasp")
+    assert [ratios[name, "grasp"] for name in ("n8", "n10", "n12")] == [
+        (200, True),
+        (110, False),
+        (None, None),
+    ]
+    assert "only a lower bound on instance n10, so the ratio may overstate" in notes
+    assert "no lower bound on instance n12; store a run of --algorithm exact" in notes
+    with pytest.raises(InputError, match=r"no stored run has a lower bound.*--algorithm exact"):
+        ratios_to_the_bound(folder, where="instance=n12")
+
+
+def test_compared_values_have_their_own_bounds_in_tables_and_plots(store):
+    bounded = [run(8, "exact", 1.1 * bound, {"bound": bound}, truck_cost=bound) for bound in (10, 20)]
+    folder = store([*bounded, run(8, "grasp", 1, truck_cost=30)])
+    ratios = means(folder, reference="bound", compare="truck_cost", where="exact")
+    assert list(ratios.values()) == pytest.approx([1, 110, 110])
+
+    runs = load_runs(folder, with_histories=True)
+    set_compared(runs, "truck_cost")
+    add_ratios_to_bounds(runs, folder)
+    (over_time,), (profile,) = convergence(runs), performance_profiles(runs, "mean")
+    assert [curve.ys[-1] for curve in over_time.curves.values()] == pytest.approx([10, 10])
+    assert [curve.xs[1] for curve in profile.curves.values()] == pytest.approx([1.1, 1.1])
+    assert "lower bound" in over_time.y_label and "lower bound" in profile.x_label
+
+
+def test_a_bound_above_a_stored_plan_is_called_wrong(store):
+    folder = store([run(8, "exact", 100, {"bound": 100, "proven_optimal": True}), run(8, "grasp", 99)])
+    ratios, notes = ratios_to_the_bound(folder)
+    assert ratios["n8", "grasp"] == (99, False)
+    assert "below the bound on instance n8" in notes
+
+
+def test_added_plans_with_the_name_bound_stay_a_reference(store):
+    added = run(8, "grasp", 50, {"algorithm": "bound", "requested_algorithm": "bound"})
+    ratios, notes = ratios_to_the_bound(store([added, run(8, "exact", 100, {"bound": 40})]))
+    assert ratios["n8", "exact"] == (200, False)
+    assert "added under the name bound" in notes

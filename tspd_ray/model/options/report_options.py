@@ -35,7 +35,10 @@ class ReportOptions(OptionGroup):
         str, None, "Model or reading options whose values are set side by side, such as drones."
     )
     reference: str | None = option(
-        str, None, "Add ratios to: an algorithm such as tsp, best, or pairs such as truck_cost=25."
+        str,
+        None,
+        "Add ratios to: an algorithm such as tsp, best, bound (the best stored lower bound), "
+        "or pairs such as truck_cost=25.",
     )
     published: str | None = option(
         str, None, "Add gaps to a CSV of published values, or to one of our tables, such as ha-cost-hga."

@@ -24,6 +24,10 @@ _PROFILE_LABELS = {
     "seconds": "factor of the best time",
     "saving": "factor by which the best saving is larger",
 }
+_LABELS_TO_BOUND = {
+    "mean": "mean value as a factor of the lower bound",
+    "best": "best value as a factor of the lower bound",
+}
 _PROFILE_STRETCH = 1.05  # a profile goes on a little past its largest factor, so that the last step shows
 _LEAST_PROFILE_WIDTH = 1e-4  # for when all configurations tie
 _CONVERGENCE_POINTS = 120  # on a curve
@@ -36,30 +40,35 @@ def performance_profiles(runs: Runs, measure: str) -> list[Panel]:
     A configuration's curve gives, for each factor, the share of the instances on which it is within that
     factor of the best configuration. At 1 that is the share on which it is the best. Where it has a failed
     or a partial run, it is within no factor, so its curve ends at the share that it has solved.
+
+    If the reference is the lower bound, a value's factor is of that, and not of the best configuration.
     """
-    comparisons = compare(runs, measure)
+    to_bound = runs.reference_is_bound and measure in _LABELS_TO_BOUND
+    comparisons = compare(runs, "ratio" if to_bound else measure)
     panels = []
     for groups in comparisons.comparable_sets():
-        factors = _performance_ratios(groups, measure)
+        factors = _performance_ratios(groups, measure, to_bound)
         finite = [factor for own in factors.values() for factor in own if math.isfinite(factor)]
         if not finite:
             continue
         right_end = 1 + _PROFILE_STRETCH * max(_LEAST_PROFILE_WIDTH, max(finite) - 1)
         curves = {configuration: _profile(own, right_end) for configuration, own in factors.items()}
         title = panel_title(groups, comparisons.shared_options)
-        x_label = _PROFILE_LABELS[measure]
+        x_label = (_LABELS_TO_BOUND if to_bound else _PROFILE_LABELS)[measure]
         panels.append(Panel(title, x_label, "share of the instances", curves, steps=True, shares=True))
     return panels
 
 
-def _performance_ratios(groups: list[Group], measure: str) -> dict[str, list[float]]:
-    """For each configuration, its factor of the best on each instance, in rising order."""
+def _performance_ratios(groups: list[Group], measure: str, to_bound: bool) -> dict[str, list[float]]:
+    """For each configuration, its factor of the best or of the bound on each instance, in rising order."""
     factors = defaultdict(list)
     for same_instance in group_by_one(groups, "instance").values():
         values = [group[measure] for group in same_instance if not has_unfinished(group)]
         for group in same_instance:
             if has_unfinished(group):
                 factor = math.inf
+            elif to_bound:
+                factor = _factor(group[measure], group["reference"])
             elif measure == "saving":
                 factor = _factor(max(values), group[measure])
             else:
@@ -95,26 +104,28 @@ class _GapOverTime(NamedTuple):
 def convergence(runs: Runs) -> list[Panel]:
     """The median gap of the runs' best plans over time, with a band between its quartiles.
 
-    The gap is to the published value if one was asked for, and else to the best run on the instance.
+    The gap is to the published value if one was asked for, or to the lower bound if that is the reference,
+    and else to the best run on the instance.
     """
-    to_published = runs.has("published")
-    if to_published:
+    if runs.has("published"):
+        target_key = "published"
         comparisons = compare(runs, "published")
         y_label = "gap to the published value (%)"
+    elif runs.reference_is_bound:
+        target_key = "reference"
+        comparisons = compare(runs, "ratio")
+        y_label = "gap to the lower bound (%)"
     else:
+        target_key = "best"
         comparisons = compare(runs, "seconds")
         y_label = "gap to the best of these runs (%)"
 
     panels = []
     for comparable in comparisons.comparable_sets():
-        groups = runs.finished_by_all(comparable, ["configuration"])
-        if to_published:
-            targets = {name: same[0]["published"] for name, same in group_by_one(groups, "instance").items()}
-        else:
-            targets = _least_by_instance(groups, "best")
+        groups = _with_targets(runs.finished_by_all(comparable, ["configuration"]), target_key)
         curves = {}
         for configuration, own in group_by_one(groups, "configuration").items():
-            each_run = _gaps_over_time(own, targets)
+            each_run = _gaps_over_time(own)
             if each_run:
                 curves[configuration] = _median_and_quartiles(each_run)
         if curves:
@@ -123,11 +134,11 @@ def convergence(runs: Runs) -> list[Panel]:
     return panels
 
 
-def _gaps_over_time(groups: list[Group], targets: dict[str, float]) -> list[_GapOverTime]:
-    """The gaps of each run whose time is known, to its instance's target. No gap to 0 can be given."""
+def _gaps_over_time(groups: list[Group]) -> list[_GapOverTime]:
+    """The gaps of each run whose time is known, to its group's `target`. No gap to 0 can be given."""
     each_run = []
     for group in groups:
-        target = targets[group["instance"]]
+        target = group["target"]
         for history in group["histories"]:
             if history["search_seconds"] is None or target == 0:
                 continue
@@ -152,11 +163,14 @@ def _median_and_quartiles(each_run: list[_GapOverTime]) -> Curve:
     return Curve(times.tolist(), median.tolist(), band=(lower.tolist(), upper.tolist()))
 
 
-def _least_by_instance(groups: list[Group], measure: str) -> dict[str, float]:
-    least = {}
+def _with_targets(groups: list[Group], key: str) -> list[Group]:
+    """Copies of the groups with the `target` of their gaps, which is a value of this key."""
+    if key == "reference":  # each group's own, as the values of `--compare` share no bound
+        return [group | {"target": group[key]} for group in groups]
+    targets = {}
     for instance, same in group_by_one(groups, "instance").items():
-        least[instance] = min(group[measure] for group in same)
-    return least
+        targets[instance] = same[0][key] if key == "published" else min(group[key] for group in same)
+    return [group | {"target": targets[group["instance"]]} for group in groups]
 
 
 def panel_title(groups: list[Group], options: list[str]) -> str:

@@ -91,6 +91,7 @@ class Runs:
     whole_store: list[Group]  # every stored group that has a finished run, whatever `--where` selects
     compared: list[str] = field(default_factory=list)  # the options of the problem that `--compare` names
     dependent: list[str] = field(default_factory=list)  # those that change with them, as `loops` with `rules`
+    reference_is_bound: bool = False  # whether the groups' `reference` is their lower bound
     published_name: str | None = None  # that `--names` gives to the published values
     left_out_of_means: set[str] = field(default_factory=set)  # instances, for a note
     notes: list[str] = field(default_factory=list)

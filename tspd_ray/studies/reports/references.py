@@ -1,9 +1,11 @@
 """The paper's ρ: a configuration's value in percent of a reference's, from runs in the same store."""
 
+import os
 from typing import NamedTuple
 
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.input_warnings import listed
+from tspd_ray.studies.reports.bounds import problem_of, stored_bounds
 from tspd_ray.studies.reports.conditions import (
     Conditions,
     meets,
@@ -22,6 +24,8 @@ from tspd_ray.studies.reports.groups import (
     instances_of,
 )
 from tspd_ray.studies.reports.loading import find_levels
+
+_HOW_TO_GET_A_BOUND = "store a run of --algorithm exact with the same parameters; a time limit will do"
 
 
 class _Reference(NamedTuple):
@@ -76,6 +80,48 @@ def add_ratios(runs: Runs, reference: str) -> None:
     for name in RULE_OPTIONS:
         if name in conditions:
             runs.note(f"The ratios are across values of {name}: they compare models, not methods.")
+
+
+def add_ratios_to_bounds(runs: Runs, location: str | os.PathLike[str]) -> None:
+    """Like `add_ratios`, with the best stored lower bound of each group's own problem as its reference.
+
+    Unlike `best`, it is never taken across the compared values.
+    """
+    if any(group["algorithm"] == "bound" for group in runs.whole_store):  # `add` has always allowed that name
+        runs.note("The reference is the plans that were added under the name bound, and no lower bound.")
+        add_ratios(runs, "bound")
+        return
+
+    runs.reference_is_bound = True
+    bounds = stored_bounds(location)
+    refuted = set()
+    for group in runs.groups:
+        bound = bounds.get(problem_of(group["stored"]))
+        if bound is None:
+            _set_ratio(group, _Reference(0, proven=False))
+            continue
+        _set_ratio(group, _Reference(bound.value, proven=bound.is_optimum and not bound.is_refuted))
+        if bound.is_refuted:
+            refuted.add(group["instance"])
+
+    if all(group["ratio"] is None for group in runs.groups):
+        raise InputError(
+            "no stored run has a lower bound above 0 on these instances and under their parameters, and "
+            f"that of tsp holds only for truck-only tours; {_HOW_TO_GET_A_BOUND}"
+        )
+    lacking = instances_of(group for group in runs.groups if group["runs"] and group["reference"] is None)
+    if lacking:
+        where = listed("instance", sorted(lacking))
+        runs.note(f"Some runs have no lower bound on {where}; {_HOW_TO_GET_A_BOUND}.")
+    unproven = instances_of(group for group in runs.groups if group["reference_proven"] is False) - refuted
+    if unproven:
+        runs.note(
+            f"The reference is only a lower bound on {listed('instance', sorted(unproven))}, so the ratio "
+            "may overstate the distance to the optimum."
+        )
+    if refuted:
+        where = listed("instance", sorted(refuted))
+        runs.note(f"A stored plan is below the bound on {where}, so that bound is wrong: a bug in tspd-ray.")
 
 
 def _set_ratio(group: Group, reference: _Reference) -> None:

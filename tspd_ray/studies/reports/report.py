@@ -21,7 +21,7 @@ from tspd_ray.studies.reports.groups import Runs
 from tspd_ray.studies.reports.loading import load_runs
 from tspd_ray.studies.reports.names import give_names
 from tspd_ray.studies.reports.pairwise_tests import tests_table
-from tspd_ray.studies.reports.references import add_ratios
+from tspd_ray.studies.reports.references import add_ratios, add_ratios_to_bounds
 from tspd_ray.studies.reports.savings import add_savings
 from tspd_ray.studies.reports.summary import summary_table
 from tspd_ray.studies.reports.wide import wide_table
@@ -118,7 +118,9 @@ def build_report(location: str | os.PathLike[str], asked: ReportOptions) -> Repo
     runs = load_runs(location, asked.where, with_histories=asked.kind == "convergence")
     if asked.compare is not None:
         set_compared(runs, asked.compare)
-    if asked.reference is not None:
+    if asked.reference == "bound":
+        add_ratios_to_bounds(runs, location)
+    elif asked.reference is not None:
         add_ratios(runs, asked.reference)
     if asked.published is not None:
         add_gaps(runs, asked.published)
