@@ -8,6 +8,8 @@ from helpers import SMALL, solve
 
 import tspd_ray
 from tspd_ray import Instance
+from tspd_ray.engine.driver import Driver
+from tspd_ray.search.exact import exact
 from tspd_ray.search.interface import Incumbent, Rank
 
 
@@ -49,6 +51,46 @@ def test_a_wrong_value_is_found_in_a_plan_that_leaves_stops_out(miscounting):
     instance = Instance.from_coordinates([(0, 0), (1, 0), (0, 1)], weights=[0, 2, 2])
     with pytest.raises(RuntimeWarning, match="internal error"):
         solve(instance, capacity=3, iterations=1)
+
+
+@pytest.fixture
+def claiming(monkeypatch):
+    """Makes `exact` report these bounds in turn, as multiples of the optimum, with or without a proof."""
+
+    def claim(factors, proven):
+        def search(context, incumbent):
+            for _ in find_optimum(context, incumbent):
+                pass
+            incumbent.proven = proven
+            for factor in factors:
+                incumbent.bound = factor * incumbent.rank.value
+                yield
+
+        monkeypatch.setattr(exact, "search", search)
+        monkeypatch.setattr(Driver, "slice_seconds", 0.0)  # so each bound is reported
+
+    find_optimum = exact.search
+    solve(tspd_ray.read(SMALL), algorithm="exact")  # which compiles it
+    return claim
+
+
+@pytest.mark.parametrize("proven", [False, True])
+def test_a_bound_above_a_plan_is_a_bug_whichever_report_brought_it(claiming, proven):
+    claiming([1.001, 0.9], proven)
+    with pytest.raises(
+        RuntimeWarning, match=r"internal error: the search's lower bound of .* is above a plan"
+    ):
+        solve(tspd_ray.read(SMALL), algorithm="exact")
+    with warnings.catch_warnings(action="ignore"):
+        result = solve(tspd_ray.read(SMALL), algorithm="exact")
+    assert (result.proven_optimal, result.bound, result.bounds) == (False, None, ())
+    assert "a bug in tspd-ray" in result.notes[0]
+
+
+def test_the_greatest_bound_counts_and_not_the_last(claiming):
+    claiming([0.5, 0.9, 0.7], proven=False)
+    result = solve(tspd_ray.read(SMALL), algorithm="exact")
+    assert result.bound == result.bounds[-1][1] == pytest.approx(0.9 * result.value)
 
 
 def with_far_customer(entry):

@@ -19,7 +19,7 @@ from tspd_ray.model.plan.solution import Solution
 from tspd_ray.search.data.costs import cost_model
 from tspd_ray.search.data.matrices import VehicleMatrices
 from tspd_ray.search.data.own_code import OwnCall
-from tspd_ray.search.interface import Baseline, Incumbent
+from tspd_ray.search.interface import Baseline, Incumbent, SearchContext
 from tspd_ray.search.spec import SearchSpec
 
 _CONVERGENCE_POINTS = 200  # enough for a plot of the best value over time
@@ -46,16 +46,19 @@ class Run(Job):
         self._fixed_workers = fixed_workers
         self._deadline = deadline
         self._matrices: tuple[Handle, ...] = ()  # the truck's and the drone's, once it is open
-        self._coordinator_incumbent = Incumbent()  # stays empty unless the search is in epochs
+        self._coordinator_incumbent = Incumbent()  # stays empty unless the workers cooperate
 
         # What was found.
         self.best: BestPlan | None = None
         self.baseline: Baseline | None = None
-        self.last_report: Report | None = None  # the newest report, with the search's bound and notes
+        self.last_report: Report | None = None  # the newest one of a worker
+        self.bound: float | None = None  # the greatest that was reported
+        self.proven = False
         self.iterations_finished = 0
         self._iteration_numbers: list[np.ndarray] = []  # an array for each report that had any
         self._iteration_values: list[np.ndarray] = []
         self._improvements: list[tuple[float, float]] = []  # each one's `time.monotonic` and value
+        self._bounds: list[tuple[float, float]] = []  # the same for each rise of the bound
         self.needs_restart = False  # a sweep's timed run has lost a worker, and must start afresh
 
         # What it took.
@@ -69,6 +72,12 @@ class Run(Job):
     def search_seconds(self) -> float:
         """The time that counts against a limit: the set-up, and from the first slice to the last."""
         return self.setup_seconds + max(0.0, self._last_slice_end - self._first_slice_start)
+
+    @property
+    def search_notes(self) -> tuple[str, ...]:
+        """What the search has to tell the user."""
+        of_workers = () if self.last_report is None else self.last_report.notes
+        return (*of_workers, *self._coordinator_incumbent.notes)
 
     def open(self, pool: Pool, matrices: tuple[Handle, Handle], setup_seconds: float) -> None:
         """Make the work: epochs where the workers can cooperate, and else independent iterations."""
@@ -113,7 +122,7 @@ class Run(Job):
     def catch_up(self) -> None:
         """Take in what a coordinator has found. Its plan is not built yet, as the next epoch may beat it."""
         incumbent = self._coordinator_incumbent
-        if incumbent.improvements or incumbent.finished:
+        if incumbent.improvements or incumbent.finished or self._raises_bound(incumbent.bound):
             now = time.monotonic()
             report = take_report(incumbent, call_started=now, slice_started=now, build_plan=False)
             self._record(report, sent=now)
@@ -151,19 +160,28 @@ class Run(Job):
         return numbers[order], values[order]
 
     def improvements(self) -> tuple[tuple[float, float], ...]:
-        """The convergence curve: each time that the best value fell, the seconds of search and that value.
-
-        The search's time is cut into equal intervals, and only the last point of each is kept.
-        """
-        last_in_interval: dict[int, tuple[float, float]] = {}
-        best = math.inf
+        """The convergence curve: each time that the best value fell, the seconds of search and that value."""
+        falling: list[tuple[float, float]] = []
         for moment, value in sorted(self._improvements):
-            if value < best:  # else it was new only to its own worker
-                best = value
-                seconds = self.setup_seconds + moment - self._first_slice_start
-                interval = int(_CONVERGENCE_POINTS * seconds / self.search_seconds)
-                last_in_interval[interval] = (seconds, value)
+            if value < (falling[-1][1] if falling else math.inf):  # else it was new only to its own worker
+                falling.append((moment, value))
+        return self._curve(falling)
+
+    def bounds(self) -> tuple[tuple[float, float], ...]:
+        """The same for each time that the lower bound rose."""
+        return self._curve(self._bounds)
+
+    def _curve(self, points: list[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
+        """The points by their seconds of search. Only the last is kept in each of some equal intervals."""
+        last_in_interval: dict[int, tuple[float, float]] = {}
+        for moment, value in points:
+            seconds = self.setup_seconds + moment - self._first_slice_start
+            interval = int(_CONVERGENCE_POINTS * seconds / self.search_seconds)
+            last_in_interval[interval] = (seconds, value)
         return tuple(last_in_interval.values())
+
+    def _raises_bound(self, bound: float | None) -> bool:
+        return bound is not None and (self.bound is None or bound > self.bound)
 
     def _seconds_left(self) -> float:
         """What the set-up has left of the time limit, or 0 without a limit."""
@@ -182,13 +200,18 @@ class Run(Job):
         )
 
     def _epoch_work(self, pool: Pool) -> EpochWork:
-        """The coordinator runs here in the driver, so it needs the matrices too."""
         spec = self._search_spec()
-        truck, drone = map(pool.fetch, self._matrices)
-        deadline = time.monotonic() + self._seconds_left()
-        context = spec.context(truck, drone, iterations=iter(()), deadline=deadline)
+        context = self._coordinator_context(spec, pool)
         coordinator = spec.method.load().Epochs(context, self._coordinator_incumbent)
         return EpochWork(spec, coordinator, self._fixed_workers)
+
+    def _coordinator_context(self, spec: SearchSpec, pool: Pool) -> SearchContext:
+        """A coordinator runs here in the driver, so it needs the matrices too."""
+        truck, drone = map(pool.fetch, self._matrices)
+        deadline = math.inf
+        if self.request.settings.time_limit is not None:
+            deadline = time.monotonic() + self._seconds_left()
+        return spec.context(truck, drone, iterations=iter(()), deadline=deadline)
 
     def _independent_work(self, workers: int) -> Work[Any]:
         settings = self.request.settings
@@ -238,5 +261,9 @@ class Run(Job):
             self.baseline = report.baseline.or_better(self.baseline)
         for seconds, value in report.improvements:
             self._improvements.append((sent + seconds, value))
+        if report.bound is not None and self._raises_bound(report.bound):
+            self.bound = report.bound
+            self._bounds.append((slice_start + report.seconds, report.bound))
+        self.proven = self.proven or report.proven
         if report.error is not None:
             self.fail(report.error)

@@ -6,7 +6,6 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from tspd_ray.engine.batches import Report
 from tspd_ray.engine.request import Request
 from tspd_ray.engine.run import Run
 from tspd_ray.model.errors import InputError, MissingRoadError, PlanError, TspdError
@@ -41,15 +40,17 @@ def checked_result(run: Run, **fields: Any) -> Result:
     # A search may not be able to express the plan that it started from, so that one competes here.
     best = min((plan for plan in (start, found) if plan is not None), key=lambda plan: plan.rank)
     mismatch = None if found is None else _mismatch(request, run.best.rank, found)
+    if mismatch is None:
+        mismatch = _contradiction(run.bound, best)
 
     # A search that has a plan's value wrong proves nothing. Nor does one whose plan a start has beaten.
     trusted = found is not None and mismatch is None and _agree(found.rank, best.rank)
-    proven = report.proven and trusted
+    proven = run.proven and trusted
     bound = None
     if proven:
         bound = best.schedule.value
-    elif report.bound is not None and (mismatch is None or not mismatch.is_bug):
-        bound = min(report.bound, best.schedule.value)
+    elif run.bound is not None and not _is_above(run.bound, best) and not (mismatch and mismatch.is_bug):
+        bound = min(run.bound, best.schedule.value)  # it may be above by rounding
 
     numbers, values = run.finished_iterations()
     result = Result(
@@ -68,7 +69,8 @@ def checked_result(run: Run, **fields: Any) -> Result:
         iteration_numbers=numbers,
         iteration_values=values,
         improvements=run.improvements(),
-        notes=_notes(run, report, mismatch, proven),
+        bounds=() if bound is None else tuple((at, min(value, bound)) for at, value in run.bounds()),
+        notes=_notes(run, mismatch, proven),
         run_id=request.run_id,
         **fields,
     )
@@ -131,6 +133,22 @@ def _mismatch(request: Request, searched: Rank, found: _CheckedPlan) -> _Mismatc
     )
 
 
+def _contradiction(bound: float | None, best: _CheckedPlan) -> _Mismatch | None:
+    """None unless a valid plan is below the search's lower bound. That is our bug, and tests fail on it."""
+    if bound is None or not _is_above(bound, best):
+        return None
+    values = f"the search's lower bound of {bound:.9g} is above a plan of {best.rank.value:.9g}"
+    warnings.warn(f"internal error: {values}", RuntimeWarning, stacklevel=1)
+    return _Mismatch(
+        f"The plan and its value are checked, but {values}: that is a bug in tspd-ray.", is_bug=True
+    )
+
+
+def _is_above(bound: float, plan: _CheckedPlan) -> bool:
+    """Whether a bound on the plans that serve everyone is above such a one, by more than rounding."""
+    return not plan.rank.unserved and bound > plan.rank.value and not _agree(Rank.complete(bound), plan.rank)
+
+
 def _rounding_of_waits(request: Request, schedule: Schedule) -> float:
     """How far rounding can move a plan's cost. Each wait is the difference of two readings of a clock."""
     parameters = request.parameters
@@ -161,12 +179,12 @@ def _enormous_leg(instance: Instance, solution: Solution) -> str | None:
     return None
 
 
-def _notes(run: Run, report: Report, mismatch: _Mismatch | None, proven: bool) -> tuple[str, ...]:
+def _notes(run: Run, mismatch: _Mismatch | None, proven: bool) -> tuple[str, ...]:
     request = run.request
     notes = []
     if request.start is not None:
         notes.append(request.start.note)
-    notes += report.notes
+    notes += run.search_notes
     if mismatch is not None:
         notes.append(mismatch.note)
     limit = request.settings.time_limit
@@ -174,7 +192,7 @@ def _notes(run: Run, report: Report, mismatch: _Mismatch | None, proven: bool) -
         notes.append(
             f"Set-up alone took {run.setup_seconds:.2f} s, over the time limit: this is the first valid plan."
         )
-    if request.record.proves and not proven and not report.notes:
+    if request.record.proves and not proven and not run.search_notes:
         notes.append("The search ended before it could prove this plan optimal.")
     return tuple(notes)
 
