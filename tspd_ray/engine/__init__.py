@@ -21,7 +21,8 @@ Read the files in this order:
     batches.py      the batches and the reports
     worker.py       what a worker does with a batch
     dispatch.py     how independent iterations are cut into batches
-    epoch_work.py   the same for a search whose workers cooperate
+    epoch_work.py   the same for a search whose workers cooperate in epochs
+    task_work.py    and for one that hands out tasks one by one, as a tree does its nodes
     job.py          what the driver needs from a job
     run.py          the job that is one run
     pool.py         what the driver needs from a pool

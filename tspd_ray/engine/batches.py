@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tspd_ray.model.plan.solution import Solution
-from tspd_ray.search.epochs import EpochTask
 from tspd_ray.search.interface import Baseline, Incumbent, Rank
 from tspd_ray.search.spec import SearchSpec
+from tspd_ray.search.tasks import Task
 
 
 @dataclass(frozen=True)
@@ -37,16 +37,22 @@ class TimedBatch:
 
 
 @dataclass(frozen=True)
-class EpochBatch:
+class TaskBatch:
     """One task of a search whose workers cooperate."""
 
     spec: SearchSpec
-    task: EpochTask
+    task: Task
     seconds: float
+
+
+@dataclass(frozen=True)
+class EpochBatch(TaskBatch):
+    """One task of an epoch."""
+
     epoch: int  # its number, by which a late answer is recognised
 
 
-Batch = CountedBatch | TimedBatch | EpochBatch
+Batch = CountedBatch | TimedBatch | TaskBatch
 
 
 class BestPlan(NamedTuple):
@@ -90,7 +96,7 @@ class Report:
     own_seconds: float | None = None
     notes: tuple[str, ...] = ()
     error: str | None = None  # what the search raised, which also ends the batch
-    answer: Any = None  # what an epoch's task returned, or the finished runs of a sweep
+    answer: Any = None  # what a task returned, or the finished runs of a sweep
 
 
 def take_report(

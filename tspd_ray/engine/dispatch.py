@@ -16,10 +16,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
-from tspd_ray.engine.batches import CountedBatch, EpochBatch, Report, TimedBatch
+from tspd_ray.engine.batches import CountedBatch, EpochBatch, Report, TaskBatch, TimedBatch
 from tspd_ray.search.spec import SearchSpec
 
-AnyBatch = TypeVar("AnyBatch", CountedBatch, TimedBatch, EpochBatch)
+AnyBatch = TypeVar("AnyBatch", CountedBatch, TimedBatch, TaskBatch, EpochBatch)
 IterationBatch = TypeVar("IterationBatch", CountedBatch, TimedBatch)
 
 ENDLESS = 1 << 62  # the number of iterations of a run that only its time limit ends

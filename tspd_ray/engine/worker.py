@@ -8,7 +8,7 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from tspd_ray.engine.batches import Batch, CountedBatch, EpochBatch, Report, TimedBatch, take_report
+from tspd_ray.engine.batches import Batch, CountedBatch, Report, TaskBatch, TimedBatch, take_report
 from tspd_ray.engine.pool import Reports
 from tspd_ray.model.errors import described
 from tspd_ray.search.data.matrices import VehicleMatrices
@@ -42,7 +42,7 @@ def _limits_of(batch: Batch, now: float, slice_seconds: float) -> _Limits:
     deadline = now + batch.seconds
     if isinstance(batch, TimedBatch):
         return _Limits(batch.iterations, deadline, deadline, cut_off=deadline)
-    # An epoch's task is never cut off, since its answer would be lost.
+    # A task is never cut off, since its answer would be lost.
     return _Limits(range(1), deadline, deadline, cut_off=math.inf)
 
 
@@ -90,7 +90,7 @@ class _SlicedSearch:
     ) -> Generator[None, None, None]:
         """The search with its set-up, so that a failure in either is caught and reported."""
         context = batch.spec.context(truck, drone, iter(self._numbers), self._limits.deadline)
-        if isinstance(batch, EpochBatch):
+        if isinstance(batch, TaskBatch):
             task = copy.deepcopy(batch.task)  # Ray's arrays are read-only, and numba would compile again
             self._answer = yield from task(context, self._incumbent)
         else:

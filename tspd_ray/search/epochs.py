@@ -11,21 +11,18 @@ reduces their answers to one plan, from which the next epoch starts:
 """
 
 import time
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, Protocol
 
 from tspd_ray.search.interface import Incumbent, SearchContext
-
-# A task yields as often as an algorithm does, and then returns its answer. It is never cut off, so it must
-# keep the context's deadline itself. The task and its answer travel to other machines, so both must pickle.
-EpochTask = Callable[[SearchContext, Incumbent], Generator[None, None, Any]]
+from tspd_ray.search.tasks import Task
 
 
 class Epoch(NamedTuple):
     """The tasks that run side by side between two reductions."""
 
-    tasks: Sequence[EpochTask]
+    tasks: Sequence[Task]
     seconds: float  # that each task may take
 
 
