@@ -78,6 +78,21 @@ def construct_tour(
     return initial
 
 
+def tour_from_order(context: SearchContext, iteration: int, order: Nodes, hottest: float) -> InitialTour:
+    """A giant tour that was found elsewhere, as one to anneal from this temperature at most."""
+    surrogate = with_surrogate_roads(context.problem, context.symmetric)
+    local_leg_costs = _local_leg_costs(surrogate, order)
+    return InitialTour(
+        value=order_value(context.problem, order),
+        iteration=iteration,
+        order=order.copy(),
+        neighbours=surrogate.neighbours,
+        local_leg_costs=local_leg_costs,
+        drone_saving=_drone_saving(surrogate, order, local_leg_costs),
+        temperature_limit=hottest,
+    )
+
+
 def _or_users_plan(initial: InitialTour, context: SearchContext) -> InitialTour:
     """The giant tour of the plan to start from, if there is one and it beats the constructed tour."""
     if context.start is None:

@@ -12,7 +12,7 @@ from itertools import chain
 
 import numpy as np
 
-from tspd_ray.search.anneal.construction import InitialTour, construct_tour
+from tspd_ray.search.anneal.construction import InitialTour, construct_tour, tour_from_order
 from tspd_ray.search.anneal.fixed_edges import no_fixed_edges
 from tspd_ray.search.anneal.giant_tour import offer_order, order_value
 from tspd_ray.search.anneal.metropolis import new_annealer, try_moves
@@ -49,10 +49,21 @@ def search(context: SearchContext, incumbent: Incumbent) -> Iterator[None]:
     return run_iterations(context, pace, iterate)
 
 
-def warm_start(context: SearchContext, incumbent: Incumbent) -> Generator[None, None, float]:
-    """Offer a good plan quickly, for an exact method to start from, and return its value."""
-    budget = Budget(TUNING.counted_effort * context.customers, context.deadline, timed=False)
-    return _iterate(context, incumbent, 0, budget)
+def warm_start(
+    context: SearchContext, incumbent: Incumbent, iteration: int = 0, effort: float = TUNING.counted_effort
+) -> Generator[None, None, float]:
+    """Offer a good plan for an exact method, after so many moves for each customer. Returns its value."""
+    budget = Budget(effort * context.customers, context.deadline, timed=False)
+    return _iterate(context, incumbent, iteration, budget)
+
+
+def anneal_order(
+    context: SearchContext, incumbent: Incumbent, iteration: int, order: Nodes, hottest: float, effort: float
+) -> Generator[None, None, tuple[Nodes, float]]:
+    """Cool a given giant tour from this temperature at most. Returns the best order, and its plan's value."""
+    initial = tour_from_order(context, iteration, order, hottest)
+    budget = Budget(effort * context.customers, context.deadline, timed=False)
+    return _anneal(context, incumbent, initial, budget)
 
 
 def _iterate(
@@ -63,15 +74,15 @@ def _iterate(
     early_budgets = budget.take_early_coolings(TUNING.early_share, TUNING.early_effort * context.customers)
     least_value = math.inf
     for part in chain(early_budgets, [budget]):
-        value = yield from _anneal(context, incumbent, initial, part)
+        _, value = yield from _anneal(context, incumbent, initial, part)
         least_value = min(least_value, value)
     return least_value
 
 
 def _anneal(
     context: SearchContext, incumbent: Incumbent, initial: InitialTour, budget: Budget
-) -> Generator[None, None, float]:
-    """Cool the initial tour, quench it, and split it once more. Returns the value of its plan."""
+) -> Generator[None, None, tuple[Nodes, float]]:
+    """Cool the initial tour, quench it, and split it once more. Returns its order, and its plan's value."""
     best_order = initial.order
     least_offered = initial.value
     if context.customers > 1:
@@ -85,8 +96,8 @@ def _anneal(
     plan, value = split_order(context.problem, best_order, TUNING.final_span)
     offer_plan(incumbent, plan, value, initial.iteration)
     if least_offered < value - context.problem.epsilon:  # rarely, a tour on the way had the better plan
-        return least_offered
-    return value
+        return best_order, least_offered
+    return best_order, value
 
 
 def _moves_per_copy(customers: int) -> int:
