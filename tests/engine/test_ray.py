@@ -227,6 +227,13 @@ def test_a_solve_survives_a_killed_actor_and_a_removed_node(cluster, ray):
         assert plan[key] == expected[key]
 
 
+def test_a_proof_survives_a_killed_actor_and_a_removed_node(cluster, ray):
+    search = ["solve", MEDIUM, "--algorithm", "exact", "--endurance-rule", "relaunch"]
+    plan = run_disturbed(cluster, ray, *search)
+    assert (plan["proven_optimal"], plan["engine"]) == (True, "ray")
+    assert plan["value"] == pytest.approx(tspd_json(*search)["value"])
+
+
 def test_epochs_survive_a_killed_and_a_stopped_actor_and_use_a_node_that_joins(cluster, ray, tmp_path):
     instance = tmp_path / "large.txt"
     tspd("generate", "--customers", 1000, "--area", 10_000, "--out", instance)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import pytest
-from helpers import MEDIUM, SMALL, solve
+from helpers import SMALL, solve
 
 import tspd_ray
 from tspd_ray import InputError, Instance, Solution
@@ -14,11 +14,9 @@ from tspd_ray.model.options.settings import ALGORITHMS, SearchSettings
 from tspd_ray.search import catalogue
 
 
-def test_auto_proves_small_instances_and_exact_refuses_large_ones():
+def test_auto_proves_small_instances():
     result = solve(tspd_ray.read(SMALL))
     assert (result.algorithm, result.proven_optimal, result.gap) == ("exact", True, 0)
-    with pytest.raises(InputError, match=r"up to 16 customers.*grasp-anneal"):
-        solve(tspd_ray.read(MEDIUM), algorithm="exact")
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

@@ -120,7 +120,10 @@ def test_only_a_counted_run_takes_the_workers_that_are_idle(tmp_path, budget, wo
         ("instances = ['a.txt']\n[options]\nseeds = [1]", "seeds belongs at the top"),
         ("instances = ['a.txt']\n[options]\npayload = 1\n[grid]\npayload = [2]", "in both"),
         ("instances = ['a.txt']\nseeds = [1, -2]", "seed must be 0 or more"),
-        ("instances = ['a.txt']\n[grid]\nalgorithm = ['grasp', 'exact']", "exact takes up to 16"),
+        (
+            "instances = ['a.txt']\n[grid]\nalgorithm = ['grasp', 'exact']\nrules = ['murray-chu']",
+            "exact takes up to 16",
+        ),
         ("instances = ['a.txt', 'none/*']", "no instance matches 'none/*'"),
         ("instances = ['a.txt', 'empty']", "empty: the file is empty"),
         ("instances = ['a.txt'\n[grid]", "line 2"),

@@ -73,7 +73,8 @@ class Request:
         if skipped:  # not every algorithm can leave a stop out
             algorithm, settings = catalogue.resolve(instance, parameters, asked, has_start, skips_stops=True)
         record = catalogue.record_of(algorithm)
-        if settings.time_limit is None or not record.iterated:
+        is_timed = record.iterated and settings.time_limit is not None
+        if not is_timed and instance.customers <= record.shared_above:
             workers = None  # the plan is the same on any number, so the number is no part of the run's id
         return cls(instance, parameters, settings, algorithm, workers, start, code)
 
@@ -81,6 +82,11 @@ class Request:
     def record(self) -> Algorithm:
         """The algorithm's record in the catalogue."""
         return catalogue.record_of(self.algorithm)
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether several workers share the run although it has no iterations, as they do a tree."""
+        return self.instance.customers > self.record.shared_above
 
     @property
     def method(self) -> Method:

@@ -13,6 +13,7 @@ from tspd_ray.engine.epoch_work import EpochWork
 from tspd_ray.engine.job import Job, too_many_losses
 from tspd_ray.engine.pool import Call, Handle, Pool
 from tspd_ray.engine.request import Request
+from tspd_ray.engine.task_work import TaskWork
 from tspd_ray.engine.worker import search
 from tspd_ray.model.errors import described
 from tspd_ray.model.plan.solution import Solution
@@ -80,7 +81,7 @@ class Run(Job):
         return (*of_workers, *self._coordinator_incumbent.notes)
 
     def open(self, pool: Pool, matrices: tuple[Handle, Handle], setup_seconds: float) -> None:
-        """Make the work: epochs where the workers can cooperate, and else independent iterations."""
+        """Make the work: tasks or epochs where the workers can cooperate, and else independent iterations."""
         self._matrices = matrices
         self.setup_seconds = setup_seconds
         time_limit = self.request.settings.time_limit
@@ -88,7 +89,9 @@ class Run(Job):
             # All time that has gone counts as set-up, since other jobs may have come first.
             self.setup_seconds = time_limit - (self._deadline - time.monotonic())
 
-        if self._runs_in_epochs():
+        if self.request.method.in_tasks:
+            self.work = self._task_work(pool)
+        elif self._runs_in_epochs():
             self.work = self._epoch_work(pool)
         elif self._fixed_workers is None:
             self.work = self._independent_work(max(1, len(pool.workers())))
@@ -204,6 +207,12 @@ class Run(Job):
         context = self._coordinator_context(spec, pool)
         coordinator = spec.method.load().Epochs(context, self._coordinator_incumbent)
         return EpochWork(spec, coordinator, self._fixed_workers)
+
+    def _task_work(self, pool: Pool) -> TaskWork:
+        spec = self._search_spec()
+        context = self._coordinator_context(spec, pool)
+        source = spec.method.load().Tasks(context, self._coordinator_incumbent)
+        return TaskWork(spec, source, context.deadline, self._fixed_workers)
 
     def _coordinator_context(self, spec: SearchSpec, pool: Pool) -> SearchContext:
         """A coordinator runs here in the driver, so it needs the matrices too."""

@@ -10,7 +10,9 @@
     anneal/         grasp-anneal, the default for one truck and one drone
     fleet/          grasp-fleet
     epochs.py       how the workers of those two cooperate on a large instance
-    exact/, milp/   the two exact methods
+    exact/, milp/   two exact methods for small instances
+    branch_price/   exact for larger ones, by branch, cut and price
+    tasks.py        how the workers share its tree
     own/            a user's method
     catalogue.py    what each algorithm supports, and which one `auto` takes
 

@@ -60,6 +60,8 @@ class _Thresholds(NamedTuple):
     exact_always_quick: int = 7  # `exact` takes well under a second on so many, whatever the prices
     exact_quick: int = 13  # and on so many, unless waiting costs more than driving
     exact_quick_on_roads: int = 12  # the same for least cost, if each road has a speed of its own
+    exact_tree: int = 14  # from so many on, branch, cut and price is faster than the dynamic programme
+    exact_programme: int = 16  # the most that the dynamic programme has the memory for
 
 
 _THRESHOLDS = _Thresholds()
@@ -74,6 +76,7 @@ class Method(NamedTuple):
     module: str
     for_fleets: bool = False  # it takes a `Fleet`, and handles a route's end itself
     in_epochs: bool = False  # under a time limit its workers cooperate, led by the module's class `Epochs`
+    in_tasks: bool = False  # its workers take tasks one by one from the module's class `Tasks`
 
     def load(self) -> ModuleType:
         """Import the module, and with it numba and the kernels."""
@@ -82,6 +85,7 @@ class Method(NamedTuple):
 
 ANNEAL_IN_EPOCHS = Method("anneal.epochs", in_epochs=True)
 FLEET_IN_EPOCHS = Method("fleet.epochs", for_fleets=True, in_epochs=True)
+BRANCH_AND_PRICE = Method("branch_price.branch_price", in_tasks=True)
 VARIANT_SUFFIX = "-variant"  # after a method's module, it names the kernels that are compiled for a `Variant`
 
 # For a large run, the method that replaces an algorithm's usual one. It is given the number of customers.
@@ -96,10 +100,12 @@ class Algorithm:
     features: tuple[str, ...] = ()  # that it supports, beyond the paper's problem
     settings: tuple[str, ...] = ()  # that it uses, beyond the time limit and the seed
     most_customers: float = math.inf
+    most_customers_with: tuple[tuple[str, int], ...] = ()  # the features that lower that limit, and to what
     large_method: LargeMethod | None = None
+    shared_above: float = math.inf  # beyond so many customers several workers share a run without iterations
     # The budget if none is given: a number of iterations, or the seconds for a number of customers.
     default_iterations: int | None = None
-    default_seconds: Callable[[int], float] | None = None
+    default_seconds: Callable[[int], float | None] | None = None
     # A rough guess at one iteration's seconds on one core, for a number of customers.
     iteration_seconds: Callable[[int], float] = lambda customers: 2e-3 * customers
     proves: bool = False  # it ends with a proof of optimality, unless it is stopped
@@ -139,6 +145,19 @@ def _large_fleet(customers: int, parameters: Parameters, settings: SearchSetting
     if customers >= _THRESHOLDS.fleet_epochs and parameters.most_trucks >= _THRESHOLDS.fleet_epochs_trucks:
         return FLEET_IN_EPOCHS
     return None
+
+
+def _large_exact(customers: int, parameters: Parameters, settings: SearchSettings) -> Method | None:
+    # A prepared launch makes an operation's cost depend on the next one, which a column cannot express.
+    if customers >= _THRESHOLDS.exact_tree and parameters.preparation == 0:
+        return BRANCH_AND_PRICE
+    return None
+
+
+def _exact_seconds(customers: int) -> float:
+    if customers < _THRESHOLDS.exact_tree:
+        return 4e-12 * customers**10
+    return 4e-7 * customers**4
 
 
 QUICK_TOUR = "quick-tour"  # not offered to users: the truck-only baseline, where an algorithm finds none
@@ -188,8 +207,13 @@ ALGORITHMS = {
         Method("exact.exact"),
         features=(*_ONE_DRONE_FEATURES, "--start-from"),
         settings=("gap",),
-        most_customers=16,
-        iteration_seconds=lambda customers: 4e-12 * customers**10,
+        most_customers=250,
+        most_customers_with=(("--rules murray-chu", _THRESHOLDS.exact_programme),),
+        large_method=_large_exact,
+        # Up to there, runs have neither workers nor a time limit in their released ids.
+        shared_above=_THRESHOLDS.exact_programme,
+        default_seconds=lambda customers: 600.0 if customers > _THRESHOLDS.exact_programme else None,
+        iteration_seconds=_exact_seconds,
         proves=True,
     ),
     "milp": Algorithm(
@@ -204,7 +228,10 @@ ALGORITHMS = {
     # It is given the whole instance and all parameters, and the evaluator sees whether it has kept them.
     OWN: Algorithm(Method("own.own", for_fleets=True), features=_FLEET_FEATURES),
 }
-METHODS = (*(algorithm.method for algorithm in ALGORITHMS.values()), ANNEAL_IN_EPOCHS, FLEET_IN_EPOCHS)
+METHODS = (
+    *(algorithm.method for algorithm in ALGORITHMS.values()),
+    *(ANNEAL_IN_EPOCHS, FLEET_IN_EPOCHS, BRANCH_AND_PRICE),
+)
 _GENERAL_ALGORITHMS = ("grasp-anneal", "grasp-fleet")  # `auto` takes the first that supports a run
 
 
@@ -233,22 +260,36 @@ def resolve(
     general = _general_algorithm(features)
     name = asked.algorithm
     if name == "auto":
-        if not _unsupported("exact", features) and _exact_is_quick(instance, parameters):
+        if asked.gap is not None:  # no other has a use for it
+            name = "exact"
+        elif not _unsupported("exact", features) and _exact_is_quick(instance, parameters):
             name = "exact"
         else:
             name = general or _GENERAL_ALGORITHMS[-1]
 
+    refusal = _refusal(name, instance, features)
+    if refusal is not None and asked.gap is not None and name == "exact":
+        raise InputError(f"--gap needs exact, but {refusal}; leave it out, and use --algorithm {general}")
+    if refusal is not None:
+        advice = f"; use --algorithm {general}" if general else ""
+        raise InputError(f"{refusal}{advice}")
+    return name, _settings_in_effect(name, asked, instance.customers)
+
+
+def _refusal(name: str, instance: Instance, features: list[str]) -> str | None:
+    """Why this algorithm cannot do the run, or None if it can."""
     unsupported = _unsupported(name, features)
     if unsupported:
-        advice = f"; use --algorithm {general}" if general else ""
-        raise InputError(f"{name} cannot serve {unsupported[0]}{advice}")
-    most_customers = record_of(name).most_customers
-    if instance.customers > most_customers:
-        raise InputError(
-            f"{name} takes up to {most_customers} customers, and {instance.name} has "
-            f"{instance.customers}; use --algorithm {general}"
-        )
-    return name, _settings_in_effect(name, asked, instance.customers)
+        return f"{name} cannot serve {unsupported[0]}"
+    record = record_of(name)
+    limits = [
+        (most, f" with {feature}") for feature, most in record.most_customers_with if feature in features
+    ]
+    for most, condition in [*limits, (record.most_customers, "")]:
+        if instance.customers > most:
+            size = f"{instance.name} has {instance.customers}"
+            return f"{name} takes up to {most} customers{condition}, and {size}"
+    return None
 
 
 def features_of(
@@ -306,14 +347,16 @@ def _settings_in_effect(name: str, asked: SearchSettings, customers: int) -> Sea
         if setting in used or getattr(asked, setting) == getattr(type(asked), setting):
             continue
         if setting not in _TOLERATED_SETTINGS:
-            raise InputError(f"{name} cannot serve {flag_of(setting)}")
+            able = [other for other, record in ALGORITHMS.items() if setting in record.settings]
+            advice = f"; use --algorithm {able[0]}" if able else ""
+            raise InputError(f"{name} cannot serve {flag_of(setting)}{advice}")
         settings = replace(settings, **{setting: getattr(type(asked), setting)})
 
     if "construction" in used and settings.construction is None:
         settings = replace(settings, construction="nearest")
     if "local_search" in used and settings.local_search is None:
         settings = replace(settings, local_search=True)
-    if settings.time_limit is None and settings.iterations is None:
+    if settings.time_limit is None and settings.iterations is None and settings.gap is None:
         settings = replace(settings, iterations=algorithm.default_iterations)
         if algorithm.default_seconds is not None:
             settings = replace(settings, time_limit=algorithm.default_seconds(customers))

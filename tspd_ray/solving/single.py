@@ -24,6 +24,7 @@ from tspd_ray.solving.notes import replaced_defaults_notes, settings_notes
 from tspd_ray.solving.own_method import algorithm_name, own_code
 from tspd_ray.solving.startup import Observer, choose_engine, started_driver
 from tspd_ray.views.result import Result
+from tspd_ray.views.summary import above_optimum
 
 # What needs numba or pyarrow is imported where it is used, so that wrong input is refused without waiting.
 if TYPE_CHECKING:
@@ -61,6 +62,8 @@ class Solving:
 
         if self.request.record.iterated:
             self._engine = choose_engine(engine, long=self.request.expected_seconds > _LONG_SECONDS)
+        elif self.request.is_shared:  # a tree often ends long before its limit, and threads start at once
+            self._engine = choose_engine(engine, long=False)
         else:
             self._engine = choose_engine(replace(engine, workers=1), long=False)
         self._model_path = model_path
@@ -273,4 +276,8 @@ def _status(run: "Run") -> str:
         return "searching"
     if run.best.rank.unserved:
         return f"{run.best.rank.unserved:,} stops left out"
-    return f"best {run.best.rank.value:,.2f}"
+    status = f"best {run.best.rank.value:,.2f}"
+    distance = above_optimum(run.best.rank.value, run.bound or 0.0)
+    if distance is None:
+        return status
+    return f"{status}, bound {run.bound:,.2f}: {distance}"

@@ -120,6 +120,9 @@ def finished_run_ids(folder: Folder) -> set[str]:
     """
     iterated_algorithms = [name for name, record in ALGORITHMS.items() if record.iterated]
     cores_do_not_matter = pc.field("time_limit").is_null() | ~pc.field("algorithm").isin(iterated_algorithms)
+    for name, record in ALGORITHMS.items():
+        is_shared = (pc.field("algorithm") == name) & (pc.field("customers") > record.shared_above)
+        cores_do_not_matter &= ~is_shared | pc.field("time_limit").is_null()
     cores_in_a_sweep = pc.coalesce(pc.field("requested_workers"), pa.scalar(1, pa.int32()))
     is_comparable = (
         (pc.field("origin") == "sweep") | cores_do_not_matter | (pc.field("workers") == cores_in_a_sweep)

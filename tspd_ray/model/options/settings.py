@@ -32,7 +32,7 @@ class SearchSettings(OptionGroup):
         None,
         "Seconds of search, without engine start-up and compiling.",
         positive=True,
-        shown_default="by the size, up to 60; see the summary's note",
+        shown_default="by the size and the algorithm; see the summary's note",
     )
     iterations: int | None = option(
         int,
