@@ -339,7 +339,8 @@ def _general_algorithm(features: list[str]) -> str | None:
 def _settings_in_effect(name: str, asked: SearchSettings, customers: int) -> SearchSettings:
     algorithm = record_of(name)
     used = _COMMON_SETTINGS | set(algorithm.settings)
-    if asked.algorithm == "auto":  # its iterations are part of the run's id, whichever algorithm it takes
+    # The iterations of `auto` are part of the run's id, whichever algorithm it takes for the instance.
+    if asked.algorithm == "auto" and asked.gap is None:
         used.add("iterations")
 
     settings = asked

@@ -7,6 +7,8 @@ from tspd_ray.engine.request import Request
 from tspd_ray.model.options.declaring import flag_of
 from tspd_ray.model.options.parameters import Parameters
 
+_BUDGETS = ("iterations", "gap")  # the settings that end a search, besides the time limit
+
 
 def settings_notes(request: Request, options: Mapping[str, Any]) -> Iterator[str]:
     """Name the settings that the algorithm has no use for, and the budget if none was given."""
@@ -24,9 +26,10 @@ def settings_notes(request: Request, options: Mapping[str, Any]) -> Iterator[str
         budget = f"{settings.iterations:,} iterations"
     else:
         return
+    flags = ["--time-limit", *(flag_of(name) for name in _BUDGETS if name in request.record.settings)]
     yield (
         f"No budget was given, so it is {budget} for {request.instance.customers:,} customers; "
-        "set --time-limit or --iterations to change it."
+        f"set {' or '.join(flags)} to change it."
     )
 
 

@@ -151,6 +151,12 @@ def test_in_a_sweep_it_is_a_run_like_any_other(tmp_path):
         assert row["bound_values"][-1] == row["bound"] >= row["value"] / 1.05
 
 
+def test_the_notes_tell_which_flags_exact_honours():
+    assert "exact has no use for --iterations." in solve(scattered(5), gap=0.1, iterations=3).notes
+    (note,) = solve(scattered(17), algorithm="exact").notes
+    assert note.endswith("600 s for 17 customers; set --time-limit or --gap to change it.")
+
+
 def test_up_to_16_customers_a_run_has_no_workers_and_no_limit_in_its_id():
     def request(customers, **options):
         return Request.build(scattered(customers), {"algorithm": "exact", **options})
