@@ -6,7 +6,7 @@ import naive
 import numpy as np
 import pytest
 
-from tspd_ray.search.branch_price import pricing
+from tspd_ray.search.branch_price import pricing, sortie_search
 from tspd_ray.search.branch_price.decisions import Decision, Kind, Question, are_allowed
 from tspd_ray.search.branch_price.master import Master, Programme
 from tspd_ray.search.branch_price.operations import START, as_operations, costs_of
@@ -81,7 +81,9 @@ def test_the_coefficients_are_those_of_the_formulation():
 
 
 @pytest.mark.parametrize("first_seed", range(0, 96, 24))
-def test_a_complete_pass_finds_each_stops_least_reduced_cost(first_seed):
+@pytest.mark.parametrize("completion_steps", [0, 1e3], ids=["with completion bounds", "without"])
+def test_a_complete_pass_finds_each_stops_least_reduced_cost(monkeypatch, first_seed, completion_steps):
+    monkeypatch.setattr(sortie_search, "TUNING", TUNING._replace(completion_steps=completion_steps))
     negative_stops = 0
     for seed in range(first_seed, first_seed + 24):
         master = random_master(seed)
@@ -112,12 +114,16 @@ def test_a_complete_pass_finds_each_stops_least_reduced_cost(first_seed):
 @pytest.mark.parametrize("effort", [(1, 1000), (NODES, 1)], ids=["by its legs", "by its steps"])
 def test_a_pass_that_is_cut_short_gives_no_bound(monkeypatch, effort):
     monkeypatch.setattr(pricing, "TUNING", TUNING._replace(quick_passes=(effort,)))
-    master = random_master(6)
-    master.row_duals[1:NODES] += master.value  # so that each customer is worth a sortie
-    priced = pricing.Pricing(master)
-    finish(priced.deepen())
-    assert not priced.is_complete
-    assert priced.bound == -np.inf
+    cut_short = 0
+    for seed in range(24):
+        master = random_master(seed)
+        short, full = pricing.Pricing(master), pricing.Pricing(master)
+        next(full._efforts)
+        finish(short.deepen())
+        finish(full.deepen())
+        assert short.bound == (pytest.approx(full.bound) if short.is_complete else -np.inf), seed
+        cut_short += not short.is_complete
+    assert cut_short > 8
 
 
 @pytest.mark.parametrize("seed", range(6, 12))

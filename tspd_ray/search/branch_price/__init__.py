@@ -12,7 +12,8 @@ the formulation, and why the bound holds. Read the files in this order:
     duals.py          its duals, as tables
     pricing.py        the operations of negative reduced cost, and the bound
     sortie_search.py  the depth-first search that pricing rests on
-    dominance.py      the truck's paths which that search may skip
+    dominance.py      the truck's paths which that search may skip, as others are better
+    completion.py     and those that cannot end well
     support.py        a fractional solution, by the legs that it uses
     separation.py     the cuts that it violates
     branching.py      the choice of a question to branch on

@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tspd_ray.search.branch_price.completion import fill_completion_bounds
 from tspd_ray.search.branch_price.decisions import Allowed
 from tspd_ray.search.branch_price.dominance import has_better_order
 from tspd_ray.search.branch_price.duals import Duals
@@ -66,6 +67,9 @@ class _Search(NamedTuple):
     on_path: Flags  # for each node
     onward: Ints  # for each node, all nodes in the order of the legs' reduced costs
     holding: Floats  # as in `Duals`, for the cuts whose set holds that stop or the launch stop
+    completion: Floats  # [customer, stop]: the launch stop's completion bounds, or 0 while it has none
+    completion_steps: int  # they are worked out only for a launch stop that takes so many steps
+    scratch: Floats
     kept: Operations  # [launch, index]: the best sorties so far, the worst of them first
     kept_costs: Floats  # [launch, index]: their reduced costs. A sortie must beat the first, the threshold
     cut_short: Flags  # for each launch
@@ -84,6 +88,9 @@ def search_sorties(
         on_path=np.zeros(nodes, np.bool_),
         onward=duals.leg.argsort().astype(np.int32),
         holding=duals.holding.copy(),
+        completion=np.zeros((nodes, nodes)),
+        completion_steps=1 + int(TUNING.completion_steps * nodes**3),
+        scratch=np.zeros((nodes, nodes)),
         kept=np.zeros((len(launches), TUNING.sorties_per_launch, START + stops), np.int16),
         kept_costs=np.full((len(launches), TUNING.sorties_per_launch), -tolerance),
         cut_short=np.zeros(len(launches), np.bool_),
@@ -119,10 +126,16 @@ def _search_on(problem: Problem, allowed: Allowed, duals: Duals, search: _Search
             return True
         if legs == _NO_PATH:
             _begin_path(problem, allowed, duals, search, search.launches[index])
+            if steps >= search.completion_steps:
+                search.completion[:] = 0.0
             legs = steps = 0
         elif _step_forward(problem, duals, search, legs, search.kept_costs[index, 0]):
             legs += 1
             steps += 1
+            if steps == search.completion_steps:
+                fill_completion_bounds(
+                    problem, allowed, duals, path.stop[0], search.scratch, search.completion
+                )
             _try_candidates(problem, allowed, duals, search, legs, index)
             if path.least_of_all[legs] == np.inf or has_better_order(problem, duals.road, path.stop, legs):
                 path.least_of_all[legs] = np.inf
@@ -225,7 +238,8 @@ def _try_candidates(
         if whole < threshold and allowed.inbound[customer, stop]:
             _keep(path.stop[: legs + 1], customer, whole, search.kept[index], search.kept_costs[index])
             threshold = search.kept_costs[index, 0]
-        if stop != 0:  # no path leads on from the route's end
+        can_go_on = stop != 0  # no path leads on from the route's end
+        if can_go_on and reduced + extra + least_wait + search.completion[customer, stop] < threshold:
             path.candidates[legs, count] = customer
             path.least_extra[legs, count] = extra + least_wait
             least = min(least, extra + least_wait)

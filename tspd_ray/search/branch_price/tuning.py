@@ -17,6 +17,7 @@ class Tuning(NamedTuple):
     quick_passes: tuple[tuple[int, int], ...] = ((4, 2000), (8, 20_000))  # the most legs, and steps a launch
     deep_steps: int = 200_000  # for each launch, in the first pass with any number of legs
     deep_growth: int = 8  # each further pass has so many times the steps
+    completion_steps: float = 0.005  # times the nodes cubed: a search this long repays completion bounds
 
     # Separation.
     few_columns_per_node: float = 0.25  # cuts are sought once pricing finds fewer than so many
