@@ -6,6 +6,7 @@ import naive
 import numpy as np
 import pytest
 
+from tspd_ray import Instance
 from tspd_ray.search.branch_price import pricing, sortie_search
 from tspd_ray.search.branch_price.decisions import Decision, Kind, Question, are_allowed
 from tspd_ray.search.branch_price.master import Master, Programme
@@ -17,6 +18,7 @@ from tspd_ray.search.data.costs import local_problem
 
 CUSTOMERS = 6
 NODES = CUSTOMERS + 1
+SWITCHES = [(), ("loops",), ("anywhere",), ("named end", "loops"), ("driver",)]
 
 
 def listing():
@@ -49,10 +51,14 @@ def random_cuts(rng, count):
 def random_master(seed):
     """A master with a few cuts and decisions, whose duals are noise around those of a solve."""
     rng = np.random.default_rng(seed)
-    instance, options = naive.switched_case(seed, CUSTOMERS, *(["loops"] if seed % 5 == 0 else []))
+    switches = SWITCHES[seed % len(SWITCHES)]
+    instance, options = naive.switched_case(seed, CUSTOMERS + ("named end" in switches), *switches)
+    if seed % 12 >= 10:  # a small grid, on which many orders tie
+        instance = Instance.from_coordinates(rng.integers(0, 3, (instance.customers + 1, 2)))
     problem, _ = local_problem(instance, instance.parameters(**options))
     a, b, c, d = rng.permutation(NODES)[:4].tolist()
-    decisions = [Decision(Question(Kind.EDGE, a, b), True), Decision(Question(Kind.ARC, c, d), False)]
+    other = rng.choice([Kind.ARC, Kind.OUTBOUND, Kind.INBOUND])
+    decisions = [Decision(Question(Kind.EDGE, a, b), True), Decision(Question(other, c, d), False)]
     programme = Programme(ALL[~IS_SORTIE & (ALL[:, 0] == 0)], random_cuts(rng, 12))
     master = Master(problem, programme, decisions[: seed % 3], upper_bound=1e4)
     finish(master.solve())
@@ -84,6 +90,7 @@ def test_the_coefficients_are_those_of_the_formulation():
 @pytest.mark.parametrize("completion_steps", [0, 1e3], ids=["with completion bounds", "without"])
 def test_a_complete_pass_finds_each_stops_least_reduced_cost(monkeypatch, first_seed, completion_steps):
     monkeypatch.setattr(sortie_search, "TUNING", TUNING._replace(completion_steps=completion_steps))
+    monkeypatch.setattr(sortie_search, "_MOVES_PER_CALL", 7)  # so that the kernel often has to resume
     negative_stops = 0
     for seed in range(first_seed, first_seed + 24):
         master = random_master(seed)

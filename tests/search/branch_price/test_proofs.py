@@ -73,6 +73,13 @@ def test_whole_numbers_with_many_ties(agree, poor_plans, wait_cost):
         agree(instance, truck_cost=2, truck_wait_cost=wait_cost, drone_wait_cost=wait_cost)
 
 
+@pytest.mark.parametrize("objective", ["cost", "time"])
+def test_stops_at_one_address_are_not_searched_in_all_their_orders(objective):
+    points = np.random.default_rng(1).uniform(0, 10, (19, 2))
+    points[-12:] = points[-1]
+    assert solve(Instance.from_coordinates(points), gap=0.1, time_limit=120, objective=objective).gap < 0.1
+
+
 @pytest.mark.parametrize("kind", Kind)
 def test_each_kind_of_question_parts_the_plans_without_losing_one(agree, poor_plans, monkeypatch, kind):
     """The later kinds are rarely needed, so here each comes first. Without weak cuts, more is branched."""

@@ -20,6 +20,7 @@ from tspd_ray.search.branch_price.sortie_search import Effort, search_sorties
 from tspd_ray.search.branch_price.tuning import TUNING
 
 _ROUNDING = 1e-12  # of the duals' sizes; far more than their sums can be off by
+_TIES = 0.1  # of the tolerance, for each stop; more than dominance can lose where it takes near ties for ties
 
 
 class Pricing:
@@ -29,6 +30,7 @@ class Pricing:
         self._master = master
         self._duals = tabulated(master.problem, master.allowed, master.edges, master.cuts, master.row_duals)
         self._rounding = _ROUNDING * float(np.abs(master.row_duals).sum())
+        self._rounding += _TIES * master.tolerance * master.nodes
         self._efforts = _efforts(master.nodes)
         self._least = np.full(master.nodes, -math.inf)  # for each stop, no sortie from it is cheaper
         self._legs_and_loops = _price_legs_and_loops(master, self._duals)

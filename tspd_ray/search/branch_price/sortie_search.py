@@ -18,7 +18,7 @@ import numpy as np
 
 from tspd_ray.search.branch_price.completion import fill_completion_bounds
 from tspd_ray.search.branch_price.decisions import Allowed
-from tspd_ray.search.branch_price.dominance import has_better_order
+from tspd_ray.search.branch_price.dominance import RoundedCosts, has_better_order, rounded_costs
 from tspd_ray.search.branch_price.duals import Duals
 from tspd_ray.search.branch_price.operations import CUSTOMER, LEGS, START, Operations, joined
 from tspd_ray.search.branch_price.tuning import TUNING
@@ -40,9 +40,7 @@ class Found(NamedTuple):
     """What a search has found."""
 
     operations: Operations
-    least: (
-        Floats  # for each launch stop, no sortie's reduced cost is lower; minus infinity if it was cut short
-    )
+    least: Floats  # for each launch stop, the least reduced cost; minus infinity if it was cut short
 
 
 class _Path(NamedTuple):
@@ -66,6 +64,7 @@ class _Search(NamedTuple):
     path: _Path
     on_path: Flags  # for each node
     onward: Ints  # for each node, all nodes in the order of the legs' reduced costs
+    rounded: RoundedCosts
     holding: Floats  # as in `Duals`, for the cuts whose set holds that stop or the launch stop
     completion: Floats  # [customer, stop]: the launch stop's completion bounds, or 0 while it has none
     completion_steps: int  # they are worked out only for a launch stop that takes so many steps
@@ -87,6 +86,7 @@ def search_sorties(
         _new_path(stops, nodes),
         on_path=np.zeros(nodes, np.bool_),
         onward=duals.leg.argsort().astype(np.int32),
+        rounded=rounded_costs(duals.road, tolerance),
         holding=duals.holding.copy(),
         completion=np.zeros((nodes, nodes)),
         completion_steps=1 + int(TUNING.completion_steps * nodes**3),
@@ -96,7 +96,7 @@ def search_sorties(
         cut_short=np.zeros(len(launches), np.bool_),
         position=np.array([0, _NO_PATH, 0], np.int64),
     )
-    while not _search_on(problem, allowed, duals, search, effort):
+    while not _search_on(problem, allowed, duals, search, effort, _MOVES_PER_CALL):
         yield
     least = np.where(search.cut_short, -np.inf, search.kept_costs[:, -1])
     return Found(joined(search.kept[search.kept_costs < -tolerance]), least)
@@ -117,11 +117,13 @@ def _new_path(stops: int, nodes: int) -> _Path:
 
 
 @kernel
-def _search_on(problem: Problem, allowed: Allowed, duals: Duals, search: _Search, effort: Effort) -> bool:
-    """Go on for a moment from where the last call stopped. Returns whether the search has ended."""
+def _search_on(
+    problem: Problem, allowed: Allowed, duals: Duals, search: _Search, effort: Effort, moves: int
+) -> bool:
+    """Go on for so many moves from where the last call stopped. Returns whether the search has ended."""
     path = search.path
     index, legs, steps = search.position[0], search.position[1], search.position[2]
-    for _ in range(_MOVES_PER_CALL):
+    for _ in range(moves):
         if index == len(search.launches):
             return True
         if legs == _NO_PATH:
@@ -137,7 +139,9 @@ def _search_on(problem: Problem, allowed: Allowed, duals: Duals, search: _Search
                     problem, allowed, duals, path.stop[0], search.scratch, search.completion
                 )
             _try_candidates(problem, allowed, duals, search, legs, index)
-            if path.least_of_all[legs] == np.inf or has_better_order(problem, duals.road, path.stop, legs):
+            if path.least_of_all[legs] == np.inf or has_better_order(
+                problem, search.rounded, path.stop, legs
+            ):
                 path.least_of_all[legs] = np.inf
             elif legs >= effort.legs or steps > effort.steps:
                 path.least_of_all[legs] = np.inf
