@@ -46,6 +46,7 @@ def _draw_over_time(axes: Any, result: Solved) -> None:
         bounds.append((end, result.bound or bounds[-1][1]))  # a proof closes the gap at the very end
         scope = " of truck-only tours" if result.algorithm == "tsp" else ""
         _draw_steps(axes, bounds, end, color=INK_COLOUR, linewidth=1, label=f"lower bound{scope}")
+        axes.plot(*bounds[-1], "^", color=INK_COLOUR)  # a bound that comes at the very end has no line
         top = _zoom_in(axes, result.value, bounds[-1][1])
     if result.truck_only_value is not None and result.truck_only_value <= top:
         axes.axhline(result.truck_only_value, color="grey", linestyle=":", label="truck alone")
