@@ -61,7 +61,7 @@ class _Thresholds(NamedTuple):
     exact_quick: int = 13  # and on so many, unless waiting costs more than driving
     exact_quick_on_roads: int = 12  # the same for least cost, if each road has a speed of its own
     exact_tree: int = 14  # from so many on, branch, cut and price is faster than the dynamic programme
-    exact_programme: int = 16  # the most that the dynamic programme has the memory for
+    dynamic_programme: int = 16  # the most that it has the memory for
 
 
 _THRESHOLDS = _Thresholds()
@@ -86,6 +86,7 @@ class Method(NamedTuple):
 ANNEAL_IN_EPOCHS = Method("anneal.epochs", in_epochs=True)
 FLEET_IN_EPOCHS = Method("fleet.epochs", for_fleets=True, in_epochs=True)
 BRANCH_AND_PRICE = Method("branch_price.branch_price", in_tasks=True)
+TREE_FIRST = Method("branch_price.tree_first")
 VARIANT_SUFFIX = "-variant"  # after a method's module, it names the kernels that are compiled for a `Variant`
 
 # For a large run, the method that replaces an algorithm's usual one. It is given the number of customers.
@@ -148,9 +149,11 @@ def _large_fleet(customers: int, parameters: Parameters, settings: SearchSetting
 
 
 def _large_exact(customers: int, parameters: Parameters, settings: SearchSettings) -> Method | None:
+    if customers > _THRESHOLDS.dynamic_programme:
+        return BRANCH_AND_PRICE
     # A prepared launch makes an operation's cost depend on the next one, which a column cannot express.
     if customers >= _THRESHOLDS.exact_tree and parameters.preparation == 0:
-        return BRANCH_AND_PRICE
+        return TREE_FIRST
     return None
 
 
@@ -208,11 +211,11 @@ ALGORITHMS = {
         features=(*_ONE_DRONE_FEATURES, "--start-from"),
         settings=("gap",),
         most_customers=250,
-        most_customers_with=(("--rules murray-chu", _THRESHOLDS.exact_programme),),
+        most_customers_with=(("--rules murray-chu", _THRESHOLDS.dynamic_programme),),
         large_method=_large_exact,
         # Up to there, runs have neither workers nor a time limit in their released ids.
-        shared_above=_THRESHOLDS.exact_programme,
-        default_seconds=lambda customers: 600.0 if customers > _THRESHOLDS.exact_programme else None,
+        shared_above=_THRESHOLDS.dynamic_programme,
+        default_seconds=lambda customers: 600.0 if customers > _THRESHOLDS.dynamic_programme else None,
         iteration_seconds=_exact_seconds,
         proves=True,
     ),
@@ -230,7 +233,7 @@ ALGORITHMS = {
 }
 METHODS = (
     *(algorithm.method for algorithm in ALGORITHMS.values()),
-    *(ANNEAL_IN_EPOCHS, FLEET_IN_EPOCHS, BRANCH_AND_PRICE),
+    *(ANNEAL_IN_EPOCHS, FLEET_IN_EPOCHS, BRANCH_AND_PRICE, TREE_FIRST),
 )
 _GENERAL_ALGORITHMS = ("grasp-anneal", "grasp-fleet")  # `auto` takes the first that supports a run
 
@@ -268,8 +271,8 @@ def resolve(
             name = general or _GENERAL_ALGORITHMS[-1]
 
     refusal = _refusal(name, instance, features)
-    if refusal is not None and asked.gap is not None and name == "exact":
-        raise InputError(f"--gap needs exact, but {refusal}; leave it out, and use --algorithm {general}")
+    if refusal is not None and asked.gap is not None and asked.algorithm == "auto":
+        raise InputError(f"--gap needs exact, but {refusal}; leave it out")
     if refusal is not None:
         advice = f"; use --algorithm {general}" if general else ""
         raise InputError(f"{refusal}{advice}")
@@ -357,7 +360,7 @@ def _settings_in_effect(name: str, asked: SearchSettings, customers: int) -> Sea
         settings = replace(settings, construction="nearest")
     if "local_search" in used and settings.local_search is None:
         settings = replace(settings, local_search=True)
-    if settings.time_limit is None and settings.iterations is None and settings.gap is None:
+    if settings.time_limit is None and settings.iterations is None:
         settings = replace(settings, iterations=algorithm.default_iterations)
         if algorithm.default_seconds is not None:
             settings = replace(settings, time_limit=algorithm.default_seconds(customers))

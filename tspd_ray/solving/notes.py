@@ -6,19 +6,24 @@ from typing import Any
 from tspd_ray.engine.request import Request
 from tspd_ray.model.options.declaring import flag_of
 from tspd_ray.model.options.parameters import Parameters
+from tspd_ray.views.result import Result
 
-_BUDGETS = ("iterations", "gap")  # the settings that end a search, besides the time limit
 
-
-def settings_notes(request: Request, options: Mapping[str, Any]) -> Iterator[str]:
-    """Name the settings that the algorithm has no use for, and the budget if none was given."""
+def unused_settings_notes(request: Request, options: Mapping[str, Any]) -> Iterator[str]:
+    """Name the settings that the algorithm has no use for."""
     settings = request.settings
-    asked = settings.pick(options)
-    unused = [flag_of(name) for name in asked if getattr(settings, name) is None]
+    unused = [flag_of(name) for name in settings.pick(options) if getattr(settings, name) is None]
     if unused:
         yield f"{request.algorithm} has no use for {', '.join(unused)}."
 
-    if "time_limit" in asked or "iterations" in asked:
+
+def default_budget_notes(request: Request, options: Mapping[str, Any], result: Result) -> Iterator[str]:
+    """Name the budget if none was given, unless the search has proven what was asked within it."""
+    settings = request.settings
+    asked = settings.pick(options)
+    if "time_limit" in asked or ("iterations" in asked and settings.iterations is not None):
+        return
+    if result.bound is not None and result.value <= (1 + (settings.gap or 0.0)) * result.bound:
         return
     if settings.time_limit is not None:
         budget = f"{settings.time_limit:g} s"
@@ -26,10 +31,10 @@ def settings_notes(request: Request, options: Mapping[str, Any]) -> Iterator[str
         budget = f"{settings.iterations:,} iterations"
     else:
         return
-    flags = ["--time-limit", *(flag_of(name) for name in _BUDGETS if name in request.record.settings)]
+    flags = "--time-limit or --iterations" if request.record.iterated else "--time-limit"
     yield (
         f"No budget was given, so it is {budget} for {request.instance.customers:,} customers; "
-        f"set {' or '.join(flags)} to change it."
+        f"set {flags} to change it."
     )
 
 

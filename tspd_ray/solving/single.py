@@ -20,7 +20,7 @@ from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import EngineSettings, SearchSettings
 from tspd_ray.search import catalogue
 from tspd_ray.solving.earlier import earlier_plan
-from tspd_ray.solving.notes import replaced_defaults_notes, settings_notes
+from tspd_ray.solving.notes import default_budget_notes, replaced_defaults_notes, unused_settings_notes
 from tspd_ray.solving.own_method import algorithm_name, own_code
 from tspd_ray.solving.startup import Observer, choose_engine, started_driver
 from tspd_ray.views.result import Result
@@ -56,7 +56,8 @@ class Solving:
         options = {**options, **model_options(options, instance)}
         options["algorithm"] = algorithm_name(options.get("algorithm"))
         self.request = _checked_request(instance, options, out, parameters)
-        self._notes = tuple(settings_notes(self.request, options))
+        self._options = options
+        self._notes = tuple(unused_settings_notes(self.request, options))
         if parameters is not None:
             self._notes += tuple(replaced_defaults_notes(self.request, options))
 
@@ -181,7 +182,8 @@ class Solving:
         if main.best is None:  # after an early Ctrl-C, the truck's tour is the best plan so far
             main.best, main.last_report = first.best, first.last_report
         result = checked_result(main, interrupted=not main.done, engine=runs.engine, **runs.timings)
-        result = replace(result, notes=(*self._notes, *result.notes))
+        budget = default_budget_notes(self.request, self._options, result)
+        result = replace(result, notes=(*self._notes, *budget, *result.notes))
         if self.request.code is not None:  # a user's method finds no truck-only tour
             return result
         baseline = first.baseline if main.baseline is None else main.baseline.or_better(first.baseline)

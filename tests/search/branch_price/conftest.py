@@ -21,7 +21,8 @@ def tree_from(monkeypatch):
     """Sets the number of customers from which `exact` takes the tree, and not its dynamic programme."""
 
     def set_threshold(customers):
-        monkeypatch.setattr(catalogue, "_THRESHOLDS", catalogue._THRESHOLDS._replace(exact_tree=customers))
+        thresholds = catalogue._THRESHOLDS._replace(exact_tree=customers, dynamic_programme=customers - 1)
+        monkeypatch.setattr(catalogue, "_THRESHOLDS", thresholds)
 
     return set_threshold
 

@@ -37,7 +37,7 @@ def optimum():
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_gap_stops_the_search_there(optimum, workers):
     result = solve(INSTANCE, gap=0.05, workers=workers)
-    assert (result.algorithm, result.settings.time_limit) == ("exact", None)
+    assert (result.algorithm, result.settings.time_limit) == ("exact", 600)
     assert result.bound <= optimum <= result.value * (1 + 1e-9)
     assert result.value <= 1.05 * result.bound
     assert not result.proven_optimal
@@ -47,7 +47,7 @@ def test_a_gap_stops_the_search_there(optimum, workers):
 def test_a_time_limit_gives_a_plan_however_short_it_is():
     result = solve(scattered(250), algorithm="exact", time_limit=0.01, workers=2)
     assert not result.proven_optimal and not result.interrupted
-    assert result.bound < result.value
+    assert (result.bound, result.bounds[-1][1]) == (0, 0)
 
 
 def test_ctrl_c_gives_the_bound_that_the_progress_has_shown(tmp_path):
@@ -63,6 +63,7 @@ def test_ctrl_c_gives_the_bound_that_the_progress_has_shown(tmp_path):
     with Solving(scattered(60), options, tmp_path).searched(Impatient()) as result:
         assert result.interrupted and not result.proven_optimal
     assert "above the optimum" in statuses[0]
+    assert result.notes[0].endswith("600 s for 60 customers; set --time-limit to change it.")
     assert any(f"bound {bound:,.2f}" in statuses[0] for _, bound in result.bounds)
     assert 0 < result.bounds[-1][1] == result.bound < result.value
     assert rows(tmp_path, "SELECT status, bound FROM runs") == [
@@ -141,6 +142,30 @@ def test_a_lost_workers_node_is_solved_again(optimum, poor_plans, monkeypatch):
     assert result.proven_optimal and result.value == pytest.approx(optimum)
 
 
+def test_a_node_that_kills_every_worker_is_given_up_and_keeps_its_bound(optimum, poor_plans, monkeypatch):
+    submit = ThreadPool.submit
+
+    def die_below_the_root(pool, worker, call, slice_seconds):
+        task = call.payload.task
+        if isinstance(task, node.NodeTask) and task.node.decisions and task.node.decisions[0].answer:
+            pool._reports.put((worker, None))
+        else:
+            submit(pool, worker, call, slice_seconds)
+
+    monkeypatch.setattr(ThreadPool, "submit", die_below_the_root)
+    result = solve(INSTANCE, algorithm="exact", workers=2)
+    assert not result.proven_optimal
+    assert 0.8 * optimum < result.bound < optimum
+
+
+def test_up_to_16_customers_the_dynamic_programme_takes_over_from_a_slow_tree(monkeypatch):
+    by_tree = solve(scattered(14), algorithm="exact")
+    monkeypatch.setattr(Pricing, "deepen", lambda pricing: itertools.repeat(None))
+    result = solve(scattered(14), algorithm="exact")
+    assert result.proven_optimal and (result.notes, result.iterations) == ((), 1)
+    assert result.value == pytest.approx(by_tree.value)
+
+
 def test_in_a_sweep_it_is_a_run_like_any_other(tmp_path):
     grid = "workers = [1, 2]"
     sweep = write_sweep(tmp_path, [1], [MEDIUM], "algorithm = 'exact'\ngap = 0.05", grid)
@@ -153,8 +178,7 @@ def test_in_a_sweep_it_is_a_run_like_any_other(tmp_path):
 
 def test_the_notes_tell_which_flags_exact_honours():
     assert "exact has no use for --iterations." in solve(scattered(5), gap=0.1, iterations=3).notes
-    (note,) = solve(scattered(17), algorithm="exact").notes
-    assert note.endswith("600 s for 17 customers; set --time-limit or --gap to change it.")
+    assert solve(scattered(17), algorithm="exact").notes == ()  # the default budget did not matter
 
 
 def test_up_to_16_customers_a_run_has_no_workers_and_no_limit_in_its_id():

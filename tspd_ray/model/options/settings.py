@@ -53,7 +53,7 @@ class SearchSettings(OptionGroup):
         None,
         "exact stops once the plan is proven to be at most this fraction above the optimum: 0.01 for 1%.",
         fraction=True,
-        shown_default="until it is proven optimal",
+        shown_default="0",
     )
 
 
@@ -83,7 +83,10 @@ class EngineSettings(OptionGroup):
     """Where the iterations run."""
 
     engine: str = option(
-        str, "auto", "auto runs a short solve on threads, and all else on Ray.", choices=get_args(Engine)
+        str,
+        "auto",
+        "auto runs exact and any short solve on threads, and all else on Ray.",
+        choices=get_args(Engine),
     )
     workers: int | None = option(
         int, None, "Threads or Ray actors.", positive=True, most=100_000, shown_default="one a core"

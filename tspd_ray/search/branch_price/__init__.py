@@ -21,5 +21,9 @@ the formulation, and why the bound holds. Read the files in this order:
     node.py           the work on one node of the tree
     plans.py          the annealing that finds the plans to prove
     branch_price.py   the tree, which gives these two kinds of task to the workers
+    tree_first.py     for 14 to 16 customers, the tree with the dynamic programme to fall back on
     tuning.py         the numbers that were chosen by experiment
+
+The field has one word for two things. In the last files a *node* is one of the tree, a `TreeNode`; in all
+tables and counts it is the depot or a customer.
 """

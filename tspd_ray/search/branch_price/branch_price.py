@@ -14,16 +14,18 @@ import numpy as np
 
 from tspd_ray.search.branch_price.branching import PseudoCosts
 from tspd_ray.search.branch_price.master import Master, Programme
-from tspd_ray.search.branch_price.node import Node, NodeTask, Outcome
+from tspd_ray.search.branch_price.node import NodeTask, Outcome, TreeNode
 from tspd_ray.search.branch_price.operations import joined, operations_of, single_legs
 from tspd_ray.search.branch_price.plans import Annealing, Plan
 from tspd_ray.search.branch_price.pricing import Pricing
 from tspd_ray.search.branch_price.rows import Cuts
 from tspd_ray.search.branch_price.separation import violated_cuts
-from tspd_ray.search.branch_price.stopping import Target, has_whole_values, proves
+from tspd_ray.search.branch_price.stopping import Goal, has_whole_values, proves
 from tspd_ray.search.branch_price.tuning import TUNING
 from tspd_ray.search.interface import Incumbent, Rank, SearchContext
 from tspd_ray.search.tasks import Task, run_tasks
+
+_MOST_LOSSES = 5  # a node that has lost so many workers is taken to be what kills them
 
 
 def search(context: SearchContext, incumbent: Incumbent) -> Iterator[None]:
@@ -37,18 +39,19 @@ class Tasks:
     def __init__(self, context: SearchContext, incumbent: Incumbent) -> None:
         self._context = context
         self._incumbent = incumbent
-        self._target = Target(context.settings.gap or 0.0, has_whole_values(context.problem))
+        self._goal = Goal(context.settings.gap or 0.0, has_whole_values(context.problem))
         self._pseudo_costs = PseudoCosts(context.customers + 1)
         self._numbers = itertools.count()  # of the tasks
         self._entries = itertools.count()  # of the open nodes; of two with one bound, the newer comes first
         self._upper_bound = math.inf
         self._has_root = False
         self._needs_second_plan = True
-        self._open: list[tuple[float, int, Node]] = []  # a heap
-        self._dives: list[Node] = []  # open nodes that come before those
-        self._with_workers: dict[int, Node] = {}  # by their task's number
+        self._open: list[tuple[float, int, TreeNode]] = []  # a heap
+        self._dives: list[TreeNode] = []  # open nodes that come before those
+        self._with_workers: dict[int, TreeNode] = {}  # by their task's number
         self._least_settled = math.inf  # the least bound of a leaf that is closed or stuck
         self.is_finished = False
+        self.is_goal_met = False  # a finished search misses it only if a node is stuck
 
     def next_task(self) -> Task:
         """An open node. Annealing comes before the root, and fills the time of a worker that finds none."""
@@ -66,7 +69,7 @@ class Tasks:
         else:
             return Annealing(number, TUNING.idle_seconds)
         self._with_workers[number] = node
-        return NodeTask(number, node, self._upper_bound, self._target, self._pseudo_costs.table.copy())
+        return NodeTask(number, node, self._upper_bound, self._goal, self._pseudo_costs.table.copy())
 
     def absorb(self, task: Task, answer: Plan | Outcome) -> None:
         """Take in a task's plan, or the leaves that take the place of its node."""
@@ -94,31 +97,32 @@ class Tasks:
     def take_back(self, task: Task) -> None:
         """Open a lost task's node again. Lost annealing is not missed."""
         if isinstance(task, NodeTask):
-            self._add(self._with_workers.pop(task.number))
+            node = self._with_workers.pop(task.number)
+            self._add(node._replace(losses=node.losses + 1, is_stuck=node.losses + 1 >= _MOST_LOSSES))
             self._take_stock()
 
-    def _root(self, plan: Plan) -> Node:
+    def _root(self, plan: Plan) -> TreeNode:
         """The root starts with the operations of a plan, and the legs between near nodes."""
         nearest = self._context.problem.neighbours[:, : TUNING.first_legs]
         nodes, count = nearest.shape
         legs = single_legs(np.arange(nodes).repeat(count), nearest.ravel())
         programme = Programme(joined(operations_of(plan.solution), legs), Cuts.none(nodes))
-        return Node(bound=0.0, decisions=(), programme=programme.packed())  # no cost is negative
+        return TreeNode(bound=0.0, decisions=(), programme=programme.packed())  # no cost is negative
 
-    def _is_worth_a_dive(self, child: Node) -> bool:
+    def _is_worth_a_dive(self, child: TreeNode) -> bool:
         """Deep nodes give the best plans. The poorer the best plan is, the deeper a dive goes."""
         least = min(child.bound, self._open[0][0]) if self._open else child.bound
         return child.bound - least < TUNING.diving_share * (self._upper_bound - least)
 
-    def _add(self, leaf: Node) -> None:
-        if leaf.is_stuck or self._target.is_met(leaf.bound, self._upper_bound):
+    def _add(self, leaf: TreeNode) -> None:
+        if leaf.is_stuck or self._goal.is_met(leaf.bound, self._upper_bound):
             self._least_settled = min(self._least_settled, leaf.bound)
         else:
             heapq.heappush(self._open, (leaf.bound, -next(self._entries), leaf))
 
     def _take_stock(self) -> None:
         """Close the open nodes if a better plan allows that, report the bound, and see if that is enough."""
-        if self._open and self._target.is_met(self._open[0][0], self._upper_bound):
+        if self._open and self._goal.is_met(self._open[0][0], self._upper_bound):
             self._least_settled = min(self._least_settled, self._open[0][0])
             self._open.clear()
         unsettled = [node.bound for node in (*self._with_workers.values(), *self._dives)]
@@ -129,18 +133,18 @@ class Tasks:
         incumbent = self._incumbent
         incumbent.bound = bound
         incumbent.proven = proves(bound, self._upper_bound)
-        is_met = self._target.is_met(bound, self._upper_bound)
-        if self.is_finished or (unsettled and not is_met):
+        self.is_goal_met = self._goal.is_met(bound, self._upper_bound)
+        if self.is_finished or (unsettled and not self.is_goal_met):
             return
         self.is_finished = True
         incumbent.finish_iteration(0, Rank.complete(self._upper_bound))
-        if not is_met:
+        if not self.is_goal_met:
             incumbent.notes.append(
-                "The bound holds, but rounding in the linear programmes keeps it from a proof; "
-                "check the matrices and prices for numbers of very different sizes."
+                "The bound holds, but a node of the tree could not be solved, which keeps it from a proof. "
+                "Numbers of very different sizes in the input can cause this, or a lack of memory."
             )
         elif not incumbent.proven:
-            incumbent.notes.append(f"The search stopped at --gap {self._target.gap:g}, short of a proof.")
+            incumbent.notes.append(f"The search stopped at --gap {self._goal.gap:g}, short of a proof.")
 
 
 def warm_up(context: SearchContext) -> None:

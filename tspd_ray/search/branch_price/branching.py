@@ -2,7 +2,7 @@
 
 The first questions are who serves a customer, and whether the truck drives an edge. With symmetric roads a
 plan's reverse is about as good, so a directed arc decides little. The other kinds are asked only when those
-two are settled. If no question is left, the solution is one plan.
+two are settled. A solution that leaves no question open, and violates no cut, is one plan.
 """
 
 import math

@@ -9,9 +9,9 @@ orders that one move at the last inner stop makes, for each earlier stop `a`:
     z moves back     ... z a b ... y end
     a moves on       ... b ... y z a end
 
-Stops at one address tie in every order, and so do many on a grid. Of two equally dear orders, the one with the
-lower stop at the first place where they differ wins. The costs are rounded so that their sums are exact, or
-else two orders could each be skipped for the other.
+Stops at one address tie in every order, and so do many on a grid. Of two equally dear orders, the one with
+the lower stop at the first place where they differ wins. The costs are rounded so that their sums are exact,
+or else two orders could each be skipped for the other.
 """
 
 import math

@@ -27,8 +27,8 @@ from tspd_ray.search.branch_price.rows import (
 from tspd_ray.search.branch_price.tuning import TUNING
 from tspd_ray.search.data.problem import Flags, Floats, Problem
 
-# The solver's tolerances are absolute. So it sees costs by which the best plan is worth this for each node.
-_SCALED_VALUE_PER_NODE = 100.0
+# The solver's tolerances are absolute. So it sees costs by which the best plan is worth this for each stop.
+_SCALED_VALUE_PER_STOP = 100.0
 _SCALED_TOLERANCE = 1e-6  # on a reduced cost; ten times the solver's own
 _MOST_COST = 1e4  # in values of the best plan; a dearer column, as over a missing road, upsets the solver
 _ITERATIONS_PER_CALL = 1000  # of the simplex method, between two yields
@@ -67,7 +67,7 @@ class Programme(NamedTuple):
 
 
 class Master:
-    """The linear programme of one node of the tree.
+    """The linear programme of one branch. Its `nodes` are the instance's: the depot and the customers.
 
     After a `solve` that succeeds, `value`, `shares`, `reduced_costs` and `row_duals` are its solution.
     """
@@ -83,7 +83,7 @@ class Master:
         self.loop_costs = loop_costs(problem)
         self.operations = programme.operations[:0]
         self.cuts = programme.cuts
-        self._unit = upper_bound / (_SCALED_VALUE_PER_NODE * self.nodes)  # the cost that the solver sees as 1
+        self._unit = upper_bound / (_SCALED_VALUE_PER_STOP * self.nodes)  # the cost that the solver sees as 1
         self.tolerance = _SCALED_TOLERANCE * self._unit  # a reduced cost must be below minus this to count
         self._fixed_rows = 2 * self.nodes + len(self.edges)
         self._slack_solves = np.zeros(len(self.cuts.target), np.int64)  # for each cut, in a row
@@ -141,7 +141,7 @@ class Master:
         allowed = are_allowed(self.operations, self.allowed)
         by_cost = np.where(allowed, self.reduced_costs, np.inf).argsort(kind="stable")
         keep = allowed.copy()
-        keep[by_cost[TUNING.kept_columns_per_node * self.nodes :]] = False
+        keep[by_cost[TUNING.kept_columns_per_stop * self.nodes :]] = False
         keep |= self._basis.columns[1:]
         dropped = 1 + np.flatnonzero(~keep).astype(np.int32)
         self._solver.deleteCols(len(dropped), dropped)

@@ -21,28 +21,27 @@ from tspd_ray.search.branch_price.plans import anneal_suggestion
 from tspd_ray.search.branch_price.pricing import Pricing
 from tspd_ray.search.branch_price.rows import Cuts
 from tspd_ray.search.branch_price.separation import violated_cuts
-from tspd_ray.search.branch_price.stopping import Target
+from tspd_ray.search.branch_price.stopping import Goal
 from tspd_ray.search.branch_price.support import leg_shares
 from tspd_ray.search.branch_price.tuning import TUNING
 from tspd_ray.search.data.problem import Floats
 from tspd_ray.search.interface import Incumbent, Rank, SearchContext
 
 
-class Node(NamedTuple):
-    """A leaf of the tree. It stands for all plans that agree with its decisions."""
+class TreeNode(NamedTuple):
+    """A node that has no children yet. It stands for all plans that agree with its decisions."""
 
     bound: float  # none of them has a lower value
     decisions: tuple[Decision, ...]
     programme: bytes  # to start from, packed
     is_stuck: bool = False  # its programme has failed, or has nothing left to branch on
+    losses: int = 0  # the workers that have died or hung on it
 
 
 class Outcome(NamedTuple):
     """The answer to a node's task."""
 
-    leaves: list[
-        Node
-    ]  # that take its place: itself with a new bound, or its two children, the better one first
+    leaves: list[TreeNode]  # in its place: itself with a new bound, or its children, the better one first
     upper_bound: float  # the least value of any plan that the task knows of
     tried: dict[Question, float]  # the pseudo-costs from its strong branching
 
@@ -52,9 +51,9 @@ class NodeTask:
     """Some work on a node. It ends when the node is closed or branched on, or after some rounds of cuts."""
 
     number: int
-    node: Node
+    node: TreeNode
     upper_bound: float
-    target: Target
+    goal: Goal
     pseudo_costs: Floats
 
     def __call__(self, context: SearchContext, incumbent: Incumbent) -> Generator[None, None, Outcome]:
@@ -87,7 +86,8 @@ class _NodeWork:
         if self._choice is None:
             return Outcome([node], self._upper_bound, tried={})
         children = [
-            node._replace(decisions=(*node.decisions, decision)) for decision in self._choice.decisions
+            node._replace(decisions=(*node.decisions, decision), losses=0)
+            for decision in self._choice.decisions
         ]
         return Outcome(children, self._upper_bound, self._choice.tried)
 
@@ -116,7 +116,7 @@ class _NodeWork:
 
     @property
     def _is_closed(self) -> bool:
-        return self._task.target.is_met(self._node.bound, self._upper_bound)
+        return self._task.goal.is_met(self._node.bound, self._upper_bound)
 
     def _price_and_cut(self) -> Generator[None, None, bool]:
         """Add operations and cuts for as long as that helps. Returns whether the node is now to branch."""
@@ -134,7 +134,7 @@ class _NodeWork:
             if self._is_closed:
                 return False
             cuts = Cuts.none(master.nodes)
-            if len(pricing.operations) < TUNING.few_columns_per_node * master.nodes or is_stalled:
+            if len(pricing.operations) < TUNING.few_columns_per_stop * master.nodes or is_stalled:
                 cuts = self._separate()
             has_cuts = len(cuts.target) > 0
             is_last_round = len(self._values) > TUNING.rounds_per_task
@@ -149,7 +149,7 @@ class _NodeWork:
                 if len(pricing.operations) == 0 or is_stalled:
                     return True
 
-            if len(master.operations) > TUNING.most_columns_per_node * master.nodes:
+            if len(master.operations) > TUNING.most_columns_per_stop * master.nodes:
                 master.drop_dear_columns()
             if has_cuts and self._has_risen():
                 master.drop_slack_cuts(TUNING.slack_solves)
@@ -166,14 +166,18 @@ class _NodeWork:
                 return
             yield from pricing.deepen()
         if pricing.is_complete:
-            bound = max(self._node.bound, self._task.target.rounded_up(pricing.bound))
+            bound = max(self._node.bound, self._task.goal.rounded_up(pricing.bound))
             self._node = self._node._replace(bound=bound)
+            if (
+                not self._node.decisions
+            ):  # the root's bound is the run's, so Ctrl-C need not wait for this task
+                self._incumbent.bound = bound
 
     def _separate(self) -> Cuts:
         """The next round of cuts. There are none if pricing alone may close the node, or if they tail off."""
         master = self._master
-        target = self._task.target
-        if target.is_met(target.rounded_up(master.value), self._upper_bound):
+        goal = self._task.goal
+        if goal.is_met(goal.rounded_up(master.value), self._upper_bound):
             return Cuts.none(master.nodes)
         cuts, violation = violated_cuts(master)
         if violation < TUNING.much_violation and len(self._values) >= TUNING.tailing_rounds:

@@ -12,7 +12,7 @@ _ROUNDING = 1e-12  # the share by which a number may be off, as a product of oth
 _WHOLE_MARGIN = 1e-6  # a bound must be so far above a whole number to be rounded up to the next
 
 
-class Target(NamedTuple):
+class Goal(NamedTuple):
     """What the tree is to prove."""
 
     gap: float  # the share by which the best plan may be above the optimum

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 
 class Tuning(NamedTuple):
-    """The parameters of branch, cut and price. What is counted "per node" grows with the instance's nodes."""
+    """The parameters of branch, cut and price. What is counted "per stop" grows with the instance."""
 
     # The master.
     first_legs: int = 7  # from each node to its nearest, in the root's first programme
-    most_columns_per_node: int = 20  # with more, the dearest are dropped
-    kept_columns_per_node: int = 10  # down to so many
+    most_columns_per_stop: int = 20  # with more, the dearest are dropped
+    kept_columns_per_stop: int = 10  # down to so many
     slack_solves: int = 2  # a cut is dropped when it has been slack for so many solves in a row
 
     # Pricing. Each pass is tried only if the one before it finds nothing.
@@ -20,11 +20,11 @@ class Tuning(NamedTuple):
     completion_steps: float = 0.005  # times the nodes cubed: a search this long repays completion bounds
 
     # Separation.
-    few_columns_per_node: float = 0.25  # cuts are sought once pricing finds fewer than so many
+    few_columns_per_stop: float = 0.25  # cuts are sought once pricing finds fewer than so many
     least_violation: float = 0.005
     cuts_per_set: int = 2  # in one round; more customers with one set make the programme dense for little
     unused_weight: float = 0.001  # as which share an unused column of reduced cost 0 counts in shaping a set
-    unused_decay: float = 0.2  # that falls to 1/e at this reduced cost, in the plan's value for each node
+    unused_decay: float = 0.2  # that falls to 1/e at this reduced cost, in the plan's value for each stop
     # Cutting ends when some rounds close too small a share of the gap, unless a cut is still much violated.
     tailing_rounds: int = 3
     tailing_share: float = 0.02
