@@ -34,7 +34,7 @@ class TreeNode(NamedTuple):
     bound: float  # none of them has a lower value
     decisions: tuple[Decision, ...]
     programme: bytes  # to start from, packed
-    is_stuck: bool = False  # its programme has failed, or has nothing left to branch on
+    is_stuck: bool = False  # it has failed, or has nothing left to branch on
     losses: int = 0  # the workers that have died or hung on it
 
 
@@ -168,9 +168,7 @@ class _NodeWork:
         if pricing.is_complete:
             bound = max(self._node.bound, self._task.goal.rounded_up(pricing.bound))
             self._node = self._node._replace(bound=bound)
-            if (
-                not self._node.decisions
-            ):  # the root's bound is the run's, so Ctrl-C need not wait for this task
+            if not self._node.decisions:  # the root's is the run's bound, which Ctrl-C may ask for now
                 self._incumbent.bound = bound
 
     def _separate(self) -> Cuts:
@@ -182,9 +180,8 @@ class _NodeWork:
         cuts, violation = violated_cuts(master)
         if violation < TUNING.much_violation and len(self._values) >= TUNING.tailing_rounds:
             share = TUNING.tailing_share if self._node.decisions else TUNING.tailing_share_at_root
-            if master.value - self._values[-TUNING.tailing_rounds] < share * (
-                self._upper_bound - master.value
-            ):
+            rise = master.value - self._values[-TUNING.tailing_rounds]
+            if rise < share * (self._upper_bound - master.value):
                 return Cuts.none(master.nodes)
         if len(cuts.target) > 0:
             self._values.append(master.value)
