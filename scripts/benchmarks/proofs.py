@@ -71,7 +71,9 @@ def prove(title: str, cases: Iterable[Case], **search: Any) -> None:
     for group, results in groups.items():
         seconds = [result.search_seconds for result in results]
         proven = f"{sum(result.proven_optimal for result in results)} of {len(results)}"
-        excess = 100 * max(result.value / result.bound - 1 for result in results)
+        excess = 100 * max(
+            result.value / result.bound - 1 if result.bound else math.inf for result in results
+        )
         rows.append(
             [group, proven, fmean(seconds), max(seconds), excess, max(map(seconds_until_near, results))]
         )

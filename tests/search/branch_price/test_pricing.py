@@ -38,8 +38,12 @@ IS_SORTIE = np.array([customer != 0 and len(path) > 1 for customer, path in LIST
 
 
 def finish(steps):
-    for _ in steps:
-        pass
+    """Run a generator to its end, and return what it returns."""
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return end.value
 
 
 def random_cuts(rng, count):
@@ -131,6 +135,19 @@ def test_a_pass_that_is_cut_short_gives_no_bound(monkeypatch, effort):
         assert short.bound == (pytest.approx(full.bound) if short.is_complete else -np.inf), seed
         cut_short += not short.is_complete
     assert cut_short > 8
+
+
+def test_the_weaker_bound_of_a_long_search_is_never_above_the_full_one(monkeypatch):
+    monkeypatch.setattr(pricing, "TUNING", TUNING._replace(deep_steps=5))
+    weaker = 0
+    for seed in range(24):
+        priced = pricing.Pricing(random_master(seed))
+        bound = finish(priced.weaker_bound())
+        while not priced.is_complete:
+            finish(priced.deepen())
+        assert -np.inf < bound <= priced.bound + 1e-9, seed
+        weaker += bound < priced.bound - 1e-3
+    assert weaker > 8
 
 
 @pytest.mark.parametrize("seed", range(6, 12))

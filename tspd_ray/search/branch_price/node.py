@@ -164,12 +164,16 @@ class _NodeWork:
         while not pricing.is_complete and pricing.passes < most_passes:
             if until_found and pricing.passes > 0 and len(pricing.operations) > 0:
                 return
+            if pricing.passes == TUNING.passes_before_weak_bound and not self._node.decisions:
+                self._raise_bound((yield from pricing.weaker_bound()))  # or the run may never have one
             yield from pricing.deepen()
         if pricing.is_complete:
-            bound = max(self._node.bound, self._task.goal.rounded_up(pricing.bound))
-            self._node = self._node._replace(bound=bound)
-            if not self._node.decisions:  # the root's is the run's bound, which Ctrl-C may ask for now
-                self._incumbent.bound = bound
+            self._raise_bound(pricing.bound)
+
+    def _raise_bound(self, bound: float) -> None:
+        self._node = self._node._replace(bound=max(self._node.bound, self._task.goal.rounded_up(bound)))
+        if not self._node.decisions:  # the root's is the run's bound, which Ctrl-C may ask for now
+            self._incumbent.bound = self._node.bound
 
     def _separate(self) -> Cuts:
         """The next round of cuts. There are none if pricing alone may close the node, or if they tail off."""

@@ -20,6 +20,7 @@ from tspd_ray.search.branch_price.completion import fill_completion_bounds
 from tspd_ray.search.branch_price.decisions import Allowed
 from tspd_ray.search.branch_price.dominance import RoundedCosts, has_better_order, rounded_costs
 from tspd_ray.search.branch_price.duals import Duals
+from tspd_ray.search.branch_price.master import Master
 from tspd_ray.search.branch_price.operations import CUSTOMER, LEGS, START, Operations, joined
 from tspd_ray.search.branch_price.tuning import TUNING
 from tspd_ray.search.compiling import helper, inlined, kernel, unsigned
@@ -76,9 +77,9 @@ class _Search(NamedTuple):
 
 
 def search_sorties(
-    problem: Problem, allowed: Allowed, duals: Duals, launches: np.ndarray, effort: Effort, tolerance: float
+    master: Master, duals: Duals, launches: np.ndarray, effort: Effort, threshold: float
 ) -> Generator[None, None, Found]:
-    """Find the few best sorties from each of the `launches`, among those below minus the `tolerance`."""
+    """Find the few best sorties from each of the `launches`, among those below the `threshold`."""
     nodes = len(duals.cover)
     stops = min(effort.legs, nodes) + 1
     search = _Search(
@@ -86,20 +87,20 @@ def search_sorties(
         _new_path(stops, nodes),
         on_path=np.zeros(nodes, np.bool_),
         onward=duals.leg.argsort().astype(np.int32),
-        rounded=rounded_costs(duals.road, tolerance),
+        rounded=rounded_costs(duals.road, master.tolerance),
         holding=duals.holding.copy(),
         completion=np.zeros((nodes, nodes)),
         completion_steps=1 + int(TUNING.completion_steps * nodes**3),
         scratch=np.zeros((nodes, nodes)),
         kept=np.zeros((len(launches), TUNING.sorties_per_launch, START + stops), np.int16),
-        kept_costs=np.full((len(launches), TUNING.sorties_per_launch), -tolerance),
+        kept_costs=np.full((len(launches), TUNING.sorties_per_launch), threshold),
         cut_short=np.zeros(len(launches), np.bool_),
         position=np.array([0, _NO_PATH, 0], np.int64),
     )
-    while not _search_on(problem, allowed, duals, search, effort, _MOVES_PER_CALL):
+    while not _search_on(master.problem, master.allowed, duals, search, effort, _MOVES_PER_CALL):
         yield
     least = np.where(search.cut_short, -np.inf, search.kept_costs[:, -1])
-    return Found(joined(search.kept[search.kept_costs < -tolerance]), least)
+    return Found(joined(search.kept[search.kept_costs < threshold]), least)
 
 
 def _new_path(stops: int, nodes: int) -> _Path:
