@@ -140,9 +140,9 @@ def _search_on(
                     problem, allowed, duals, path.stop[0], search.scratch, search.completion
                 )
             _try_candidates(problem, allowed, duals, search, legs, index)
-            if path.least_of_all[legs] == np.inf or has_better_order(
-                problem, search.rounded, path.stop, legs
-            ):
+            if path.least_of_all[legs] == np.inf:
+                continue
+            if has_better_order(problem, search.rounded, path.stop, legs):
                 path.least_of_all[legs] = np.inf
             elif legs >= effort.legs or steps > effort.steps:
                 path.least_of_all[legs] = np.inf
