@@ -89,7 +89,7 @@ def generated_cases() -> Iterable[Case]:
 def workers() -> None:
     """Instances whose trees have 30 nodes or more."""
     rows = []
-    for name in ("mbB101", "mbF101", "mbG101", "mbG102", "mbG105"):
+    for name in ("mbB101", "mbF101", "mbG101", "mbG105", "mbG107", "mbE102"):
         case = Case(name[2], ha(name), LEAST_COST)
         one, two = (exact(case, workers=count).search_seconds for count in (1, 2))
         rows.append([name, one, two, one / two])
