@@ -9,7 +9,7 @@ from helpers import ROOT, solve
 import tspd_ray
 from tspd_ray import Solution, evaluate
 from tspd_ray.model.plan.document import solution_of
-from tspd_ray.studies.reports.published import shipped_table
+from tspd_ray.studies.reports.published import shipped_table, shipped_values
 
 # A row is `comparable` if its optimum has no loop, and its truck visits no node twice.
 AGATZ_OPTIMA = shipped_table("agatz_optima")
@@ -171,8 +171,41 @@ def test_murray_and_rajs_folders_solve_as_they_are_with_their_one_way_roads_and_
     assert all(instance.weights[sortie.customer] <= 5 for sortie in result.solution.sorties)
 
 
+def stored_plans(name):
+    return [json.loads(line) for line in (ROOT / "data" / name).read_text().splitlines()]
+
+
+def test_our_plans_for_poikonen_pass_the_check_and_are_those_that_a_report_compares_with(public, write):
+    ours = {value.instance: value for value in shipped_values("our-poikonen")}
+    plans = stored_plans("best-poikonen-plans.jsonl")
+    assert len(plans) == len(ours) >= 20
+    for plan in plans:
+        result = tspd_ray.load(
+            write(json.dumps(plan), "plan.json"), public(f"poikonen/{plan['instance']}.txt")
+        )
+        assert result.value == plan["value"] <= ours[result.instance.content_hash].value
+        assert result.proven_optimal == plan["proven_optimal"]
+        assert (0, 0) not in [(sortie.launch, sortie.recover) for sortie in result.solution.sorties]
+
+
+@pytest.mark.parametrize(
+    ("objective", "rule", "theirs"), [("cost", "relaunch", "hga_best"), ("time", "flight", "time_grasp_best")]
+)
+def test_no_stored_or_published_plan_is_below_one_of_our_bounds(objective, rule, theirs):
+    wanted = (objective, {"endurance_rule": rule})
+    plans = [
+        plan for plan in stored_plans("best-plans.jsonl") if (plan["objective"], plan["parameters"]) == wanted
+    ]
+    values = {plan["instance"]: plan["value"] for plan in plans}
+    rows = shipped_table(f"our_ha_{objective}")
+    assert len(rows) >= 39
+    for name, row in rows.items():
+        assert row["bound"] - 1e-4 <= values[name] <= row["best"] + 1e-4
+        assert row["bound"] - 0.01 <= shipped_table("large")[name][theirs]
+
+
 def test_our_best_plans_are_valid_and_worth_what_they_claim(public):
-    plans = [json.loads(line) for line in (ROOT / "data/best-plans.jsonl").read_text().splitlines()]
+    plans = stored_plans("best-plans.jsonl")
     assert len({(plan["instance"], plan["objective"]) for plan in plans}) == 2 * 65
     for plan in plans:
         instance = tspd_ray.read(public(f"ha/{plan['instance']}.txt"))
