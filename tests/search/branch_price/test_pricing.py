@@ -71,6 +71,13 @@ def random_master(seed):
     return master
 
 
+def completely_priced(master):
+    priced = pricing.Pricing(master)
+    while not priced.is_complete:
+        finish(priced.deepen())
+    return priced
+
+
 def listed_reduced_costs(master, row_duals):
     costs = costs_of(master.problem, master.loop_costs, ALL)
     costs[~are_allowed(ALL, master.allowed)] = np.inf
@@ -98,9 +105,7 @@ def test_a_complete_pass_finds_each_stops_least_reduced_cost(monkeypatch, first_
     negative_stops = 0
     for seed in range(first_seed, first_seed + 24):
         master = random_master(seed)
-        priced = pricing.Pricing(master)
-        while not priced.is_complete:
-            finish(priced.deepen())
+        priced = completely_priced(master)
 
         # The duals as the bound takes them: none negative for an inequality, and no leg or loop below 0.
         duals = master.row_duals.copy()
@@ -137,16 +142,24 @@ def test_a_pass_that_is_cut_short_gives_no_bound(monkeypatch, effort):
     assert cut_short > 8
 
 
-def test_the_weaker_bound_of_a_long_search_is_never_above_the_full_one(monkeypatch):
-    monkeypatch.setattr(pricing, "TUNING", TUNING._replace(deep_steps=5))
+@pytest.mark.parametrize("completion_steps", [0, 1e3], ids=["with completion bounds", "without"])
+def test_truncated_sorties_never_raise_the_bound_and_are_negative_columns(monkeypatch, completion_steps):
+    monkeypatch.setattr(sortie_search, "TUNING", TUNING._replace(completion_steps=completion_steps))
     weaker = 0
-    for seed in range(24):
-        priced = pricing.Pricing(random_master(seed))
-        bound = finish(priced.weaker_bound())
-        while not priced.is_complete:
-            finish(priced.deepen())
-        assert -np.inf < bound <= priced.bound + 1e-9, seed
-        weaker += bound < priced.bound - 1e-3
+    for seed in range(48):
+        master = random_master(seed)
+        full = completely_priced(master)
+        master.most_legs = 2 + seed % 2
+        truncated = completely_priced(master)
+        assert truncated.bound <= full.bound + NODES * master.tolerance, seed
+        weaker += truncated.bound < full.bound - 1e-3
+
+        found = truncated.operations
+        assert found[:, 1].max(initial=0) <= master.most_legs
+        duals = master.row_duals.copy()
+        duals[2 * NODES :] = duals[2 * NODES :].clip(min=0)
+        costs = costs_of(master.problem, master.loop_costs, found, master.most_legs)
+        assert (costs < coefficients(found, master.edges, master.cuts) @ duals).all(), seed
     assert weaker > 8
 
 

@@ -10,8 +10,9 @@ from odd_instances import FAMILIES
 
 import tspd_ray
 from tspd_ray import Instance
-from tspd_ray.search.branch_price import branching, node
+from tspd_ray.search.branch_price import branching, node, pricing
 from tspd_ray.search.branch_price.decisions import Kind
+from tspd_ray.search.branch_price.master import Master
 from tspd_ray.search.branch_price.tuning import TUNING
 from tspd_ray.studies.reports.published import shipped_table
 
@@ -78,6 +79,26 @@ def test_stops_at_one_address_are_not_searched_in_all_their_orders(objective):
     points = np.random.default_rng(1).uniform(0, 10, (19, 2))
     points[-12:] = points[-1]
     assert solve(Instance.from_coordinates(points), gap=0.1, time_limit=120, objective=objective).gap < 0.1
+
+
+def test_the_tree_finds_the_optimum_with_truncated_sorties(agree, poor_plans, monkeypatch):
+    """A deep pass of one step is always cut short, as one is in a dense cluster."""
+    tuning = TUNING._replace(quick_passes=((1, 1),), deep_steps=1, first_truncation=2)
+    monkeypatch.setattr(node, "TUNING", tuning)
+    monkeypatch.setattr(pricing, "TUNING", tuning)
+    gains, answers = Master.gains_from_truncation, []
+    monkeypatch.setattr(
+        Master, "gains_from_truncation", lambda master: answers.append(gains(master)) or answers[-1]
+    )
+    for seed in range(42):
+        instance, options = naive.switched_case(seed, 8, *CASES[seed % len(CASES)])
+        agree(instance, **options)
+    assert sum(answers) > 10
+
+
+def test_dense_clusters_get_a_bound():
+    instance = tspd_ray.read(ROOT / "data" / "clustered-100.txt")
+    assert solve(instance, gap=0.02, time_limit=120).gap < 0.02
 
 
 @pytest.mark.parametrize("kind", Kind)

@@ -102,7 +102,6 @@ def test_pricing_that_never_comes_to_its_end_gives_no_bound(poor_plans, monkeypa
         yield
 
     monkeypatch.setattr(Pricing, "deepen", cut_short)
-    monkeypatch.setattr(node, "TUNING", node.TUNING._replace(passes_before_weak_bound=-1))
     monkeypatch.setattr(
         "tspd_ray.search.branch_price.pricing._efforts", lambda nodes: itertools.repeat(Effort(4, 99))
     )

@@ -14,7 +14,7 @@ import numpy as np
 
 from tspd_ray.search import highs
 from tspd_ray.search.branch_price.decisions import Decision, allowed_by, are_allowed, forced_edges
-from tspd_ray.search.branch_price.operations import Operations, costs_of, joined, loop_costs
+from tspd_ray.search.branch_price.operations import ANY_LEGS, LEGS, Operations, costs_of, joined, loop_costs
 from tspd_ray.search.branch_price.rows import (
     Coefficients,
     Cuts,
@@ -24,6 +24,7 @@ from tspd_ray.search.branch_price.rows import (
     edge_coefficients,
     right_hand_sides,
 )
+from tspd_ray.search.branch_price.support import ZERO
 from tspd_ray.search.branch_price.tuning import TUNING
 from tspd_ray.search.data.problem import Flags, Floats, Problem
 
@@ -54,6 +55,7 @@ class Programme(NamedTuple):
     operations: Operations
     cuts: Cuts
     basis: Basis | None = None
+    most_legs: int = ANY_LEGS  # a sortie with so many is truncated
 
     def packed(self) -> bytes:
         """The programme in a tenth of the room, since a large tree keeps thousands of them."""
@@ -83,6 +85,7 @@ class Master:
         self.loop_costs = loop_costs(problem)
         self.operations = programme.operations[:0]
         self.cuts = programme.cuts
+        self.most_legs = programme.most_legs
         self._unit = upper_bound / (_SCALED_VALUE_PER_STOP * self.nodes)  # the cost that the solver sees as 1
         self.tolerance = _SCALED_TOLERANCE * self._unit  # a reduced cost must be below minus this to count
         self._fixed_rows = 2 * self.nodes + len(self.edges)
@@ -108,7 +111,8 @@ class Master:
 
     def add_operations(self, operations: Operations) -> None:
         """Add a column for each of these."""
-        costs = np.minimum(costs_of(self.problem, self.loop_costs, operations), _MOST_COST * self.upper_bound)
+        costs = costs_of(self.problem, self.loop_costs, operations, self.most_legs)
+        costs = np.minimum(costs, _MOST_COST * self.upper_bound)
         self._add_columns(costs, coefficients(operations, self.edges, self.cuts))
         self.operations = joined(self.operations, operations)
         self._method = _PRIMAL_SIMPLEX
@@ -136,6 +140,14 @@ class Master:
         self._slack_solves = np.where(self._basis.cuts, self._slack_solves + 1, 0)
         return True
 
+    def gains_from_truncation(self) -> bool:
+        """Whether the solution uses a truncated sortie that, recovered where it ends, is dearer or barred."""
+        used = self.operations[self.shares > ZERO]
+        whole = costs_of(self.problem, self.loop_costs, used)
+        truncated = costs_of(self.problem, self.loop_costs, used, self.most_legs)
+        is_barred = (used[:, LEGS] == self.most_legs) & ~are_allowed(used, self.allowed)
+        return bool(((whole > truncated + self.tolerance) | is_barred).any())
+
     def drop_dear_columns(self) -> None:
         """Keep the basic columns and the allowed ones of least reduced cost. The solution stays optimal."""
         allowed = are_allowed(self.operations, self.allowed)
@@ -162,7 +174,7 @@ class Master:
 
     def programme(self) -> Programme:
         """The programme with its basis. Nothing may have been added since the last solve."""
-        return Programme(self.operations, self.cuts, self._basis)
+        return Programme(self.operations, self.cuts, self._basis, self.most_legs)
 
     def estimate_with(self, decision: Decision) -> float:
         """About the programme's value under one more decision: after a few pivots, and with no pricing."""

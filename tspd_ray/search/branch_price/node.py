@@ -16,7 +16,7 @@ import numpy as np
 from tspd_ray.search.branch_price.branching import Choice, choose, open_questions
 from tspd_ray.search.branch_price.decisions import Decision, Question
 from tspd_ray.search.branch_price.master import Master, Programme
-from tspd_ray.search.branch_price.operations import costs_of, plan_of
+from tspd_ray.search.branch_price.operations import ANY_LEGS, costs_of, plan_of
 from tspd_ray.search.branch_price.plans import anneal_suggestion
 from tspd_ray.search.branch_price.pricing import Pricing
 from tspd_ray.search.branch_price.rows import Cuts
@@ -26,6 +26,8 @@ from tspd_ray.search.branch_price.support import leg_shares
 from tspd_ray.search.branch_price.tuning import TUNING
 from tspd_ray.search.data.problem import Floats
 from tspd_ray.search.interface import Incumbent, Rank, SearchContext
+
+_FIRST_DEEP_PASS = len(TUNING.quick_passes) + 1
 
 
 class TreeNode(NamedTuple):
@@ -139,15 +141,16 @@ class _NodeWork:
             has_cuts = len(cuts.target) > 0
             is_last_round = len(self._values) > TUNING.rounds_per_task
             if is_last_round:  # so that the tree gets a bound from each task, if that is at all quick
-                yield from self._price(pricing, most_passes=len(TUNING.quick_passes) + 1, until_found=False)
+                yield from self._price(pricing, most_passes=_FIRST_DEEP_PASS, until_found=False)
                 self._keep_programme()
                 return False
             if not has_cuts:
-                yield from self._price(pricing, most_passes=math.inf, until_found=not is_stalled)
+                most_passes = _FIRST_DEEP_PASS if master.most_legs == ANY_LEGS else math.inf
+                yield from self._price(pricing, most_passes, until_found=not is_stalled)
                 if self._is_closed:
                     return False
                 if len(pricing.operations) == 0 or is_stalled:
-                    return True
+                    return self._is_solved(pricing)
 
             if len(master.operations) > TUNING.most_columns_per_stop * master.nodes:
                 master.drop_dear_columns()
@@ -164,11 +167,25 @@ class _NodeWork:
         while not pricing.is_complete and pricing.passes < most_passes:
             if until_found and pricing.passes > 0 and len(pricing.operations) > 0:
                 return
-            if pricing.passes == TUNING.passes_before_weak_bound and not self._node.decisions:
-                self._raise_bound((yield from pricing.weaker_bound()))  # or the run may never have one
             yield from pricing.deepen()
         if pricing.is_complete:
             self._raise_bound(pricing.bound)
+
+    def _is_solved(self, pricing: Pricing) -> bool:
+        """Whether a programme to which nothing can be added is solved. If not, the next task's differs.
+
+        A search that was cut short could take hours, so the sorties are truncated. They get longer again for
+        as long as the solution gains from that.
+        """
+        if not pricing.is_complete:
+            most_legs = TUNING.first_truncation
+        elif self._master.gains_from_truncation():
+            most_legs = math.ceil(self._master.most_legs * TUNING.truncation_growth)
+        else:
+            return True
+        programme = self._master.programme()._replace(most_legs=most_legs)
+        self._node = self._node._replace(programme=programme.packed())
+        return False
 
     def _raise_bound(self, bound: float) -> None:
         self._node = self._node._replace(bound=max(self._node.bound, self._task.goal.rounded_up(bound)))

@@ -10,6 +10,11 @@ An operation leads from one stop where the drone is on board to the next. It is 
 
 The row has the drone's customer, the number of legs, and the truck's path. An operation *covers* the drone's
 customer, and the nodes of its path after the first.
+
+Where long paths are too many to search, the sorties are *truncated* at a number of legs. A row with so many
+then stands for all sorties that begin with its path, at the least that their drone can cost: the flight out,
+and no flight back. With single legs for the rest of its path, it meets every row that such a sortie meets,
+and is no dearer. So the programme is a relaxation, and its bound holds.
 """
 
 from collections import defaultdict
@@ -28,6 +33,7 @@ from tspd_ray.search.data.problem import (
     leg_cost,
     leg_time,
     loop_cost,
+    outbound,
     sortie_cost,
 )
 
@@ -35,12 +41,19 @@ Operations = NDArray[np.int16]
 
 CUSTOMER, LEGS, START = range(3)  # the places in a row; the rest of the path follows its start
 NO_SORTIE = 0  # as the drone's customer
+ANY_LEGS = 2**15  # as the most legs: no sortie is truncated
 
 
 @inlined
 def end_of(operation: Operations) -> int:
     """The stop at which one operation ends."""
     return operation[START + operation[LEGS]]
+
+
+@inlined
+def least_wait_cost(problem: Problem, drive: float) -> float:
+    """What the drone's wait costs at least, in a sortie whose `drive` is this long or longer."""
+    return problem.drone_wait_price * max(0.0, drive - problem.fly_limit)
 
 
 def ends_of(operations: Operations) -> NDArray[np.int16]:
@@ -118,15 +131,20 @@ def _fill_loop_costs(problem: Problem, variant: Variant | None, costs: Floats) -
                 costs[stop, customer] = min(at_start, at_end)
 
 
-def costs_of(problem: Problem, of_loops: Floats, operations: Operations) -> Floats:
-    """The cost of each operation, given the table of `loop_costs`. It is infinite if it breaks a limit."""
+def costs_of(problem: Problem, of_loops: Floats, operations: Operations, most_legs: int = ANY_LEGS) -> Floats:
+    """The cost of each operation, given the table of `loop_costs`. It is infinite if it breaks a limit.
+
+    The sorties are truncated at `most_legs`, which is at least 2.
+    """
     costs = np.zeros(len(operations))
-    _fill_costs(problem, of_loops, operations, costs)
+    _fill_costs(problem, of_loops, operations, most_legs, costs)
     return costs
 
 
 @kernel
-def _fill_costs(problem: Problem, of_loops: Floats, operations: Operations, costs: Floats) -> None:
+def _fill_costs(
+    problem: Problem, of_loops: Floats, operations: Operations, most_legs: int, costs: Floats
+) -> None:
     for index in range(len(operations)):
         operation = operations[index]
         start, customer = operation[START], operation[CUSTOMER]
@@ -136,6 +154,8 @@ def _fill_costs(problem: Problem, of_loops: Floats, operations: Operations, cost
             drive += leg_time(problem, operation[place], operation[place + 1])
         if operation[LEGS] == 0:
             cost = of_loops[start, customer]
+        elif operation[LEGS] == most_legs and end_of(operation) != 0:  # no path leads on from the depot
+            cost += outbound(problem, start, customer)[0] + least_wait_cost(problem, drive)
         elif customer != NO_SORTIE:
             cost += sortie_cost(problem, start, customer, end_of(operation), drive)
         costs[index] = cost

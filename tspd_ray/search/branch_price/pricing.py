@@ -5,11 +5,11 @@ the solver's tolerances cannot raise the bound, which needs only the least that 
 
 1. Legs and loops are priced as matrices. Each node's dual is then lowered until none of them is negative.
 2. A plan has at most one further operation from each stop, a sortie. A complete search gives its least
-   reduced cost.
+   reduced cost, or with truncated sorties a lower bound on that.
 """
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -18,7 +18,6 @@ from tspd_ray.search.branch_price.master import Master
 from tspd_ray.search.branch_price.operations import START, Operations, joined, loops, single_legs
 from tspd_ray.search.branch_price.sortie_search import Effort, search_sorties
 from tspd_ray.search.branch_price.tuning import TUNING
-from tspd_ray.search.data.problem import Floats
 
 _ROUNDING = 1e-12  # of the duals' sizes; far more than their sums can be off by
 _TIES = 0.1  # of the tolerance, for each stop; more than dominance can lose where it takes near ties for ties
@@ -51,7 +50,7 @@ class Pricing:
     @property
     def bound(self) -> float:
         """No plan of the master's branch has a lower value. Minus infinity until the search is complete."""
-        return self._bound_with(self._least)
+        return self._duals.objective + float(self._least.sum()) - self._rounding
 
     def deepen(self) -> Iterator[None]:
         """Make the next pass, from the stops at which the last one was cut short."""
@@ -62,25 +61,6 @@ class Pricing:
         is_done = ~np.isin(self._sorties[:, START], launches)  # the others were found again, or beaten
         self._sorties = joined(self._sorties[is_done], found.operations)
         self.passes += 1
-
-    def weaker_bound(self) -> Generator[None, None, float]:
-        """A bound that does not wait for a long search.
-
-        From the stops at which the passes were cut short, it looks only for sorties below a threshold. That
-        is lowered until the search is complete, and then stands for the least reduced cost.
-        """
-        least = self._least.copy()
-        effort = Effort(self._master.nodes, TUNING.deep_steps)
-        threshold = -TUNING.first_weak_threshold * self._master.upper_bound
-        while np.isinf(least).any():
-            launches = np.flatnonzero(np.isinf(least))
-            found = yield from search_sorties(self._master, self._duals, launches, effort, threshold)
-            least[launches] = found.least
-            threshold *= 2
-        return self._bound_with(least)
-
-    def _bound_with(self, least: Floats) -> float:
-        return self._duals.objective + float(least.sum()) - self._rounding
 
 
 def _efforts(nodes: int) -> Iterator[Effort]:

@@ -21,7 +21,7 @@ from tspd_ray.search.branch_price.decisions import Allowed
 from tspd_ray.search.branch_price.dominance import RoundedCosts, has_better_order, rounded_costs
 from tspd_ray.search.branch_price.duals import Duals
 from tspd_ray.search.branch_price.master import Master
-from tspd_ray.search.branch_price.operations import CUSTOMER, LEGS, START, Operations, joined
+from tspd_ray.search.branch_price.operations import CUSTOMER, LEGS, START, Operations, joined, least_wait_cost
 from tspd_ray.search.branch_price.tuning import TUNING
 from tspd_ray.search.compiling import helper, inlined, kernel, unsigned
 from tspd_ray.search.data.problem import Flags, Floats, Ints, Problem, inbound, leg_time, outbound
@@ -62,6 +62,7 @@ class _Search(NamedTuple):
     """All that the search keeps between two calls of its kernel."""
 
     launches: Ints
+    most_legs: int  # a sortie with so many is truncated
     path: _Path
     on_path: Flags  # for each node
     onward: Ints  # for each node, all nodes in the order of the legs' reduced costs
@@ -84,6 +85,7 @@ def search_sorties(
     stops = min(effort.legs, nodes) + 1
     search = _Search(
         launches.astype(np.int32),
+        master.most_legs,
         _new_path(stops, nodes),
         on_path=np.zeros(nodes, np.bool_),
         onward=duals.leg.argsort().astype(np.int32),
@@ -227,7 +229,7 @@ def _try_candidates(
     launch, stop = unsigned(path.stop[0]), unsigned(path.stop[legs])
     reduced, drive = path.reduced[legs], path.drive[legs]
     cut_in_two = path.reduced[legs - 1] + duals.leg[path.stop[legs - 1], stop]
-    least_wait = problem.drone_wait_price * max(0.0, drive - problem.fly_limit)
+    least_wait = least_wait_cost(problem, drive)
     threshold = search.kept_costs[index, 0]
     least = np.inf
     count = 0
@@ -243,8 +245,13 @@ def _try_candidates(
         if whole < threshold and allowed.inbound[customer, stop]:
             _keep(path.stop[: legs + 1], customer, whole, search.kept[index], search.kept_costs[index])
             threshold = search.kept_costs[index, 0]
-        can_go_on = stop != 0  # no path leads on from the route's end
-        if can_go_on and reduced + extra + least_wait + search.completion[customer, stop] < threshold:
+        if_longer = reduced + extra + least_wait + search.completion[customer, stop]
+        if stop == 0 or if_longer >= threshold:  # no path leads on from the route's end
+            continue
+        if legs == search.most_legs:  # the truncated sortie stands for all longer ones
+            _keep(path.stop[: legs + 1], customer, if_longer, search.kept[index], search.kept_costs[index])
+            threshold = search.kept_costs[index, 0]
+        else:
             path.candidates[legs, count] = customer
             path.least_extra[legs, count] = extra + least_wait
             least = min(least, extra + least_wait)

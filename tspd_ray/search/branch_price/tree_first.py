@@ -1,6 +1,6 @@
 """exact on the largest instances that the dynamic programme takes: the tree first, and that if it is slow.
 
-The tree is mostly ten times as fast there, but only the dynamic programme's time is known beforehand.
+The tree is mostly several times as fast there, but only the dynamic programme's time is known beforehand.
 """
 
 import time

@@ -17,8 +17,8 @@ class Tuning(NamedTuple):
     quick_passes: tuple[tuple[int, int], ...] = ((4, 2000), (8, 20_000))  # the most legs, and steps a launch
     deep_steps: int = 200_000  # for each launch, in the first pass with any number of legs
     deep_growth: int = 8  # each further pass has so many times the steps
-    passes_before_weak_bound: int = 4  # at the root; the next pass may take minutes
-    first_weak_threshold: float = 0.002  # of the best plan's value
+    first_truncation: int = 6  # the sorties' most legs, once that first pass is cut short and finds nothing
+    truncation_growth: float = 1.5  # the factor by which those grow
     completion_steps: float = 0.005  # times the nodes cubed: a search this long repays completion bounds
 
     # Separation.
