@@ -64,3 +64,12 @@ def write_sweep(folder, seeds=(1, 2), instances=(SMALL,), options="", grid=""):
         f"[options]\n{options}\n[grid]\n{grid}\n"
     )
     return path
+
+
+def dispatch_all(work, workers):
+    """The batches that a driver's step would dispatch, on a pool of so many workers."""
+    work.advance(workers)
+    batches = []
+    while work.has_batch:
+        batches.append(work.dispatch(workers))
+    return batches

@@ -3,6 +3,7 @@
 from types import SimpleNamespace
 
 import pytest
+from helpers import dispatch_all
 
 from tspd_ray.engine import epoch_work
 from tspd_ray.engine.epoch_work import EpochWork
@@ -36,15 +37,6 @@ def clock(monkeypatch):
     clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
     monkeypatch.setattr(epoch_work, "time", clock)
     return clock
-
-
-def dispatch_all(work, workers):
-    """The batches that a driver's step would dispatch, on a pool of so many workers."""
-    work.advance(workers)
-    batches = []
-    while work.has_batch:
-        batches.append(work.dispatch(workers))
-    return batches
 
 
 def answer(work, batch, ended=True):

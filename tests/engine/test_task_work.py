@@ -4,6 +4,8 @@ import itertools
 import math
 from types import SimpleNamespace
 
+from helpers import dispatch_all
+
 from tspd_ray.engine.task_work import TaskWork
 
 SPEC = None  # the work only passes it on
@@ -27,14 +29,6 @@ class NotingSource:
 
     def take_back(self, task):
         self.taken_back.append(task)
-
-
-def dispatch_all(work, workers):
-    work.advance(workers)
-    batches = []
-    while work.has_batch:
-        batches.append(work.dispatch(workers))
-    return batches
 
 
 def answer(work, batch, ended=True):
