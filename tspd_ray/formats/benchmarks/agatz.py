@@ -19,6 +19,14 @@ from tspd_ray.formats.text import Line, Text
 from tspd_ray.model.instance.instance import Instance
 
 _RESTRICTIONS = ("#MAXFLY", "#NOVISIT")
+# Their model, which later benchmarks have kept: least time, with no limit and no handling time.
+AGATZ_DEFAULTS = {
+    "objective": "time",
+    "endurance_rule": "flight",
+    "endurance": math.inf,
+    "launch_time": 0.0,
+    "recover_time": 0.0,
+}
 _HEADER_LINES = 3  # the two speeds and the number of nodes
 
 
@@ -51,11 +59,8 @@ def read_agatz(text: Text) -> Instance:
     endurance, eligible = _read_restrictions(text, lines, len(names))
 
     defaults = {
-        "objective": "time",
-        "endurance_rule": "flight",
+        **AGATZ_DEFAULTS,
         "endurance": endurance,
-        "launch_time": 0.0,
-        "recover_time": 0.0,
         "truck_speed": 60 / truck_pace,  # the file's times are taken as minutes, and its distances as km
         "drone_speed": 60 / drone_pace,
     }

@@ -1,6 +1,5 @@
 """The files of Bogyrbayeva, Yoon, Ko, Lim, Yun and Kwon (2023): one instance a line, as x1 y1 x2 y2 ..."""
 
-import math
 import re
 import string
 from dataclasses import replace
@@ -9,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tspd_ray.formats.benchmarks.agatz import AGATZ_DEFAULTS
 from tspd_ray.formats.content import Content
 from tspd_ray.formats.text import Line, Text, decode
 from tspd_ray.model.instance.instance import Instance, check_size
@@ -18,11 +18,7 @@ _NEVER_IN_A_NUMBER = set(string.ascii_letters + string.punctuation) - set("-+.eE
 _SAMPLE_LINES = 3  # by which the format is recognised
 _LEAST_POINTS = 3  # on a line; fewer could be any table of numbers
 _DEFAULTS = {
-    "objective": "time",
-    "endurance_rule": "flight",
-    "endurance": math.inf,
-    "launch_time": 0.0,
-    "recover_time": 0.0,
+    **AGATZ_DEFAULTS,
     "truck_speed": 60.0,  # so that the truck's minutes are its distance
     "drone_speed": 120.0,
 }

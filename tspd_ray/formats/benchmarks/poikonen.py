@@ -9,12 +9,11 @@ A file is like one of Agatz's without the speeds:
 It has no travel times. Ours follow Roberti and Ruthmair, and Blufstein et al., who round each leg down.
 """
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
-from tspd_ray.formats.benchmarks.agatz import is_agatz, is_restriction
+from tspd_ray.formats.benchmarks.agatz import AGATZ_DEFAULTS, is_agatz, is_restriction
 from tspd_ray.formats.benchmarks.node_list import data_lines, is_number, read_nodes, without_block_comments
 from tspd_ray.formats.read_options import DEFAULT_SPEED_RATIO
 from tspd_ray.formats.text import Line, Text
@@ -25,13 +24,6 @@ _HEADING = "/*number of nodes*/"
 # The published values of larger instances are for coordinates that are multiplied by `_SCALE`.
 _MOST_UNSCALED_NODES = 40
 _SCALE = 100
-_DEFAULTS = {
-    "objective": "time",
-    "endurance_rule": "flight",
-    "endurance": math.inf,
-    "launch_time": 0.0,
-    "recover_time": 0.0,
-}
 
 
 def is_poikonen(text: Text) -> bool:
@@ -78,7 +70,7 @@ def read_poikonen(text: Text, speed_ratio: float | None) -> Instance:
         instance,
         truck=Network(distance=driven, time=driven),
         drone=Network(distance=flown, time=flying_minutes),
-        defaults=_DEFAULTS,
+        defaults=AGATZ_DEFAULTS,
         assumptions=tuple(assumptions),
     )
 
