@@ -55,3 +55,9 @@ def test_each_gap_is_a_run_of_its_own_in_a_sweep(tmp_path):
     assert (counts.stored, counts.done) == (1, 1)
     assert sorted(row["gap_limit"] for row in rows(tmp_path)) == [0, 0.05]
     assert tspd_ray.load(tmp_path).settings.gap == 0
+
+
+def test_a_percent_sign_is_refused_with_an_example():
+    refused = CliRunner().invoke(app, ["solve", str(SMALL), "--gap", "1%"])
+    assert refused.exit_code == 2
+    assert "such as 0.05 for 5%, not '1%'" in refused.stderr

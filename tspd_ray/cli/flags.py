@@ -70,10 +70,18 @@ def _flag(group: type[OptionGroup], name: str) -> inspect.Parameter:
         metavar=_placeholder(name, spec),
         show_default=group.default_text(name) or False,
         rich_help_panel=_first_match(_SUBPANELS, name) or _PANELS[group],
+        parser=_fraction if spec.fraction else None,
     )
     kind = spec.kind if spec.word is None else str
     annotation: Any = Annotated[kind | None, flag]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+def _fraction(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise typer.BadParameter(f"give a fraction, such as 0.05 for 5%, not {text!r}") from None
 
 
 def _placeholder(name: str, spec: Option) -> str:
