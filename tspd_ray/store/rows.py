@@ -15,7 +15,7 @@ from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import SearchSettings
 from tspd_ray.model.plan.evaluator import evaluate
-from tspd_ray.model.plan.solution import Solution
+from tspd_ray.model.plan.solution import Route, Solution
 from tspd_ray.store.schema import FORMAT_VERSION, SCHEMA
 from tspd_ray.version import __version__
 from tspd_ray.views.result import Result
@@ -76,7 +76,9 @@ def result_row(request: Request, result: Result, origin: str) -> Row:
         "status": _status_of(result),
         "truck_route": solution.truck_route,
         "sorties": solution.sorties,
-        "routes": solution.routes,
+        "routes": [{"stops": route.stops} for route in solution.routes],
+        "route_departs": [route.depart for route in solution.routes],
+        "route_launches_after": [route.launch_after for route in solution.routes],
         "unserved": solution.unserved,
         "sortie_count": len(solution.sorties),
         "improvement_seconds": [seconds for seconds, _ in result.improvements],
@@ -142,4 +144,13 @@ def _solution_of(row: Row) -> Solution:
     solution = Solution.from_routes(row["routes"], row["unserved"])
     if list(solution.truck_route) != row["truck_route"] or len(solution.sorties) != len(row["sorties"]):
         raise PlanError("routes: they do not agree with truck_route and sorties")
-    return solution
+    if row["route_departs"] is None:  # an older format, in which nothing is put off
+        return solution
+    timings = row["route_departs"], row["route_launches_after"]
+    if any(len(timing) != len(solution.routes) for timing in timings):
+        raise PlanError("routes: they do not agree with route_departs and route_launches_after")
+    routes = [
+        Route(route.stops, depart, tuple((launch["customer"], launch["minute"]) for launch in launches))
+        for route, depart, launches in zip(solution.routes, *timings, strict=True)
+    ]
+    return Solution.from_routes(routes, solution.unserved)

@@ -13,6 +13,7 @@ _SORTIE = pa.struct([("launch", pa.int32()), ("customer", pa.int32()), ("recover
 _TASK = pa.struct([("kind", pa.string()), ("customer", pa.int32())])
 _STOP = pa.struct([("node", pa.int32()), ("tasks", pa.list_(_TASK))])
 _ROUTE = pa.struct([("stops", pa.list_(_STOP))])
+_LAUNCH_AFTER = pa.struct([("customer", pa.int32()), ("minute", pa.float64())])
 
 
 def _columns(kind: pa.DataType, names: str, nullable: bool = True) -> list[pa.Field]:
@@ -79,6 +80,9 @@ SCHEMA = pa.schema(
         *FORMAT_2,
         *_columns(pa.list_(pa.float64()), "bound_seconds bound_values"),
         *_columns(pa.float64(), "gap_limit"),
+        # The type of `routes` is released, so what else a route has stands beside it, with an entry for each.
+        *_columns(pa.list_(pa.float64()), "route_departs"),
+        *_columns(pa.list_(pa.list_(_LAUNCH_AFTER)), "route_launches_after"),
     ]
 )
 

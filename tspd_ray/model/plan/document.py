@@ -83,13 +83,17 @@ def _from_either_form(document: Mapping[str, Any]) -> Solution:
 
 
 def _with_edit(written: Solution, edited: Solution) -> Solution:
-    """The `edited` shorter form, with what only the `written` routes say: trucks, and the order of tasks."""
+    """The `edited` shorter form, with what only the `written` routes say: trucks, tasks' order and timing."""
     if len(written.routes) > 1:
         return edited_fleet(written, edited)
     says_no_more = written == Solution(written.truck_route, written.sorties)
-    if says_no_more or not set(edited.sorties) <= set(written.sorties):
+    if says_no_more:
         return edited
-    return edited_fleet(written, edited)
+    if set(edited.sorties) <= set(written.sorties):
+        return edited_fleet(written, edited)
+    if any(route.puts_off for route in written.routes):
+        return Solution.from_routes([written.routes[0].with_stops(edited.routes[0].stops)])
+    return edited
 
 
 def _from_shorter_form(document: Mapping[str, Any]) -> Solution:

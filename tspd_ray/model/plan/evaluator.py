@@ -5,8 +5,9 @@ steps:
 
 1. `structure.py` checks all that does not depend on the clock, such as that each customer is served once.
 2. Each truck follows its route on a clock of its own. At a stop its crew does the plan's tasks one at a
-   time and in their order: serve, launch, recover. Everything happens as early as it can. Time windows,
-   the shift and each sortie's endurance (`endurance.py`) are checked on the way.
+   time and in their order: serve, launch, recover. Everything happens as early as it can, unless the route
+   puts off its departure or a launch. Time windows, the shift, the truck's working time and each sortie's
+   endurance (`endurance.py`) are checked on the way.
 3. The distances and the waits are added up, at their prices.
 
 This is the timeline of a sortie. The marks below it are the times of a `Flight`:
@@ -83,6 +84,7 @@ class _Log:
     visits: list[Visit] = field(default_factory=list)
     flights: list[Flight] = field(default_factory=list)
     end_times: list[float] = field(default_factory=list)  # one for each truck that is used
+    paid_minutes: list[float] = field(default_factory=list)  # likewise
     truck_distance: float = 0.0
 
 
@@ -108,12 +110,15 @@ class _Truck:
         self.nodes = nodes
         self.log = log
         self.clock = 0.0
+        self.launch_after: dict[int, float] = {}  # by the launch's customer
         self.away: dict[int, _Launch] = {}  # the drones that are out, by their customers
         self.actions: list[Action] = []  # at the present stop
 
     def follow(self, route: Route) -> None:
         """Drive the route from its first stop to its last, and do the tasks at each."""
         stops = route.stops
+        self.clock = depart = route.depart or 0.0
+        self.launch_after = dict(route.launch_after)
         for position, stop in enumerate(stops):
             if position > 0:
                 self._drive(stops[position - 1].node, stop.node)
@@ -124,6 +129,7 @@ class _Truck:
         is_used = stops[-1].node != 0 or any(stop.tasks for stop in stops)
         if is_used:
             self.log.end_times.append(self.clock)
+            self.log.paid_minutes.append(self.clock - depart)
 
     def _drive(self, start: int, end: int) -> None:
         km, minutes = truck_leg(self.instance, self.parameters, start, end)
@@ -168,6 +174,7 @@ class _Truck:
 
     def _launch(self, customer: int, node: int, minutes: float) -> None:
         """Launch the drone with the lowest number among those on board."""
+        self._wait_until(self.launch_after.get(customer, 0.0), customer)
         self._spend(LAUNCH, customer, minutes)
         drones_away = {launch.drone for launch in self.away.values()}
         drone = 0
@@ -289,7 +296,7 @@ def _totals(log: _Log, parameters: Parameters) -> Totals:
         "cost_of_drone_distance": parameters.drone_cost * drone_distance,
         "cost_of_truck_wait": parameters.truck_wait_cost * truck_wait / 60,
         "cost_of_drone_wait": parameters.drone_wait_cost * drone_wait / 60,
-        "cost_of_driver": parameters.driver_cost * math.fsum(log.end_times) / 60,
+        "cost_of_driver": parameters.driver_cost * math.fsum(log.paid_minutes) / 60,
         "cost_of_trucks": parameters.truck_fixed_cost * trucks_used,
     }
     return Totals(

@@ -5,7 +5,7 @@ the tasks that it had in the routes, wherever it is moved.
 """
 
 from tspd_ray.model.errors import PlanError
-from tspd_ray.model.plan.solution import SERVE, Route, Solution, Stop, Task
+from tspd_ray.model.plan.solution import SERVE, Solution, Stop, Task
 
 
 def edited_fleet(written: Solution, edited: Solution) -> Solution:
@@ -33,7 +33,7 @@ def edited_fleet(written: Solution, edited: Solution) -> Solution:
         for end in (0, -1):  # all trucks share these two nodes, but not their tasks
             if route.stops and stops[end].node == route.stops[end].node:
                 stops[end] = route.stops[end]
-        routes.append(Route(tuple(_with_sorties_to(flown, stop) for stop in stops)))
+        routes.append(route.with_stops(_with_sorties_to(flown, stop) for stop in stops))
     return Solution.from_routes(routes)
 
 

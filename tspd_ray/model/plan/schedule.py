@@ -17,8 +17,9 @@ class Action(NamedTuple):
     """One thing that a truck's crew does at a stop.
 
     Attributes:
-        kind: One of the tasks `serve`, `launch` and `recover`; or `wait`, for a window or a drone; or
-            `prepare`, for a launch whose time passes ahead of a recovery under the rules `murray-chu`.
+        kind: One of the tasks `serve`, `launch` and `recover`; or `wait`, for a window, a drone or a launch
+            that is put off; or `prepare`, for a launch whose time passes ahead of a recovery under the
+            rules `murray-chu`.
         customer: The customer for whom it is done, or 0 for a wait until the depot opens.
         start: When it starts, in minutes from the start of the plan.
         end: When it ends, likewise.
@@ -36,9 +37,9 @@ class Visit:
 
     Attributes:
         node: Where the truck stops: 0 is the depot, and 1 to n are the customers.
-        arrival: When it arrives, in minutes from the start.
+        arrival: When it arrives, in minutes from the start. At its first stop, when it begins.
         service: The minutes for which it serves the customer here, or 0 if it serves none.
-        wait: The minutes for which it waits here, for a time window or for a drone.
+        wait: The minutes for which it waits here: for a time window, a drone, or a launch that is put off.
         departure: When its last task here is done, in minutes from the start.
         truck: The truck's number, from 0.
         actions: What its crew does here, in order. Each has a `kind`, a `customer`, a `start` and an `end`.
@@ -103,13 +104,13 @@ class Totals:
             under the objective `time`.
         truck_distance: The km that the trucks drive.
         drone_distance: The km that the drones fly.
-        truck_wait: The minutes for which trucks wait, for time windows and for drones.
+        truck_wait: The minutes for which trucks wait: for time windows, drones, and launches put off.
         drone_wait: The minutes for which drones wait, for time windows and for trucks.
         cost_of_truck_distance: The trucks' km, at `truck_cost` each.
         cost_of_drone_distance: The drones' km, at `drone_cost` each.
         cost_of_truck_wait: The trucks' waits, at `truck_wait_cost` an hour.
         cost_of_drone_wait: The drones' waits, at `drone_wait_cost` an hour.
-        cost_of_driver: The time from the start until each used truck has ended, at `driver_cost` an hour.
+        cost_of_driver: The time from each used truck's `depart` until it has ended, at `driver_cost` an hour.
         cost_of_trucks: The used trucks, at `truck_fixed_cost` each.
         trucks_used: The number of trucks that have a task, or that drive to an end other than the depot.
     """

@@ -1,9 +1,10 @@
 """A plan: for each truck a route of stops, and at each stop the driver's tasks in order."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from tspd_ray.model.errors import InputError, PlanError
@@ -53,9 +54,34 @@ class Stop(NamedTuple):
 
 
 class Route(NamedTuple):
-    """One truck's stops, from its start to its end."""
+    """One truck's stops, from its start to its end, and what it puts off. All else is as early as it can be.
+
+    Attributes:
+        stops: Each has its `node` and its `tasks`.
+        depart: When the truck begins, in minutes from the start; or None for as early as it may.
+        launch_after: For each launch that is put off, its customer and the minute before which it does not
+            begin.
+    """
 
     stops: tuple[Stop, ...]
+    depart: float | None = None
+    launch_after: tuple[tuple[int, float], ...] = ()
+
+    @property
+    def puts_off(self) -> bool:
+        """Whether it says anything about its timing."""
+        return self.depart is not None or len(self.launch_after) > 0
+
+    def with_stops(self, stops: Iterable[Stop], new: Callable[[int], int] = int) -> "Route":
+        """This route's timing on other stops, for the launches that they still have.
+
+        The function `new` gives each customer's number in those stops.
+        """
+        stops = tuple(stops)
+        launched = [task.customer for stop in stops for task in stop.tasks if task.kind == LAUNCH]
+        times = {new(customer): minute for customer, minute in self.launch_after}
+        kept = tuple((customer, times[customer]) for customer in launched if customer in times)
+        return self._replace(stops=stops, launch_after=kept)
 
     def sorties(self) -> list[Sortie]:
         """Its sorties in the order of their launches. A launch without a recovery is none."""
@@ -128,7 +154,9 @@ class Solution:
 
         Args:
             routes: For each truck a route, as in the JSON or from another plan's `routes`. Each stop has
-                its `node` and its `tasks`: pairs of `serve`, `launch` or `recover`, and a customer.
+                its `node` and its `tasks`: pairs of `serve`, `launch` or `recover`, and a customer. A route
+                may have a `depart`, and a stop a `launch_after` with a time for the customer of any of its
+                launches. Both are in minutes from the start.
             unserved: The customers that are left out (default none).
 
         Raises:
@@ -146,7 +174,9 @@ class Solution:
         """
         try:
             given = tuple(_route_of_json(route) for route in routes)
-        except (KeyError, TypeError, ValueError) as error:
+        except InputError:
+            raise
+        except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
             cause = f"one has no {error}" if isinstance(error, KeyError) else error
             raise InputError(f"routes must have stops, each with a node and tasks: {cause}") from None
         try:
@@ -177,15 +207,12 @@ class Solution:
             for stop in route.stops:
                 tasks = tuple(Task(task.kind, new(task.customer)) for task in stop.tasks)
                 stops.append(Stop(new(stop.node), tasks))
-            routes.append(Route(tuple(stops)))
+            routes.append(route.with_stops(stops, new))
         return Solution.from_routes(routes, map(new, self.unserved))
 
     def plain_routes(self) -> list[dict[str, Any]]:
-        """The routes as the JSON and the store have them."""
-        return [
-            {"stops": [{"node": node, "tasks": tasks} for node, tasks in route.stops]}
-            for route in self.routes
-        ]
+        """The routes as the JSON has them."""
+        return [_json_of_route(route) for route in self.routes]
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Solution):
@@ -265,14 +292,51 @@ def route_of_shorter_form(
     return Route(tuple(Stop(node, tuple(done)) for node, done in zip(nodes, tasks, strict=True)))
 
 
+def _json_of_route(route: Route) -> dict[str, Any]:
+    """The keys of its timing stand only where something is put off."""
+    times = dict(route.launch_after)
+    stops = []
+    for node, tasks in route.stops:
+        stop: dict[str, Any] = {"node": node, "tasks": tasks}
+        put_off = [customer for kind, customer in tasks if kind == LAUNCH and customer in times]
+        if put_off:
+            stop["launch_after"] = {str(customer): times[customer] for customer in put_off}
+        stops.append(stop)
+    if route.depart is None:
+        return {"stops": stops}
+    return {"depart": route.depart, "stops": stops}
+
+
 def _route_of_json(route: Any) -> Route:
     if isinstance(route, Route):
         return route
     stops = []
-    for stop in route["stops"]:
-        node = node_number(stop["node"])
-        stops.append(Stop(node, tuple(_task_of_json(task) for task in stop["tasks"])))
-    return Route(tuple(stops))
+    launch_after: list[tuple[int, float]] = []
+    for given in route["stops"]:
+        stop = Stop(node_number(given["node"]), tuple(_task_of_json(task) for task in given["tasks"]))
+        stops.append(stop)
+        if given.get("launch_after") is not None:
+            launch_after += _launches_put_off(stop, given["launch_after"])
+    depart = None if route.get("depart") is None else _minute("depart", route["depart"])
+    return Route(tuple(stops), depart, tuple(launch_after))
+
+
+def _launches_put_off(stop: Stop, given: Any) -> list[tuple[int, float]]:
+    """A stop's `launch_after` in the order of its launches. JSON has the customers' numbers as text."""
+    where = f"launch_after at stop {stop.node}"
+    if not isinstance(given, Mapping):
+        raise InputError(f'{where} must give each time by its customer, as in {{"7": 425.5}}, not {given!r}')
+    launched = {str(customer): customer for kind, customer in stop.tasks if kind == LAUNCH}
+    times = {str(customer): minute for customer, minute in given.items()}
+    for key in times.keys() - launched.keys():
+        raise InputError(f"{where} names {key!r}, but no drone is launched there for that customer")
+    return [(customer, _minute(where, times[key])) for key, customer in launched.items() if key in times]
+
+
+def _minute(what: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < math.inf:
+        raise InputError(f"{what} must be minutes from the start, 0 or more, not {value!r}")
+    return float(value)
 
 
 def _task_of_json(task: Any) -> Task:

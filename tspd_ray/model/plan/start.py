@@ -55,7 +55,9 @@ class Start:
     @cached_property
     def digest(self) -> str:
         """A hash of the routes, which goes into the run's id."""
-        return hashlib.sha256(json.dumps(self.solution.routes).encode()).hexdigest()[:32]
+        # A route that puts nothing off is written as it was before routes had a timing, so its id stays.
+        routes = [route if route.puts_off else [route.stops] for route in self.solution.routes]
+        return hashlib.sha256(json.dumps(routes).encode()).hexdigest()[:32]
 
 
 def carried_over(earlier: EarlierPlan, instance: Instance, parameters: Parameters) -> Start:
@@ -148,7 +150,7 @@ def _renumbered(route: Route, new_numbers: Mapping[int, int]) -> Route:
                 Task(kind, new_numbers[customer]) for kind, customer in tasks if customer in kept
             )
             stops.append(Stop(new_numbers[node], new_tasks))
-    return Route(tuple(stops))
+    return route.with_stops(stops, lambda customer: new_numbers.get(customer, 0))
 
 
 def _changes(
