@@ -87,3 +87,28 @@ def test_the_store_keeps_the_timing(tmp_path):
     tspd_ray.add(tmp_path, plan, instance=INSTANCE, name="theirs", **OPTIONS)
     loaded = tspd_ray.load(tmp_path)
     assert (loaded.solution, loaded.value) == (plan, 54)
+
+
+def test_the_working_time_counts_from_the_departure():
+    plan = loop_at_stop_1(depart=60, launch_after={2: 96})
+    assert schedule_of(plan, max_duration=54).value == 54
+    with pytest.raises(PlanError, match="duration: truck 1 begins after 60 min and works for 54 min"):
+        schedule_of(plan, max_duration=53.9)
+    with pytest.raises(PlanError, match="works for 114 min"):
+        schedule_of(loop_at_stop_1(launch_after={2: 96}), max_duration=54)
+
+
+@pytest.mark.parametrize(("margin", "last_depart"), [(0, 60), (4, 56), (10, 50), (25, 50)])
+def test_a_margin_closes_a_window_sooner_but_never_before_it_opens(margin, last_depart):
+    schedule_of(loop_at_stop_1(depart=last_depart, launch_after={2: 96}), window_margin=margin)
+    with pytest.raises(PlanError, match=f"stop 1 .* margin of {margin} min" if margin else "window closes"):
+        schedule_of(loop_at_stop_1(depart=last_depart + 0.1, launch_after={2: 96}), window_margin=margin)
+
+
+@pytest.mark.parametrize("limit", [{"endurance": 20}, {"battery": 200}])
+def test_a_reserve_is_a_share_of_a_full_battery_that_no_sortie_uses(limit):
+    plan = loop_at_stop_1(launch_after={2: 96})
+    share = schedule_of(plan, **limit).flights[0].battery_share
+    assert schedule_of(plan, **limit, reserve=0.999 - share).flights[0].battery_share == share
+    with pytest.raises(PlanError, match="beside a reserve of"):
+        schedule_of(plan, **limit, reserve=1.001 - share)

@@ -34,9 +34,9 @@ _SUBPANELS = {
     "_column$": "Columns",
     "matrix": "Matrices",
     "_cost$": "Prices",
-    "^(trucks|drones|capacity|shift|start_time|skip_impossible)$": "Fleet",
+    "^(trucks|drones|capacity|shift|max_duration|window_margin|start_time|skip_impossible)$": "Fleet",
     "^(battery|weight_unit|altitude|takeoff_speed|landing_speed|yaw_rate)$": "Battery",
-    "^(truck|drone)_(speed|service)$|^(launch|recover)_time$|^(endurance|payload|detour)$": "Vehicles",
+    "^(truck|drone)_(speed|service)$|^(launch|recover)_time$|^(endurance|reserve|payload|detour)$": "Vehicles",
 }
 _PLACEHOLDERS = {
     "_column$": "HEADER",

@@ -26,6 +26,7 @@ from tspd_ray.model.options.settings import SearchSettings
 # The paper's problem.
 _COMMON_PARAMETERS = {
     *("objective", "endurance", "endurance_rule", "launch_time", "recover_time", "payload", "detour"),
+    "reserve",  # it only shortens the endurance
     *("truck_speed", "truck_cost", "truck_wait_cost", "truck_service"),
     *("drone_speed", "drone_cost", "drone_wait_cost", "drone_service"),
 }
@@ -44,7 +45,7 @@ _FLEET_FEATURES = (
     *_ONE_DRONE_FEATURES,
     *("--rules murray-raj", "--rules sacramento", "--rules practical"),
     *("--trucks", "--drones", "--capacity", "--shift", "--truck-fixed-cost", "time windows"),
-    "--skip-impossible",
+    *("--skip-impossible", "--window-margin"),
     *("--battery", "--weight-unit", "--altitude", "--takeoff-speed", "--landing-speed", "--yaw-rate"),
 )
 

@@ -83,6 +83,7 @@ SCHEMA = pa.schema(
         # The type of `routes` is released, so what else a route has stands beside it, with an entry for each.
         *_columns(pa.list_(pa.float64()), "route_departs"),
         *_columns(pa.list_(pa.list_(_LAUNCH_AFTER)), "route_launches_after"),
+        *_columns(pa.float64(), "max_duration window_margin reserve"),
     ]
 )
 

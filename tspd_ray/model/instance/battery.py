@@ -35,6 +35,11 @@ def hover_minutes(parameters: Parameters) -> float:
     return 60 * parameters.battery / _HOVER_WATTS
 
 
+def usable_hover_minutes(parameters: Parameters) -> float:
+    """The energy of a full battery without its reserve."""
+    return hover_minutes(parameters) * (1 - parameters.reserve)
+
+
 def drain(parameters: Parameters, weight: float) -> Drain:
     """The energy of a leg with a parcel of this weight, which is in the parameters' `weight_unit`."""
     parcel_kg = weight * KILOGRAMS[parameters.weight_unit or "kg"]

@@ -393,14 +393,17 @@ class Instance:
         minutes[0] = 0.0
         return minutes
 
-    def windows(self) -> tuple[Floats, Floats]:
+    def windows(self, margin: float = 0.0) -> tuple[Floats, Floats]:
         """When each node's window opens and when it closes. Without windows, these are 0 and `inf`.
 
         One that closes before it opens is closed from the start, so that no vehicle may come early and wait.
+        Each customer's closes `margin` minutes sooner, but no sooner than it opens.
         """
         if self.earliest is None or self.latest is None:
             return np.zeros(len(self.names)), np.full(len(self.names), np.inf)
-        return self.earliest, np.where(self.latest < self.earliest, -1.0, self.latest)
+        latest = self.latest.copy()
+        latest[1:] = np.maximum(self.earliest[1:], latest[1:] - margin)
+        return self.earliest, np.where(self.latest < self.earliest, -1.0, latest)
 
     def loads(self) -> Floats:
         """The weight of each node's parcel. It is 0 at the depot, and everywhere if there are no weights."""

@@ -51,6 +51,9 @@ class ParameterKeywords(TypedDict, total=False):
     takeoff_speed: float | None
     landing_speed: float | None
     yaw_rate: float | None
+    max_duration: float | None
+    window_margin: float | None
+    reserve: float | None
 
 
 class ModelKeywords(ParameterKeywords, total=False):

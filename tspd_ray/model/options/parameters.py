@@ -127,6 +127,19 @@ class Parameters(OptionGroup):
     yaw_rate: float = option(
         float, 360.0, "Degrees a second; each climb has half a turn.", positive=True, later=True
     )
+    max_duration: float | None = option(
+        float,
+        None,
+        "Minutes that a truck may work, from its departure.",
+        positive=True,
+        shown_default="no limit",
+    )
+    window_margin: float = option(
+        float, 0.0, "Minutes before its window closes by which a service must start.", most=1e9, later=True
+    )
+    reserve: float = option(
+        float, 0.0, "The share of the endurance or battery that is never used.", fraction=True, later=True
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -197,11 +210,16 @@ class Parameters(OptionGroup):
         return self.launch_time if self.rule_set.prepares_launch else 0.0
 
     @property
+    def usable_endurance(self) -> float:
+        """The minutes of the endurance without its reserve."""
+        return self.endurance * (1 - self.reserve)
+
+    @property
     def fly_limit(self) -> float:
         """The most minutes that a sortie's flights and service may take."""
         if self.endurance_rule == "flight":
-            return self.endurance
-        limit = self.endurance - self.recover_time
+            return self.usable_endurance
+        limit = self.usable_endurance - self.recover_time
         if self.rule_set.launch_drains:
             limit -= self.launch_time
         return limit

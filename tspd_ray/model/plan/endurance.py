@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 from tspd_ray.model.errors import PlanError
-from tspd_ray.model.instance.battery import drain, hover_minutes
+from tspd_ray.model.instance.battery import drain, hover_minutes, usable_hover_minutes
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import LIMIT_TOLERANCE, Parameters
 from tspd_ray.model.plan.solution import Sortie
@@ -46,7 +46,7 @@ def check_endurance(
 ) -> BatteryUse:
     """Raise if the sortie takes too long. Its use is the least endurance under which it is valid.
 
-    With the endurance E, the launch time L and the recovery time R, the limits are:
+    With the endurance E less its reserve, the launch time L and the recovery time R, the limits are:
 
         rule       fly      fly + early    drive
         flight     E        none           none          the drone lands to wait
@@ -66,7 +66,7 @@ def check_endurance(
         if minutes > limit + LIMIT_TOLERANCE:
             raise PlanError(
                 f"endurance: on {_flight_label(instance, times)}, the drone {verb} for {minutes:.6g} min, "
-                f"and {parameters.rule_name} allows {limit:.6g}"
+                f"and {parameters.rule_name} allows {limit:.6g}{_beside_reserve(parameters)}"
             )
 
     if parameters.endurance_rule == "flight":
@@ -92,9 +92,14 @@ def check_battery(
     outward = loaded.fixed + times.cruise_out * loaded.cruising
     used = outward + empty.fixed + times.cruise_back * empty.cruising + hovering
     full = hover_minutes(parameters)
-    if used > full + LIMIT_TOLERANCE:
-        raise PlanError(f"battery: {_flight_label(instance, times)}, needs {used / full:.3%} of a full one")
+    if used > usable_hover_minutes(parameters) + LIMIT_TOLERANCE:
+        needs = f"needs {used / full:.3%} of a full one{_beside_reserve(parameters)}"
+        raise PlanError(f"battery: {_flight_label(instance, times)}, {needs}")
     return BatteryUse(used, full)
+
+
+def _beside_reserve(parameters: Parameters) -> str:
+    return f" beside a reserve of {100 * parameters.reserve:g}%" if parameters.reserve else ""
 
 
 def _flight_label(instance: Instance, times: SortieTimes) -> str:

@@ -67,7 +67,7 @@ class _NodeData(NamedTuple):
 
 
 def _node_data(instance: Instance, parameters: Parameters) -> _NodeData:
-    earliest, latest = instance.windows()
+    earliest, latest = instance.windows(parameters.window_margin)
     return _NodeData(
         truck_service=instance.service(parameters.truck_service).tolist(),
         drone_service=instance.service(parameters.drone_service).tolist(),
@@ -124,6 +124,7 @@ class _Truck:
                 self._drive(stops[position - 1].node, stop.node)
             self._visit(stop, at_start=position == 0, at_end=position == len(stops) - 1)
         self._check_end_time()
+        self._check_duration(begins=self.nodes.earliest[0] if route.depart is None else depart)
 
         # A truck that stays at the depot with nothing to do costs neither its fixed cost nor a driver.
         is_used = stops[-1].node != 0 or any(stop.tasks for stop in stops)
@@ -255,9 +256,11 @@ class _Truck:
         if arrival > latest + LIMIT_TOLERANCE:
             truck = truck_label(self.number)
             vehicle = f"a drone of {truck}" if by_drone else truck
+            margin = self.parameters.window_margin
+            window = f"its window, with a margin of {margin:g} min," if margin else "its window"
             raise PlanError(
                 f"window: the service at {self.instance.label(customer)} by {vehicle} starts "
-                f"{too_late(self.instance, arrival, latest)}: its window closes {when(self.instance, latest)}"
+                f"{too_late(self.instance, arrival, latest)}: {window} closes {when(self.instance, latest)}"
             )
         return max(arrival, self.nodes.earliest[customer])
 
@@ -273,6 +276,15 @@ class _Truck:
             raise PlanError(
                 f"window: {truck_label(self.number)} is back {too_late(instance, self.clock, closing)}: "
                 f"{instance.label(0)} closes {when(instance, closing)}"
+            )
+
+    def _check_duration(self, begins: float) -> None:
+        """A truck that begins then must not work for longer than the limit."""
+        limit = self.parameters.max_duration
+        if limit is not None and self.clock - begins > limit + LIMIT_TOLERANCE:
+            raise PlanError(
+                f"duration: {truck_label(self.number)} begins {when(self.instance, begins)} and works for "
+                f"{self.clock - begins:.10g} min, but --max-duration is {limit:.10g}"
             )
 
     def _wait_until(self, time: float, customer: int) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tspd_ray.model.instance.battery import drain, hover_minutes
+from tspd_ray.model.instance.battery import drain, usable_hover_minutes
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.legs import drone_minutes, truck_leg, truck_minutes
 from tspd_ray.model.instance.network import Floats
@@ -34,7 +34,7 @@ class QuickestTrips:
     def __init__(self, instance: Instance, parameters: Parameters) -> None:
         self.instance = instance
         self.parameters = parameters
-        self.earliest, self.latest = instance.windows()
+        self.earliest, self.latest = instance.windows(parameters.window_margin)
         self.service = instance.service(parameters.truck_service)
         self.end = instance.end_node(parameters)
         self.depot_closes = self.latest[0] if self.end == 0 else np.inf  # for a truck that must come back
@@ -89,7 +89,7 @@ class QuickestTrips:
         else:
             loaded, empty = drain(parameters, self._weights[customer]), drain(parameters, 0.0)
             used = loaded.fixed + there * loaded.cruising + empty.fixed + back * empty.cruising
-            limit = hover_minutes(parameters)
+            limit = usable_hover_minutes(parameters)
         return np.isfinite(used) & (used <= limit + LIMIT_TOLERANCE)
 
     def _minutes(self, start: int, end: int) -> float:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tspd_ray.model.instance.battery import drain, hover_minutes
+from tspd_ray.model.instance.battery import drain, usable_hover_minutes
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.plan.impossible import impossible_stops
@@ -91,7 +91,7 @@ def fleet_terms(instance: Instance, parameters: Parameters, slack: float) -> Fle
     rules = parameters.rule_set
     by_time = parameters.objective == "time"
     end = instance.end_node(parameters)
-    earliest, latest = instance.windows()
+    earliest, latest = instance.windows(parameters.window_margin)
     weights = instance.loads()
     if parameters.capacity is not None:  # a closed window keeps a skipped parcel off an empty truck too
         latest = np.where(weights > parameters.capacity, -1.0, latest)
@@ -150,7 +150,7 @@ def _battery(parameters: Parameters, weights: Floats, slack: float) -> tuple[Flo
     vertical = np.array([leg.fixed for leg in legs])
     cruising = np.array([leg.cruising for leg in legs])
     # The way back is flown with the depot's weight, which is none.
-    return hover_minutes(parameters) + slack - vertical - vertical[0], cruising
+    return usable_hover_minutes(parameters) + slack - vertical - vertical[0], cruising
 
 
 def on_matrices(fleet: Fleet, problem: Problem, truck: VehicleMatrices, drone: VehicleMatrices) -> Fleet:
