@@ -36,7 +36,8 @@ _SUBPANELS = {
     "_cost$": "Prices",
     "^(trucks|drones|capacity|shift|max_duration|window_margin|start_time|skip_impossible)$": "Fleet",
     "^(battery|weight_unit|altitude|takeoff_speed|landing_speed|yaw_rate)$": "Battery",
-    "^(truck|drone)_(speed|service)$|^(launch|recover)_time$|^(endurance|reserve|payload|detour)$": "Vehicles",
+    "^(truck|drone)_(speed|service)$|^(launch|recover)_time$": "Vehicles",
+    "^(endurance|reserve|payload|detour)$": "Vehicles",
 }
 _PLACEHOLDERS = {
     "_column$": "HEADER",

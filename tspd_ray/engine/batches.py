@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tspd_ray.model.plan.ranking import Rank
 from tspd_ray.model.plan.solution import Solution
-from tspd_ray.search.interface import Baseline, Incumbent, Rank
+from tspd_ray.search.interface import Baseline, Incumbent
 from tspd_ray.search.spec import SearchSpec
 from tspd_ray.search.tasks import Task
 

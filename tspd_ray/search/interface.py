@@ -1,13 +1,13 @@
 """What an algorithm is: a generator that is given a context, and keeps an incumbent up to date."""
 
 import math
-import sys
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from tspd_ray.model.options.settings import SearchSettings
+from tspd_ray.model.plan.ranking import WORST_RANK, Rank
 from tspd_ray.model.plan.solution import Solution
 from tspd_ray.search.data.fleet import Fleet
 from tspd_ray.search.data.own_code import OwnCall
@@ -39,22 +39,6 @@ class SearchContext:
     def is_timed(self) -> bool:
         """Whether the clock alone decides how much is searched, as no iterations were asked for."""
         return self.settings.iterations is None and math.isfinite(self.deadline)
-
-
-class Rank(NamedTuple):
-    """How plans compare: by the number of customers that they leave out, and then by value."""
-
-    unserved: int
-    value: float
-
-    @classmethod
-    def complete(cls, value: float) -> "Rank":
-        """The rank of a plan that serves every customer."""
-        return cls(0, value)
-
-
-# After all others. It is also the rank of a fleet's plan that needs a missing road.
-WORST_RANK = Rank(sys.maxsize, math.inf)
 
 
 class Baseline(NamedTuple):

@@ -11,10 +11,10 @@ from tspd_ray.engine.run import Run
 from tspd_ray.model.errors import InputError, MissingRoadError, PlanError, TspdError
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.plan.evaluator import evaluate
+from tspd_ray.model.plan.ranking import Rank, rank_of
 from tspd_ray.model.plan.schedule import Schedule
 from tspd_ray.model.plan.solution import Solution
 from tspd_ray.search.data.matrices import least_enormous_entry
-from tspd_ray.search.interface import Rank
 from tspd_ray.views.result import Result
 
 _CLOCK_PRECISION = 1e-15  # of a reading: a few times that of a float
@@ -23,10 +23,12 @@ _CLOCK_PRECISION = 1e-15  # of a reading: a few times that of a float
 class _CheckedPlan(NamedTuple):
     solution: Solution
     schedule: Schedule
+    rank: Rank
 
-    @property
-    def rank(self) -> Rank:
-        return Rank(len(self.solution.unserved), self.schedule.value)
+    @classmethod
+    def of(cls, request: Request, solution: Solution) -> "_CheckedPlan":
+        schedule = evaluate(request.instance, request.parameters, solution)
+        return cls(solution, schedule, rank_of(request.instance, request.parameters, solution, schedule))
 
 
 def checked_result(run: Run, **fields: Any) -> Result:
@@ -83,13 +85,13 @@ def _valid_start(request: Request) -> _CheckedPlan | None:
     start = request.start
     if start is None or not start.valid:
         return None
-    return _CheckedPlan(start.solution, evaluate(request.instance, request.parameters, start.solution))
+    return _CheckedPlan.of(request, start.solution)
 
 
 def _checked(request: Request, solution: Solution, has_other_plan: bool) -> _CheckedPlan | None:
     """The search's plan with its schedule. None if it needs a missing road, and another plan can stand in."""
     try:
-        return _CheckedPlan(solution, evaluate(request.instance, request.parameters, solution))
+        return _CheckedPlan.of(request, solution)
     except MissingRoadError as error:
         if has_other_plan:
             return None

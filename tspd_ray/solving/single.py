@@ -18,6 +18,7 @@ from tspd_ray.model.errors import ClusterLostError, InputError, TspdError
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import EngineSettings, SearchSettings
+from tspd_ray.model.plan.ranking import WORST_RANK, rank_of
 from tspd_ray.search import catalogue
 from tspd_ray.solving.earlier import earlier_plan
 from tspd_ray.solving.notes import default_budget_notes, replaced_defaults_notes, unused_settings_notes
@@ -222,10 +223,10 @@ class _BetterPlans:
 
     def __init__(self, callback: Callable[[Result], object]) -> None:
         self._callback = callback
-        self._best_rank = (math.inf, math.inf)
+        self._best_rank = WORST_RANK
 
     def offer(self, result: Result) -> None:
-        rank = (len(result.solution.unserved), result.value)
+        rank = rank_of(result.instance, result.parameters, result.solution, result.schedule)
         if rank < self._best_rank:
             self._best_rank = rank
             self._callback(result)
@@ -277,7 +278,7 @@ def _status(run: "Run") -> str:
     if run.best is None or math.isinf(run.best.rank.value):
         return "searching"
     if run.best.rank.unserved:
-        return f"{run.best.rank.unserved:,} stops left out"
+        return f"{len(run.best.rank.unserved):,} stops left out"
     status = f"best {run.best.rank.value:,.2f}"
     distance = above_optimum(run.best.rank.value, run.bound or 0.0)
     if distance is None:

@@ -83,7 +83,7 @@ SCHEMA = pa.schema(
         # The type of `routes` is released, so what else a route has stands beside it, with an entry for each.
         *_columns(pa.list_(pa.float64()), "route_departs"),
         *_columns(pa.list_(pa.list_(_LAUNCH_AFTER)), "route_launches_after"),
-        *_columns(pa.float64(), "max_duration window_margin reserve"),
+        *_columns(pa.float64(), "max_duration window_margin reserve cost_of_penalties"),
     ]
 )
 
@@ -113,6 +113,7 @@ IMPLIED_BY_OLDER_FORMATS = {
     "loops": "false",
     "cost_of_driver": _if_it_has_a_plan("0"),
     "cost_of_trucks": _if_it_has_a_plan("0"),
+    "cost_of_penalties": _if_it_has_a_plan("0"),
     "trucks_used": _if_it_has_a_plan("least(customers, 1)"),
     "unserved": _if_it_has_a_plan("[]"),
 }

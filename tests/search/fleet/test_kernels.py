@@ -21,7 +21,7 @@ def load_and_check(instance, parameters, annealer, encoded):
     solution = decode(annealer.fleet, annealer.current_plan())
     unserved, value = naive_fleet.rank(instance, parameters, solution)
     assert annealer.unassigned_count == unserved
-    assert annealer.best_rank == (unserved, pytest.approx(value, rel=1e-12))
+    assert annealer.best_rank[:2] == ((0,) * unserved, pytest.approx(value, rel=1e-12))
     return solution
 
 

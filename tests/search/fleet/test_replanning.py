@@ -9,11 +9,11 @@ import pytest
 from helpers import solve
 
 from tspd_ray import Instance, Solution, evaluate
+from tspd_ray.model.plan.ranking import Rank
 from tspd_ray.search.fleet import replanning
 from tspd_ray.search.fleet.annealer import TypicalLeg
 from tspd_ray.search.fleet.replanning import can_replan, replan_routes
 from tspd_ray.search.fleet.solutions import decode, encode
-from tspd_ray.search.interface import Rank
 
 POINTS = np.random.default_rng(0).uniform(0, 10, (25, 2))
 INSTANCE = Instance.from_coordinates(POINTS)

@@ -74,6 +74,10 @@ class Instance:
         earliest: When each node's time window opens, in minutes from the start; or None without windows.
         latest: When it closes, likewise. A service must start within its window, and the depot's is for
             leaving and for coming back.
+        priorities: Each customer's priority, or None if all have the same. No stop is left out for any
+            number of stops with a lower one.
+        penalties: What leaving each customer out costs, which is `inf` for one that must be served; or None
+            if all must.
         content_hash: A hash of all that defines the instance. Its name is no part of that.
 
     Example:
@@ -107,6 +111,8 @@ class Instance:
     demand_column: str | None = None  # the title of the column that is the weights if there is a capacity
     # The fields that differ if its file is read in another way, by the name of that reading.
     other_readings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    priorities: Floats | None = None
+    penalties: Floats | None = None
 
     def __post_init__(self) -> None:
         """Check the fields, and put read-only arrays in the place of what was given."""
@@ -120,6 +126,8 @@ class Instance:
             "coordinates": validation.checked_coordinates(self.coordinates, self.names, self.geographic),
             "weights": validation.checked_amounts("weights", self.weights, nodes),
             "service_times": validation.checked_amounts("service_times", self.service_times, nodes),
+            "priorities": validation.checked_priorities(self.priorities, nodes),
+            "penalties": validation.checked_penalties(self.penalties, nodes),
             "truck": validation.checked_network("truck", self.truck, nodes, has_coordinates),
             "drone": validation.checked_network("drone", self.drone, nodes, has_coordinates),
         }
@@ -433,6 +441,8 @@ class Instance:
             "service_times": self.service_times,
             "earliest": self.earliest,
             "latest": self.latest,
+            "priorities": self.priorities,
+            "penalties": self.penalties,
             "truck_distance": self.truck.distance,
             "truck_time": self.truck.time,
             "drone_distance": self.drone.distance,

@@ -75,6 +75,28 @@ def checked_amounts(what: str, values: Any, nodes: int) -> Floats | None:
     return _not_negative(what, values, (nodes,), may_be_infinite=False)
 
 
+def checked_priorities(values: Any, nodes: int) -> Floats | None:
+    """A finite number for each customer, and 0 for the depot. None if all customers have the same."""
+    if values is None:
+        return None
+    priorities = checked_array("priorities", values, (nodes,)).copy()
+    priorities[0] = 0.0
+    if np.isinf(priorities).any():
+        raise InputError(f"priorities[{np.isinf(priorities).argmax()}] must be a finite number")
+    priorities.setflags(write=False)
+    return priorities if len(np.unique(priorities[1:])) > 1 else None
+
+
+def checked_penalties(values: Any, nodes: int) -> Floats | None:
+    """A cost of 0 or more for each optional customer, and `inf` for other nodes. None if none is optional."""
+    if values is None:
+        return None
+    penalties = _not_negative("penalties", values, (nodes,), may_be_infinite=True).copy()
+    penalties[0] = np.inf
+    penalties.setflags(write=False)
+    return penalties if np.isfinite(penalties).any() else None
+
+
 def checked_network(vehicle: str, network: Network, nodes: int, has_coordinates: bool) -> Network:
     """A vehicle's matrices if it has any, and else its metric."""
     if network.distance is None and network.time is None:

@@ -8,7 +8,7 @@ steps:
    time and in their order: serve, launch, recover. Everything happens as early as it can, unless the route
    puts off its departure or a launch. Time windows, the shift, the truck's working time and each sortie's
    endurance (`endurance.py`) are checked on the way.
-3. The distances and the waits are added up, at their prices.
+3. The distances and the waits are added up, at their prices, with the penalties of optional stops.
 
 This is the timeline of a sortie. The marks below it are the times of a `Flight`:
 
@@ -50,7 +50,7 @@ def evaluate(instance: Instance, parameters: Parameters, solution: Solution) -> 
     for number, route in enumerate(solution.routes):
         _Truck(number, instance, parameters, nodes, log).follow(route)
 
-    totals = _totals(log, parameters)
+    totals = _totals(log, parameters, _penalties_of(instance, solution.unserved))
     value = totals.cost if parameters.objective == "cost" else totals.completion_time
     flights = sorted(log.flights, key=lambda flight: (flight.truck, flight.launch_visit, flight.takeoff))
     return Schedule(value, totals, tuple(log.visits), tuple(flights))
@@ -297,7 +297,15 @@ class _Truck:
         self.clock += minutes
 
 
-def _totals(log: _Log, parameters: Parameters) -> Totals:
+def _penalties_of(instance: Instance, unserved: tuple[int, ...]) -> float:
+    """What the optional stops among these cost. A plan that lacks others is ranked by those, at no cost."""
+    if instance.penalties is None:
+        return 0.0
+    penalties = instance.penalties[list(set(unserved))].tolist()
+    return math.fsum(penalty for penalty in penalties if penalty < math.inf)
+
+
+def _totals(log: _Log, parameters: Parameters, penalties: float) -> Totals:
     """The plan's figures under both objectives. Times are in minutes, and their prices are for an hour."""
     drone_distance = math.fsum(flight.distance for flight in log.flights)
     truck_wait = math.fsum(visit.wait for visit in log.visits)
@@ -310,6 +318,7 @@ def _totals(log: _Log, parameters: Parameters) -> Totals:
         "cost_of_drone_wait": parameters.drone_wait_cost * drone_wait / 60,
         "cost_of_driver": parameters.driver_cost * math.fsum(log.paid_minutes) / 60,
         "cost_of_trucks": parameters.truck_fixed_cost * trucks_used,
+        "cost_of_penalties": penalties,
     }
     return Totals(
         cost=sum(costs.values()),

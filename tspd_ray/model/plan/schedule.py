@@ -99,7 +99,7 @@ class Totals:
     """A plan's figures under both objectives, over all its vehicles. Costs are in the prices' currency.
 
     Attributes:
-        cost: The sum of the six costs below, and the value under the objective `cost`.
+        cost: The sum of the seven costs below, and the value under the objective `cost`.
         completion_time: The minutes until the last truck has ended with its drones on board, and the value
             under the objective `time`.
         truck_distance: The km that the trucks drive.
@@ -113,6 +113,7 @@ class Totals:
         cost_of_driver: The time from each used truck's `depart` until it has ended, at `driver_cost` an hour.
         cost_of_trucks: The used trucks, at `truck_fixed_cost` each.
         trucks_used: The number of trucks that have a task, or that drive to an end other than the depot.
+        cost_of_penalties: The penalties of the optional stops that are left out.
     """
 
     cost: float
@@ -128,6 +129,7 @@ class Totals:
     cost_of_driver: float = 0.0
     cost_of_trucks: float = 0.0
     trucks_used: int = 1
+    cost_of_penalties: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from typing import Any
 
 import numpy as np
 
+from tspd_ray.model.plan.ranking import Rank
 from tspd_ray.search.anneal.blocks import block_problem
 from tspd_ray.search.anneal.construction import InitialTour, construct_tour
 from tspd_ray.search.anneal.epoch_schedule import EpochSchedule, Stage
@@ -36,7 +37,7 @@ from tspd_ray.search.cooling import Budget, timed_budget
 from tspd_ray.search.data.matrices import read_only
 from tspd_ray.search.data.problem import Nodes
 from tspd_ray.search.epochs import Epoch, run_epochs
-from tspd_ray.search.interface import Incumbent, Rank, SearchContext
+from tspd_ray.search.interface import Incumbent, SearchContext
 from tspd_ray.search.randomness import SEEDS, new_stream
 
 

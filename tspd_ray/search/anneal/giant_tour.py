@@ -3,13 +3,14 @@
 from functools import partial
 from typing import NamedTuple
 
+from tspd_ray.model.plan.ranking import Rank
 from tspd_ray.model.plan.solution import Solution
 from tspd_ray.search.anneal.tuning import TUNING
 from tspd_ray.search.data.problem import Nodes, Problem
 from tspd_ray.search.grasp.labels import Labels, new_labels
 from tspd_ray.search.grasp.plan_arrays import new_plan, to_solution
 from tspd_ray.search.grasp.split import extract_plan, split
-from tspd_ray.search.interface import Incumbent, Rank
+from tspd_ray.search.interface import Incumbent
 
 
 class SplitLimits(NamedTuple):

@@ -12,6 +12,7 @@ from itertools import chain
 
 import numpy as np
 
+from tspd_ray.model.plan.ranking import Rank
 from tspd_ray.search.anneal.construction import InitialTour, construct_tour, tour_from_order
 from tspd_ray.search.anneal.fixed_edges import no_fixed_edges
 from tspd_ray.search.anneal.giant_tour import offer_order, order_value
@@ -29,7 +30,7 @@ from tspd_ray.search.cooling import (
 from tspd_ray.search.data.problem import Nodes
 from tspd_ray.search.grasp.plan_arrays import offer_plan
 from tspd_ray.search.grasp.split import split_order
-from tspd_ray.search.interface import Incumbent, Rank, SearchContext
+from tspd_ray.search.interface import Incumbent, SearchContext
 from tspd_ray.search.randomness import new_stream
 
 

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tspd_ray.model.plan.ranking import Rank
 from tspd_ray.search.branch_price.branching import PseudoCosts
 from tspd_ray.search.branch_price.master import Master, Programme
 from tspd_ray.search.branch_price.node import NodeTask, Outcome, TreeNode
@@ -22,7 +23,7 @@ from tspd_ray.search.branch_price.rows import Cuts
 from tspd_ray.search.branch_price.separation import violated_cuts
 from tspd_ray.search.branch_price.stopping import Goal, has_whole_values, proves
 from tspd_ray.search.branch_price.tuning import TUNING
-from tspd_ray.search.interface import Incumbent, Rank, SearchContext
+from tspd_ray.search.interface import Incumbent, SearchContext
 from tspd_ray.search.tasks import Task, run_tasks
 
 _MOST_LOSSES = 5  # a node that has lost so many workers is taken to be what kills them

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tspd_ray.model.plan.ranking import Rank
 from tspd_ray.search.branch_price.branching import Choice, choose, open_questions
 from tspd_ray.search.branch_price.decisions import Decision, Question
 from tspd_ray.search.branch_price.master import Master, Programme
@@ -25,7 +26,7 @@ from tspd_ray.search.branch_price.stopping import Goal
 from tspd_ray.search.branch_price.support import leg_shares
 from tspd_ray.search.branch_price.tuning import TUNING
 from tspd_ray.search.data.problem import Floats
-from tspd_ray.search.interface import Incumbent, Rank, SearchContext
+from tspd_ray.search.interface import Incumbent, SearchContext
 
 _FIRST_DEEP_PASS = len(TUNING.quick_passes) + 1
 

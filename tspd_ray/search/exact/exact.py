@@ -2,12 +2,13 @@
 
 from collections.abc import Generator, Iterator
 
+from tspd_ray.model.plan.ranking import Rank
 from tspd_ray.model.plan.solution import LAUNCH, RECOVER, SERVE, Route, Solution, Stop, Task
 from tspd_ray.search.anneal.grasp_anneal import warm_start
 from tspd_ray.search.exact.operations import Operations
 from tspd_ray.search.exact.sequences import Operation, best_values, optimal_sequence
 from tspd_ray.search.grasp.labels import DRIVING
-from tspd_ray.search.interface import Incumbent, Rank, SearchContext
+from tspd_ray.search.interface import Incumbent, SearchContext
 
 
 def search(context: SearchContext, incumbent: Incumbent) -> Iterator[None]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tspd_ray.model.plan.ranking import WORST_RANK, Rank
 from tspd_ray.search.data.problem import Ints
 from tspd_ray.search.fleet import annealing, encoding
 from tspd_ray.search.fleet.annealing import Moves
@@ -14,7 +15,7 @@ from tspd_ray.search.fleet.events import EVENTS_OF_A_ROUTE, NOWHERE, finish_of, 
 from tspd_ray.search.fleet.objective import measure
 from tspd_ray.search.fleet.solutions import decode, movable_customers
 from tspd_ray.search.fleet.tuning import TUNING
-from tspd_ray.search.interface import WORST_RANK, Incumbent, Rank, SearchContext
+from tspd_ray.search.interface import Incumbent, SearchContext
 from tspd_ray.search.randomness import Stream
 
 
@@ -177,7 +178,7 @@ class Annealer:
         unassigned = int(self._state["best_unassigned"])
         if unassigned > len(self.members):
             return WORST_RANK
-        return Rank(unassigned, float(self._state["best_value"]))
+        return Rank((0.0,) * unassigned, float(self._state["best_value"]))
 
     def best_plan(self) -> EncodedPlan:
         """A copy of the best plan, or of the current one while there is no best."""

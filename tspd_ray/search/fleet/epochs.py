@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tspd_ray.model.plan.ranking import Rank
 from tspd_ray.search.anneal.regions import regions
 from tspd_ray.search.cooling import geometric_temperature, timed_budget
 from tspd_ray.search.data.problem import Ints
@@ -25,7 +26,7 @@ from tspd_ray.search.fleet.construction import construct_routes
 from tspd_ray.search.fleet.encoding import EncodedPlan, customers_in, join_routes, split_routes
 from tspd_ray.search.fleet.phases import Coolings, Phases
 from tspd_ray.search.fleet.tuning import TUNING
-from tspd_ray.search.interface import Incumbent, Rank, SearchContext
+from tspd_ray.search.interface import Incumbent, SearchContext
 from tspd_ray.search.randomness import SEEDS, new_stream
 
 search = grasp_fleet.search  # with one worker, or counted iterations

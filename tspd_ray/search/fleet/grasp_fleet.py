@@ -14,6 +14,7 @@ import time
 from collections.abc import Generator, Iterator
 from dataclasses import replace
 
+from tspd_ray.model.plan.ranking import Rank
 from tspd_ray.search.cooling import Budget, Pace, run_iterations
 from tspd_ray.search.fleet.annealer import Annealer
 from tspd_ray.search.fleet.construction import construct_routes
@@ -22,7 +23,7 @@ from tspd_ray.search.fleet.encoding import split_routes
 from tspd_ray.search.fleet.phases import Cooling, Phases
 from tspd_ray.search.fleet.replanning import can_replan, replan_routes
 from tspd_ray.search.fleet.tuning import TUNING
-from tspd_ray.search.interface import Incumbent, Rank, SearchContext
+from tspd_ray.search.interface import Incumbent, SearchContext
 from tspd_ray.search.randomness import new_stream
 
 

@@ -149,7 +149,7 @@ class Phases:
             annealer.load(first_plan)
 
     def _leaves_stops_out(self) -> bool:
-        return self._annealer.best_rank.unserved > self._annealer.fleet.skipped
+        return len(self._annealer.best_rank.unserved) > self._annealer.fleet.skipped
 
     def _offer_baseline(self, converged: bool) -> None:
         annealer = self._annealer

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from tspd_ray.model.plan.ranking import Rank
 from tspd_ray.search.grasp.grasp import improve
 from tspd_ray.search.grasp.split import split_order
-from tspd_ray.search.interface import Incumbent, Rank, SearchContext
+from tspd_ray.search.interface import Incumbent, SearchContext
 from tspd_ray.search.tour.tsp import starting_tour
 
 

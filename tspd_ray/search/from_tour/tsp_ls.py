@@ -11,13 +11,14 @@ instead of its change.
 from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
+from tspd_ray.model.plan.ranking import Rank
 from tspd_ray.search.compiling import kernel
 from tspd_ray.search.data.problem import Problem
 from tspd_ray.search.grasp.plan_arrays import OFF_ROUTE, PlanArrays, offer_plan, refresh
 from tspd_ray.search.grasp.relocation import NOWHERE, Insertion, best_relocation, relocate
 from tspd_ray.search.grasp.split import split_order
 from tspd_ray.search.grasp.tuning import TUNING
-from tspd_ray.search.interface import Incumbent, Rank, SearchContext
+from tspd_ray.search.interface import Incumbent, SearchContext
 from tspd_ray.search.tour.tsp import starting_tour
 
 

@@ -5,6 +5,7 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from tspd_ray.model.options.settings import CONSTRUCTIONS
+from tspd_ray.model.plan.ranking import Rank
 from tspd_ray.search.data.problem import Nodes
 from tspd_ray.search.grasp.construction import construct, new_candidate_lists
 from tspd_ray.search.grasp.labels import new_labels
@@ -13,7 +14,7 @@ from tspd_ray.search.grasp.plan_arrays import PlanArrays, new_plan, offer_plan
 from tspd_ray.search.grasp.split import extract_plan, split, split_order
 from tspd_ray.search.grasp.start_order import start_order
 from tspd_ray.search.grasp.tuning import TUNING
-from tspd_ray.search.interface import Incumbent, Rank, SearchContext
+from tspd_ray.search.interface import Incumbent, SearchContext
 from tspd_ray.search.randomness import Stream, new_stream
 from tspd_ray.search.tour.heuristic import avoid_missing_roads
 from tspd_ray.search.tour.tour_arrays import new_tour

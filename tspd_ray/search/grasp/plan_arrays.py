@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tspd_ray.model.plan.ranking import Rank
 from tspd_ray.model.plan.solution import LAUNCH, RECOVER, Route, Solution, Sortie, Stop, Task
 from tspd_ray.search.compiling import inlined, kernel, signed
 from tspd_ray.search.data.problem import (
@@ -20,7 +21,7 @@ from tspd_ray.search.data.problem import (
     loop_cost,
     sortie_cost,
 )
-from tspd_ray.search.interface import Incumbent, Rank
+from tspd_ray.search.interface import Incumbent
 
 NOBODY: Any = np.uint32(0)  # in place of a customer. It has the type of a node, for numba's sake
 OFF_ROUTE = -1  # the `position` of a drone customer

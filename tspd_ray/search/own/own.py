@@ -5,8 +5,9 @@ import time
 from collections.abc import Generator, Iterator
 
 from tspd_ray.model.errors import InputError, TspdError
+from tspd_ray.model.plan.ranking import Rank, priorities_of_required
 from tspd_ray.search.data.own_code import OwnCode
-from tspd_ray.search.interface import Incumbent, Rank, SearchContext
+from tspd_ray.search.interface import Incumbent, SearchContext
 from tspd_ray.search.own.messages import Arguments, Done, Running
 from tspd_ray.search.own.processes import Child, borrowed_child, end_idle_children
 
@@ -31,7 +32,7 @@ def search(context: SearchContext, incumbent: Incumbent) -> Iterator[None]:
             )
 
     incumbent.own_seconds = done.seconds
-    rank = Rank(len(done.solution.unserved), done.value)
+    rank = Rank(priorities_of_required(instance, done.solution.unserved), done.value)
     incumbent.offer(rank, 0, lambda: done.solution)
     incumbent.finish_iteration(0, rank)
 

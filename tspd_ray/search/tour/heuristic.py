@@ -5,9 +5,10 @@ from collections.abc import Generator, Iterator
 from functools import partial
 from typing import NamedTuple
 
+from tspd_ray.model.plan.ranking import Rank
 from tspd_ray.model.plan.solution import Solution
 from tspd_ray.search.data.problem import Nodes, Problem
-from tspd_ray.search.interface import Baseline, Incumbent, Rank, SearchContext
+from tspd_ray.search.interface import Baseline, Incumbent, SearchContext
 from tspd_ray.search.randomness import Stream, new_stream
 from tspd_ray.search.tour.candidates import candidate_edges
 from tspd_ray.search.tour.greedy import greedy_tour
