@@ -3,6 +3,7 @@
 `report.html` is its template, into which `report.css` and `report.js` are copied.
 """
 
+from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
 from string import Template
@@ -17,6 +18,7 @@ from tspd_ray.views.html_map import html_map
 from tspd_ray.views.layout import DRONE_COLOUR, INK_COLOUR, TRUCK_COLOUR, colour_of
 from tspd_ray.views.routes import Instructions, RouteRow, remarks, route_rows
 from tspd_ray.views.summary import facts, headline, summary_text
+from tspd_ray.views.trucks_table import Cell, trucks_table
 
 _LEAST_SAVING = 0.0005  # a smaller one reads as 0.0%
 _NAVIGATION_URL = "https://www.google.com/maps/dir/?api=1&amp;destination={latitude:.6f},{longitude:.6f}"
@@ -39,7 +41,8 @@ def html_report(result: Solved, clock: Clock) -> str:
         alerts="".join(f'<p class="alert">{escape(text)}</p>' for text in alerts),
         map=html_map(result, tooltips),
         routes="\n".join(_route_section(result, clock, instructions, rows) for rows in routes),
-        comparison=_comparison_rows(result),
+        comparison=_table_rows(*comparison(result)),
+        trucks=_trucks_section(result),
         facts="".join(f"<dt>{label}</dt><dd>{escape(text)}</dd>" for label, text in facts(result)),
         timeline=_inline_plot(result, clock, "timeline"),
         convergence=_inline_plot(result, clock, "convergence"),
@@ -86,13 +89,17 @@ def _tooltips(
     return tooltips
 
 
-def _comparison_rows(result: Solved) -> str:
-    headers, rows = comparison(result)
+def _trucks_section(result: Solved) -> str:
+    headers, rows = trucks_table(result)
+    return f'<div class="trucks"><table>{_table_rows(headers, rows)}</table></div>' if rows else ""
+
+
+def _table_rows(headers: Sequence[str], rows: Sequence[Sequence[Cell]]) -> str:
     return _table_row("th", headers) + "".join(_table_row("td", row) for row in rows)
 
 
-def _table_row(tag: str, cells: list[str]) -> str:
-    return "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in cells) + "</tr>"
+def _table_row(tag: str, cells: Sequence[Cell]) -> str:
+    return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
 
 
 def _route_section(result: Solved, clock: Clock, instructions: Instructions, rows: list[RouteRow]) -> str:

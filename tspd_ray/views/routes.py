@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.plan.schedule import WAIT, Flight, Visit
-from tspd_ray.model.plan.solution import LAUNCH, RECOVER, SERVE
+from tspd_ray.model.plan.solution import LAUNCH, RECOVER, SERVE, Route
 from tspd_ray.model.plan.solved import Solved
 
 
@@ -60,6 +60,17 @@ def route_rows(result: Solved) -> list[list[RouteRow]]:
             label = "drone" + _drone_number(result, flight)
             rows.append(RouteRow(flight, flight.sortie.customer, stop_number, label, is_last_stop=False))
     return rows_by_truck
+
+
+def is_used(route: Route) -> bool:
+    """Tell whether a route's truck goes out: it has a task, or it drives to an end other than the depot."""
+    return route.stops[-1].node != 0 or any(stop.tasks for stop in route.stops)
+
+
+def start_of_work(result: Solved, first_visit: Visit) -> float:
+    """Return the minute at which a truck sets to work: its `depart`, or the depot's opening if later."""
+    earliest = result.instance.earliest
+    return first_visit.arrival if earliest is None else max(first_visit.arrival, float(earliest[0]))
 
 
 class Instructions:

@@ -8,8 +8,9 @@ import math
 from tspd_ray.model.options.parameters import PRICES, Parameters
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.views.comparison import comparison, saving_text
-from tspd_ray.views.tables import printable
+from tspd_ray.views.tables import printable, render
 from tspd_ray.views.terminal import column_widths, padded, wrapped
+from tspd_ray.views.trucks_table import trucks_table
 
 _LABEL_WIDTH = 9
 _ROUNDING_NOISE = 1e-12  # of a ratio. Without it, 101 against 100 would be rounded up to 1.1%
@@ -45,8 +46,11 @@ def above_optimum(value: float, bound: float) -> str | None:
 
 
 def summary_text(result: Solved, briefly: bool = False) -> str:
-    """Write the headline, the comparison with the baseline, and the facts, for a terminal."""
+    """Write the headline, the comparison with the baseline, the trucks, and the facts, for a terminal."""
     lines = [wrapped(printable(headline(result))), "", *_comparison_lines(result), ""]
+    headers, trucks = trucks_table(result)
+    if trucks:
+        lines.append(render(headers, trucks, "table"))
     for label, text in facts(result, briefly):
         lines.append(wrapped(printable(text), label, _LABEL_WIDTH))
     return "\n".join(lines)
