@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 from helpers import MEDIUM, STOPS, solve, tspd
+from views.hand_made import result_of, town
 
 import tspd_ray
 from tspd_ray import Instance, Result, Solution
@@ -43,6 +44,14 @@ def test_the_papers_prices_are_named_only_on_ones_own_data(write):
     assert names_the_prices(Instance.from_coordinates([(0, 0), (1, 2)]))
     assert not names_the_prices(own_stops, vehicles=everyday_prices)
     assert not names_the_prices(tspd_ray.read(MEDIUM))  # a benchmark
+
+
+def test_the_rules_name_a_duration_a_margin_and_a_reserve_only_where_they_are_set():
+    plain = summary_on_one_line(result_of(town()))
+    careful = summary_on_one_line(result_of(town(), max_duration=480, window_margin=5, reserve=0.2))
+    for rule in ("max duration 480 min", "window margin 5 min", "reserve 20%"):
+        assert rule in careful
+        assert rule.split()[0] not in plain
 
 
 def test_a_wide_table_is_folded_on_a_terminal_only(monkeypatch):

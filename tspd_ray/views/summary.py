@@ -120,6 +120,8 @@ def _cost_breakdown(result: Solved) -> str:
         costs["driver"] = totals.cost_of_driver
     if result.parameters.truck_fixed_cost:
         costs["trucks"] = totals.cost_of_trucks
+    if result.instance.penalties is not None:
+        costs["penalties"] = totals.cost_of_penalties
     return " + ".join(f"{name} {cost:,.2f}" for name, cost in costs.items())
 
 
@@ -172,6 +174,10 @@ def _variant(result: Solved) -> str:
         parts.append(f"capacity {parameters.capacity:g}")
     if parameters.shift:
         parts.append(f"shift {parameters.shift:g} min")
+    if parameters.max_duration is not None:
+        parts.append(f"max duration {parameters.max_duration:g} min")
+    if parameters.window_margin:
+        parts.append(f"window margin {parameters.window_margin:g} min")
     end = result.instance.end_node(parameters)
     if end is None:
         parts.append("ends anywhere")
@@ -196,7 +202,10 @@ def _objective_and_times(result: Solved) -> str:
         times.append(f"truck service {parameters.truck_service:g} min")
     if parameters.drone_service is not None:
         times.append(f"drone service {parameters.drone_service:g} min")
-    return f"least {parameters.objective}; endurance {_endurance(parameters)}; {', '.join(times)}"
+    endurance = _endurance(parameters)
+    if parameters.reserve:
+        endurance += f", reserve {100 * parameters.reserve:g}%"
+    return f"least {parameters.objective}; endurance {endurance}; {', '.join(times)}"
 
 
 def _endurance(parameters: Parameters) -> str:
