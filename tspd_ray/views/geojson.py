@@ -10,6 +10,7 @@ from tspd_ray.model.clock import Clock
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.views.itinerary import flattened, itinerary
+from tspd_ray.views.left_out import optional_left_out
 
 _Position = list[float]  # longitude and latitude, or x and y
 _Object = dict[str, Any]
@@ -36,8 +37,14 @@ def geojson(result: Solved, clock: Clock) -> str:
         features.append(_feature(geometry.line(flight.sortie), entry))
     for entry in entries:
         features.append(_feature(geometry.point(entry["stop"]), entry))
+    optional = set(optional_left_out(result))
     for node, reason in result.unserved.items():
-        properties = {"stop": node, "name": instance.names[node], "not_served": reason}
+        properties = {
+            "stop": node,
+            "name": instance.names[node],
+            "not_served": reason,
+            "optional": node in optional,
+        }
         features.append(_feature(geometry.point(node), properties))
     return json.dumps({"type": "FeatureCollection", "features": features}) + "\n"
 

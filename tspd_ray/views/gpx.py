@@ -5,6 +5,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.views.geography import lon_lat
+from tspd_ray.views.left_out import left_out_status
 from tspd_ray.views.routes import Instructions, RouteRow, remarks, route_rows
 from tspd_ray.views.tables import printable
 
@@ -22,7 +23,7 @@ def gpx(result: Solved, clock: Clock) -> bytes:
         else:
             root.append(points.of_row("wpt", last_row_at[node]))
     for node, reason in result.unserved.items():
-        root.append(points.of_node("wpt", node, kind="not served", note=reason))
+        root.append(points.of_node("wpt", node, kind=left_out_status(result, node), note=reason))
 
     for truck, rows in enumerate(routes, start=1):
         route = SubElement(root, "rte")

@@ -16,6 +16,7 @@ from tspd_ray.views.figures import result_picture
 from tspd_ray.views.geography import has_lon_lat, lon_lat
 from tspd_ray.views.html_map import html_map
 from tspd_ray.views.layout import DRONE_COLOUR, INK_COLOUR, TRUCK_COLOUR, colour_of
+from tspd_ray.views.left_out import left_out_status, not_served
 from tspd_ray.views.routes import Instructions, RouteRow, remarks, route_rows
 from tspd_ray.views.summary import facts, headline, summary_text
 from tspd_ray.views.trucks_table import Cell, trucks_table
@@ -29,7 +30,7 @@ def html_report(result: Solved, clock: Clock) -> str:
     routes = route_rows(result)
     instructions = Instructions(result)
     tooltips = _tooltips(result, clock, instructions, routes)
-    alerts = [tooltips[node] for node in result.solution.unserved] + list(result.instance.warnings)
+    alerts = [tooltips[node] for node in not_served(result)] + list(result.instance.warnings)
     style = Template(_resource("report.css")).substitute(
         truck=TRUCK_COLOUR, drone=DRONE_COLOUR, ink=INK_COLOUR
     )
@@ -78,7 +79,10 @@ def _tooltips(
 ) -> dict[int, str]:
     """Return for each node what the map says when it is pointed at."""
     names = result.instance.names
-    tooltips = {node: f"{names[node]} is not served: {reason}" for node, reason in result.unserved.items()}
+    tooltips = {
+        node: f"{names[node]} is {left_out_status(result, node)}: {reason}"
+        for node, reason in result.unserved.items()
+    }
     for rows in routes:
         for row in rows:
             lines = [names[row.node]]

@@ -8,6 +8,7 @@ from tspd_ray.model.clock import Clock
 from tspd_ray.model.plan.schedule import Flight, Visit
 from tspd_ray.model.plan.solution import LAUNCH, RECOVER
 from tspd_ray.model.plan.solved import Solved
+from tspd_ray.views.left_out import left_out_status
 from tspd_ray.views.routes import Instructions, details, route_rows
 from tspd_ray.views.tables import render
 
@@ -152,7 +153,7 @@ def _unserved_entries(result: Solved) -> list[Entry]:
             "vehicle": "none",
             "stop": node,
             "name": result.instance.names[node],
-            "tasks": f"not served: {reason}",
+            "tasks": f"{left_out_status(result, node)}: {reason}",
             "details": details(result, node),
         }
         for node, reason in result.unserved.items()

@@ -11,6 +11,7 @@ import numpy as np
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.network import Floats
 from tspd_ray.model.plan.solved import Solved
+from tspd_ray.views.left_out import NOT_SERVED, OPTIONAL, not_served, optional_left_out
 from tspd_ray.views.tables import printable
 
 # People with colour blindness can tell these apart. Most are from Okabe and Ito's palette.
@@ -25,7 +26,8 @@ STOP_KINDS = {
     "truck": "served by truck",
     "ineligible": "served by truck, not eligible for the drone",
     "drone": "served by drone",
-    "unserved": "not served",
+    "unserved": NOT_SERVED,
+    "optional": OPTIONAL,
 }
 
 _MIN_LATITUDE_COSINE = 0.01  # keeps the aspect finite at a pole
@@ -129,8 +131,10 @@ def _stop_kinds(result: Solved) -> list[str]:
     kinds[0] = "depot"
     for sortie in result.solution.sorties:
         kinds[sortie.customer] = "drone"
-    for node in result.solution.unserved:
+    for node in not_served(result):
         kinds[node] = "unserved"
+    for node in optional_left_out(result):
+        kinds[node] = "optional"
     return kinds
 
 

@@ -13,6 +13,7 @@ from tspd_ray.model.plan.document import plan_keys
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.version import __version__
 from tspd_ray.views.itinerary import itinerary
+from tspd_ray.views.left_out import optional_left_out
 
 _INFINITY = "inf"  # JSON has no such number
 
@@ -59,13 +60,14 @@ def loadable_plan_json(result: Solved, clock: Clock) -> str:
 
 def _document(result: Solved, clock: Clock) -> dict[str, Any]:
     instance = result.instance
+    optional = set(optional_left_out(result))
     return {
         "objective": result.parameters.objective,
         "value": result.value,
         **plan_keys(result.solution),
         **{key: getattr(result, key) for key in _SEARCH_KEYS},
         "unserved": [
-            {"stop": node, "name": instance.names[node], "reason": reason}
+            {"stop": node, "name": instance.names[node], "reason": reason, "optional": node in optional}
             for node, reason in result.unserved.items()
         ],
         "start_time": instance.start_time,

@@ -31,6 +31,7 @@ _MARKERS = {
     "ineligible": {"marker": "s", "color": INK_COLOUR},
     "drone": {"marker": "D", "color": DRONE_COLOUR},
     "unserved": {"marker": "X", "color": "red"},
+    "optional": {"marker": "o", "facecolors": "white", "edgecolors": "grey"},
 }
 # In square points. These markers do not shrink on a crowded map, so that they stay easy to find.
 _FIXED_MARKER_AREAS = {"depot": 240, "unserved": 70}

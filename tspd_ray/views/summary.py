@@ -8,6 +8,7 @@ import math
 from tspd_ray.model.options.parameters import PRICES, Parameters
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.views.comparison import comparison, saving_text
+from tspd_ray.views.left_out import not_served, optional_left_out
 from tspd_ray.views.tables import printable, render
 from tspd_ray.views.terminal import column_widths, padded, wrapped
 from tspd_ray.views.trucks_table import trucks_table
@@ -26,8 +27,10 @@ def headline(result: Solved) -> str:
     if result.parameters.trucks != 1:
         parts.append(_counted(result.schedule.totals.trucks_used, "truck"))
     parts.append(f"{len(solution.sorties):,} of {_counted(result.instance.customers, 'customer')} by drone")
-    if solution.unserved:
-        parts.append(f"{len(solution.unserved):,} NOT SERVED")
+    if missing := not_served(result):
+        parts.append(f"{len(missing):,} NOT SERVED")
+    if optional := optional_left_out(result):
+        parts.append(f"{len(optional):,} optional left out")
     return f"{result.instance.name}: {', '.join(parts)}"
 
 
@@ -74,8 +77,12 @@ def facts(result: Solved, briefly: bool = False) -> list[tuple[str, str]]:
     """
     instance = result.instance
     totals = result.schedule.totals
+    reasons = result.unserved
     topics = {
-        "Left out": [f"{instance.label(node)}: {reason}" for node, reason in result.unserved.items()],
+        "Left out": [f"{instance.label(node)}: {reasons[node]}" for node in not_served(result)],
+        "Optional": [
+            f"{instance.label(node)} is left out: {reasons[node]}" for node in optional_left_out(result)
+        ],
         "Saving": [saving_text(result)],
         "Prices": [_default_prices_hint(result)],
         "Cost": [_cost_breakdown(result)],

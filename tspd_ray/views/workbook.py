@@ -5,6 +5,7 @@ from typing import Any
 
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.plan.solved import Solved
+from tspd_ray.views.left_out import NOT_SERVED, OPTIONAL, not_served, optional_left_out
 from tspd_ray.views.routes import Instructions, RouteRow, details, route_rows, window_text
 from tspd_ray.views.tables import printable
 
@@ -16,7 +17,7 @@ _Table = list[list[Any]]  # its first row has the headers
 
 
 def workbook(result: Solved, clock: Clock) -> bytes:
-    """Write a sheet for each truck, and one for the stops that are left out."""
+    """Write a sheet for each truck, and for the stops that are left out: required and optional ones."""
     from openpyxl import Workbook
 
     book = Workbook()
@@ -24,8 +25,9 @@ def workbook(result: Solved, clock: Clock) -> bytes:
     instructions = Instructions(result)
     for truck, rows in enumerate(route_rows(result), start=1):
         _fill(book.create_sheet(f"Truck {truck}"), _route_table(result, clock, instructions, rows))
-    if result.solution.unserved:
-        _fill(book.create_sheet("Not served"), _unserved_table(result))
+    for status, nodes in ((NOT_SERVED, not_served(result)), (OPTIONAL, optional_left_out(result))):
+        if nodes:
+            _fill(book.create_sheet(status.capitalize()), _unserved_table(result, nodes))
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
@@ -55,10 +57,11 @@ def _route_table(result: Solved, clock: Clock, instructions: Instructions, rows:
     return table
 
 
-def _unserved_table(result: Solved) -> _Table:
+def _unserved_table(result: Solved, nodes: list[int]) -> _Table:
+    reasons = result.unserved
     table = [["Name", "Why", *result.instance.details]]
-    for node, reason in result.unserved.items():
-        table.append([result.instance.names[node], reason, *details(result, node).values()])
+    for node in nodes:
+        table.append([result.instance.names[node], reasons[node], *details(result, node).values()])
     return table
 
 
