@@ -42,7 +42,7 @@ class _Points:
     def __init__(self, result: Solved, clock: Clock) -> None:
         self._result = result
         self._clock = clock
-        self._instructions = Instructions(result)
+        self._instructions = Instructions(result, clock)
 
     def of_row(self, tag: str, row: RouteRow) -> Element:
         """Make a point that says when its vehicle arrives, and what happens then."""

@@ -10,6 +10,7 @@ from string import Template
 
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.instance.instance import Instance
+from tspd_ray.model.plan.schedule import Visit
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.views.comparison import comparison, saving_text
 from tspd_ray.views.figures import result_picture
@@ -17,7 +18,7 @@ from tspd_ray.views.geography import has_lon_lat, lon_lat
 from tspd_ray.views.html_map import html_map
 from tspd_ray.views.layout import DRONE_COLOUR, INK_COLOUR, TRUCK_COLOUR, colour_of
 from tspd_ray.views.left_out import left_out_status, not_served
-from tspd_ray.views.routes import Instructions, RouteRow, remarks, route_rows
+from tspd_ray.views.routes import Instructions, RouteRow, remarks, route_rows, start_of_work
 from tspd_ray.views.summary import facts, headline, summary_text
 from tspd_ray.views.trucks_table import Cell, trucks_table
 
@@ -28,7 +29,7 @@ _NAVIGATION_URL = "https://www.google.com/maps/dir/?api=1&amp;destination={latit
 def html_report(result: Solved, clock: Clock) -> str:
     """Write the whole page."""
     routes = route_rows(result)
-    instructions = Instructions(result)
+    instructions = Instructions(result, clock)
     tooltips = _tooltips(result, clock, instructions, routes)
     alerts = [tooltips[node] for node in not_served(result)] + list(result.instance.warnings)
     style = Template(_resource("report.css")).substitute(
@@ -108,8 +109,9 @@ def _table_row(tag: str, cells: Sequence[Cell]) -> str:
 
 def _route_section(result: Solved, clock: Clock, instructions: Instructions, rows: list[RouteRow]) -> str:
     """Write one truck's route as a list, under a heading with its working hours."""
-    (last_visit,) = [row.event for row in rows if row.is_last_stop]
-    hours = f"{clock.briefly(0)} to {clock.briefly(last_visit.departure)}"
+    visits = [row.event for row in rows if isinstance(row.event, Visit)]
+    last_visit = visits[-1]
+    hours = f"{clock.briefly(start_of_work(result, visits[0]))} to {clock.briefly(last_visit.departure)}"
     if clock.dated:
         hours = f"{clock.start:%Y-%m-%d}, {hours}"
     items = "\n".join(_list_item(result, clock, instructions, row) for row in rows)

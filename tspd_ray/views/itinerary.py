@@ -9,8 +9,9 @@ from tspd_ray.model.plan.schedule import Flight, Visit
 from tspd_ray.model.plan.solution import LAUNCH, RECOVER
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.views.left_out import left_out_status
-from tspd_ray.views.routes import Instructions, details, route_rows
+from tspd_ray.views.routes import Instructions, details, launch_times, route_rows
 from tspd_ray.views.tables import render
+from tspd_ray.views.weights import truck_load, weight_unit
 
 Entry = dict[str, Any]
 
@@ -26,6 +27,8 @@ _TRAILING_COLUMNS = {
     "total_cost_of_trucks",
     "total_trucks_used",
 }
+# And these after the columns of the user's file, which come last in release 2.
+_LAST_COLUMNS = ("parcel_weight", "truck_load", "weight_unit", "launch_after", "total_cost_of_penalties")
 _CSV_DECIMALS = 7  # of a degree, that is about a centimetre
 _BYTE_ORDER_MARK = "\ufeff"  # Excel needs it to read UTF-8
 
@@ -37,7 +40,9 @@ def itinerary(result: Solved, clock: Clock) -> list[Entry]:
     """
     names = result.instance.names
     earliest, latest = result.instance.windows()
-    instructions = Instructions(result)
+    weights = result.instance.weights
+    put_off = launch_times(result)
+    instructions = Instructions(result, clock)
     entries = []
     for rows in route_rows(result):
         for row in rows:
@@ -64,6 +69,10 @@ def itinerary(result: Solved, clock: Clock) -> list[Entry]:
                 "tasks": instructions.for_row(row),
                 "earliest": clock.at(earliest[row.node]) if earliest[row.node] > 0 else None,
                 "latest": clock.at(latest[row.node]) if latest[row.node] < math.inf else None,
+                "parcel_weight": None if weights is None or row.node == 0 else float(weights[row.node]),
+                "truck_load": truck_load(result, event.truck) if row.is_first_stop else None,
+                "weight_unit": weight_unit(result),
+                "launch_after": clock.at(put_off[row.node]) if row.node in put_off else None,
                 "details": details(result, row.node),
             }
             if isinstance(event, Visit):
@@ -119,7 +128,7 @@ def itinerary_csv(result: Solved, clock: Clock) -> str:
     entries += _unserved_entries(result)
     entries = [flattened(entry, reserved=our_columns) for entry in entries]
     file_columns = [key for key in entries[0] if key not in our_columns]
-    columns = our_columns + file_columns
+    columns = [key for key in our_columns if key not in _LAST_COLUMNS] + [*file_columns, *_LAST_COLUMNS]
 
     rows = []
     for entry in entries:

@@ -31,7 +31,7 @@ _HEADERS = _Cells("no.", "by", "name", "arrives", "leaves", "what happens")
 def itinerary_text(result: Solved, clock: Clock) -> str:
     """Write each truck's table. A stop's time window and details stand below its row."""
     routes = route_rows(result)
-    instructions = Instructions(result, short=True)
+    instructions = Instructions(result, clock, short=True)
     tables = []
     for rows in routes:
         tables.append([_cells(result, clock, instructions, row) for row in rows])
@@ -61,7 +61,6 @@ def _cells(result: Solved, clock: Clock, instructions: Instructions, row: RouteR
     """Fill a row. A truck does not arrive at its first stop, and does not leave its last."""
     arrival = clock.briefly(row.event.arrival, seconds=True)
     departure = clock.briefly(row.event.departure, seconds=True)
-    is_first_stop = row.by_truck and row.stop_number == 0
     steps = [instructions.for_row(row)]
     if row.is_last_stop:
         steps.append(f"done at {departure}")
@@ -69,7 +68,7 @@ def _cells(result: Solved, clock: Clock, instructions: Instructions, row: RouteR
         number=str(row.stop_number) if row.by_truck else "",
         vehicle=row.vehicle_label,
         name=printable(result.instance.names[row.node]),
-        arrival="" if is_first_stop else arrival,
+        arrival="" if row.is_first_stop else arrival,
         departure="" if row.is_last_stop else departure,
         steps=", ".join(step for step in steps if step),
     )

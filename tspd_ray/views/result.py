@@ -175,6 +175,8 @@ class Result(Solved):
             - `tasks`, which says in words what happens
             - for a truck, the customers whose drones it handles: `launches_to` and `recovers_from`
             - for a drone, `launched_at`, `recovered_at`, `flight_km`, `battery_minutes` and `battery_percent`
+            - `parcel_weight`, and at a truck's first stop its `truck_load`, both in `weight_unit`
+            - for a drone whose launch is put off, `launch_after` on the clock
             - the other columns of the instance's file, such as addresses
 
         Example:

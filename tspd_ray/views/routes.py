@@ -11,6 +11,7 @@ from tspd_ray.model.clock import Clock
 from tspd_ray.model.plan.schedule import WAIT, Flight, Visit
 from tspd_ray.model.plan.solution import LAUNCH, RECOVER, SERVE, Route
 from tspd_ray.model.plan.solved import Solved
+from tspd_ray.views.weights import truck_load, weight_text
 
 
 class RouteRow(NamedTuple):
@@ -34,6 +35,11 @@ class RouteRow(NamedTuple):
     def by_truck(self) -> bool:
         """Whether this is a stop of the truck."""
         return isinstance(self.event, Visit)
+
+    @property
+    def is_first_stop(self) -> bool:
+        """Whether the truck's route begins here."""
+        return self.by_truck and self.stop_number == 0
 
     @property
     def vehicle(self) -> str:
@@ -73,42 +79,79 @@ def start_of_work(result: Solved, first_visit: Visit) -> float:
     return first_visit.arrival if earliest is None else max(first_visit.arrival, float(earliest[0]))
 
 
-class Instructions:
-    """Says in words what happens in each row, such as "deliver, launch drone to Bakery".
+def launch_times(result: Solved) -> dict[int, float]:
+    """Return for each launch that is put off its customer, and the minute before which it does not begin."""
+    return {customer: minute for route in result.solution.routes for customer, minute in route.launch_after}
 
-    `short` is for a terminal. It names stops by their numbers, and leaves out what goes without saying.
+
+def waits_to_launch(visit: Visit, position: int) -> bool:
+    """Tell whether the action at this position of a visit is a wait for a launch that is put off."""
+    action = visit.actions[position]
+    following = [(later.kind, later.customer) for later in visit.actions[position + 1 : position + 2]]
+    return action.kind == WAIT and following == [(LAUNCH, action.customer)]
+
+
+class Instructions:
+    """Says in words what happens in each row, such as "deliver (8 kg), launch drone to Bakery (1.2 kg)".
+
+    `short` is for a terminal. It names stops by their numbers, and leaves out what goes without saying. Its
+    times are to the second, like the columns beside them.
     """
 
-    def __init__(self, result: Solved, short: bool = False) -> None:
+    def __init__(self, result: Solved, clock: Clock, short: bool = False) -> None:
         self._result = result
+        self._clock = clock
         self._short = short
         self._names = result.instance.names
+        self._weights = result.instance.loads()
+        self._launch_times = launch_times(result)
         self._flight_to = {flight.sortie.customer: flight for flight in result.schedule.flights}
 
     def for_row(self, row: RouteRow) -> str:
         """Return the row's steps in their order, separated by commas."""
-        if isinstance(row.event, Visit):
-            steps = self._truck_steps(row.event)
+        event = row.event
+        if isinstance(event, Visit):
+            steps = [self._start_step(event)] if row.is_first_stop else []
+            steps += [self._action_step(event, position) for position in range(len(event.actions))]
         else:
-            steps = self._drone_steps(row.event, row.stop_number)
+            steps = self._drone_steps(event, row.stop_number)
         return ", ".join(step for step in steps if step)
 
-    def _truck_steps(self, visit: Visit) -> list[str]:
-        steps = []
-        for position, action in enumerate(visit.actions):
-            if action.kind == WAIT:
-                steps.append(_wait_step(action.end - action.start))
-            elif action.kind == SERVE:
-                goes_without_saying = self._short and position == 0
-                if not goes_without_saying:
-                    steps.append("deliver")
-            elif action.kind == LAUNCH:
-                steps.append(self._handling_step("launch", "to", action.customer))
-            elif action.kind == RECOVER:
-                steps.append(self._handling_step("recover", "from", action.customer))
-            else:
-                steps.append("prepare" if self._short else "prepare the next launch")
-        return steps
+    def _start_step(self, visit: Visit) -> str:
+        """Word when a truck starts, unless that is with the day, and what it then carries."""
+        if not is_used(self._result.solution.routes[visit.truck]):
+            return ""
+        start = start_of_work(self._result, visit)
+        load = truck_load(self._result, visit.truck)
+        when = f" at {self._time(start)}" if start > 0 else ""
+        carrying = f" with {weight_text(self._result, load)}" if load else ""
+        return f"start{when}{carrying}" if when or carrying else ""
+
+    def _action_step(self, visit: Visit, position: int) -> str:
+        kind, customer, start, end = visit.actions[position]
+        if kind == WAIT:
+            # The start's own step covers a wait for the depot to open, and a launch's step its wait.
+            is_said_elsewhere = customer == 0 or waits_to_launch(visit, position)
+            return "" if is_said_elsewhere else _wait_step(end - start)
+        if kind == SERVE:
+            parcel = self._parcel(customer)
+            goes_without_saying = self._short and position == 0 and not parcel
+            return "" if goes_without_saying else f"deliver{parcel}"
+        if kind == LAUNCH:
+            return self._launch_step(
+                customer, after_wait=position > 0 and waits_to_launch(visit, position - 1)
+            )
+        if kind == RECOVER:
+            return self._handling_step("recover", "from", customer)
+        return "prepare" if self._short else "prepare the next launch"
+
+    def _launch_step(self, customer: int, after_wait: bool) -> str:
+        launch = self._handling_step("launch", "to", customer) + self._parcel(customer)
+        if customer not in self._launch_times:
+            return launch
+        time = self._time(self._launch_times[customer])
+        # Where the plan has no wait, a driver who is ahead of it must still know.
+        return f"wait until {time} to {launch}" if after_wait else f"{launch} no sooner than {time}"
 
     def _handling_step(self, verb: str, preposition: str, customer: int) -> str:
         """Word the launch or the recovery of the drone that serves a customer."""
@@ -116,6 +159,14 @@ class Instructions:
         if self._short:
             return f"{verb}{number}"
         return f"{verb} drone{number} {preposition} {self._names[customer]}"
+
+    def _parcel(self, customer: int) -> str:
+        """Return a parcel's weight in brackets after a space, or nothing if it has none."""
+        weight = self._weights[customer]
+        return f" ({weight_text(self._result, weight)})" if weight else ""
+
+    def _time(self, minutes: float) -> str:
+        return self._clock.briefly(minutes, seconds=self._short)
 
     def _drone_steps(self, flight: Flight, launch_stop_number: int) -> list[str]:
         recovery_stop_number = launch_stop_number + flight.recover_visit - flight.launch_visit

@@ -22,7 +22,7 @@ def workbook(result: Solved, clock: Clock) -> bytes:
 
     book = Workbook()
     book.remove(book.active)  # a new workbook comes with an empty sheet
-    instructions = Instructions(result)
+    instructions = Instructions(result, clock)
     for truck, rows in enumerate(route_rows(result), start=1):
         _fill(book.create_sheet(f"Truck {truck}"), _route_table(result, clock, instructions, rows))
     for status, nodes in ((NOT_SERVED, not_served(result)), (OPTIONAL, optional_left_out(result))):
