@@ -8,10 +8,12 @@ import openpyxl
 import pytest
 from views.hand_made import EARLY_ROUTE, LATE_ROUTE, result_of, town
 
+from tspd_ray.views.comparison import comparison, saving_text
 from tspd_ray.views.gpx import gpx
 from tspd_ray.views.html import html_report
 from tspd_ray.views.itinerary import itinerary, itinerary_csv
 from tspd_ray.views.itinerary_text import itinerary_text
+from tspd_ray.views.timeline_plot import _lanes_by_truck
 
 START = "start at 10:00 with 13.7 kg"
 AT_THE_MILL = "deliver (12.5 kg), wait until 10:25 to launch drone to Farm (1.2 kg)"
@@ -72,3 +74,21 @@ def test_the_csv_has_the_new_figures_after_all_released_columns(day):
     columns = list(start)
     assert columns[columns.index("total_cost_of_drone_wait") + 1] == "truck_only_value"
     assert columns[columns.index("total_trucks_used") + 1] == "phone"
+
+
+def test_the_timeline_has_a_truck_drive_only_once_it_has_left(day):
+    late_truck = _lanes_by_truck(day)[1][0]
+    assert late_truck.periods["driving"] == [(120, 130), (146, 156)]
+    assert late_truck.periods["launch put off"] == [(130, 145)]
+    assert late_truck.periods["waiting"] == []
+
+
+def test_the_timeline_begins_with_the_first_departure():
+    result = result_of(town(), [EARLY_ROUTE | {"depart": 100}, LATE_ROUTE])
+    assert result.plot("timeline").axes[0].get_xlim() == pytest.approx((100, 157), abs=1)
+
+
+def test_the_comparison_calls_the_last_end_no_duration(day):
+    compared = replace(day, truck_only_value=2 * day.value, truck_only_time=150.0)
+    assert comparison(compared)[1][1][:2] == ["ends at minute", "157.0"]
+    assert saving_text(compared).endswith("but it ends 7 min later")

@@ -11,9 +11,10 @@ def comparison(result: Solved) -> tuple[list[str], list[list[str]]]:
     """Return the headers and rows of a table of cost, time and distances. The baseline is in it if known."""
     totals = result.schedule.totals
     headers = ["", "this plan", _baseline_name(result), "change"]
+    time_label = "ends at minute" if _leaves_late(result) else "time, min"
     rows = [
         _row("cost", totals.cost, result.truck_only_cost, decimals=2),
-        _row("time, min", totals.completion_time, result.truck_only_time, decimals=1),
+        _row(time_label, totals.completion_time, result.truck_only_time, decimals=1),
         _row("truck km", totals.truck_distance, result.truck_only_distance, decimals=1),
         _row("drone km", totals.drone_distance, None, decimals=1),
     ]
@@ -47,8 +48,15 @@ def _drawback(result: Solved) -> str:
     elif result.truck_only_time:
         extra_minutes = totals.completion_time - result.truck_only_time
         if extra_minutes >= _LEAST_EXTRA_MINUTES:
+            if _leaves_late(result):
+                return f", but it ends {extra_minutes:,.0f} min later"
             return f", but it takes {extra_minutes:,.0f} min longer"
     return ""
+
+
+def _leaves_late(result: Solved) -> bool:
+    """Tell whether a truck leaves after the start, so that the completion time is not how long it works."""
+    return any(route.depart for route in result.solution.routes)
 
 
 def _baseline_name(result: Solved) -> str:

@@ -13,16 +13,18 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from tspd_ray.model.clock import Clock
-from tspd_ray.model.plan.schedule import WAIT, Flight
+from tspd_ray.model.plan.schedule import WAIT, Flight, Visit
 from tspd_ray.model.plan.solution import LAUNCH, RECOVER, SERVE
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.views.layout import DRONE_COLOUR, INK_COLOUR, TRUCK_COLOUR, short_name, vehicle_name
+from tspd_ray.views.routes import is_used, waits_to_launch
 
 _ACTIVITY_COLOURS = {
     "driving": TRUCK_COLOUR,
     "flying": DRONE_COLOUR,
     "serving": "#009E73",
     "waiting": "#F0E442",
+    "launch put off": "#CC79A7",
     "launch or recovery": "#999999",
 }
 
@@ -109,13 +111,16 @@ def draw_timeline(subfigure: Any, result: Solved, clock: Clock) -> None:
 
 
 def _strips(result: Solved) -> list[_Strip]:
-    trucks = min(_MAX_TRUCKS, len(result.solution.routes))
-    day = result.schedule.totals.completion_time or 1.0  # an axis cannot be empty
+    """Cut the time from the first departure to the last end into strips. Several trucks share one axis."""
+    routes = result.solution.routes
+    trucks = min(_MAX_TRUCKS, len(routes))
+    start = min((route.depart or 0.0 for route in routes if is_used(route)), default=0.0)
+    day = (result.schedule.totals.completion_time - start) or 1.0  # an axis cannot be empty
     if trucks != 1:
-        return [_Strip(truck, 0.0, day) for truck in range(trucks)]
+        return [_Strip(truck, start, start + day) for truck in range(trucks)]
     count = min(_MAX_STRIPS, 1 + result.instance.customers // _STOPS_PER_STRIP)
     duration = day / count
-    return [_Strip(0, part * duration, (part + 1) * duration) for part in range(count)]
+    return [_Strip(0, start + part * duration, start + (part + 1) * duration) for part in range(count)]
 
 
 def _lanes_by_truck(result: Solved) -> list[list[_Lane]]:
@@ -131,13 +136,13 @@ def _lanes_by_truck(result: Solved) -> list[list[_Lane]]:
         _add_flight(lane, flight)
         drone_lane_by_customer[flight.sortie.customer] = lane
     for previous, visit in pairwise(schedule.visits):
-        # From one truck's last stop to the next truck's first, time runs backwards, and nothing is drawn.
-        truck_lanes[visit.truck].add("driving", previous.departure, visit.arrival)
+        if previous.truck == visit.truck:
+            truck_lanes[visit.truck].add("driving", previous.departure, visit.arrival)
     for visit in schedule.visits:
         lane = truck_lanes[visit.truck]
         lane.arrivals.append(_Arrival(visit.node, visit.arrival))
-        for action in visit.actions:
-            activity = _activity_of(action.kind)
+        for position, action in enumerate(visit.actions):
+            activity = _activity_of(visit, position)
             lane.add(activity, action.start, action.end)
             if action.kind in (LAUNCH, RECOVER):
                 drone_lane_by_customer[action.customer].add(activity, action.start, action.end)
@@ -158,11 +163,12 @@ def _add_flight(lane: _Lane, flight: Flight) -> None:
     lane.arrivals.append(_Arrival(flight.sortie.customer, flight.arrival))
 
 
-def _activity_of(action_kind: str) -> str:
-    if action_kind == SERVE:
+def _activity_of(visit: Visit, position: int) -> str:
+    kind = visit.actions[position].kind
+    if kind == SERVE:
         return "serving"
-    if action_kind == WAIT:
-        return "waiting"
+    if kind == WAIT:
+        return "launch put off" if waits_to_launch(visit, position) else "waiting"
     return "launch or recovery"
 
 
@@ -259,4 +265,4 @@ def _draw_legend(axes: Any, lanes: list[_Lane]) -> None:
         if activity in occurring
     ]
     handles += axes.plot([], [], "|", color=INK_COLOUR, markersize=10, label="arrival at a stop")
-    axes.legend(handles=handles, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=6)
+    axes.legend(handles=handles, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=len(handles))
