@@ -37,6 +37,7 @@ def test_every_sheet_has_the_departure_the_weights_and_the_time_of_a_launch_that
     for form in (tasks_of(day), cells, page, itinerary_csv(day, clock), gpx(in_degrees, clock).decode()):
         assert START in form
         assert AT_THE_MILL in form
+    assert tasks_of(day)[-2].startswith("deliver (1.2 kg), land at Yard")
     assert "Truck 2 <small>10:00 to 10:37</small>" in page
 
     text = " ".join(itinerary_text(day, clock).split())

@@ -174,9 +174,8 @@ class Instructions:
         if self._short:
             steps.append(f"to no. {recovery_stop_number}")
         else:
-            steps.append(
-                f"deliver, land at {self._names[flight.sortie.recover]} (no. {recovery_stop_number})"
-            )
+            steps.append(f"deliver{self._parcel(flight.sortie.customer)}")
+            steps.append(f"land at {self._names[flight.sortie.recover]} (no. {recovery_stop_number})")
         if flight.battery_share is not None:
             steps.append(f"{flight.battery_share:.0%} battery used")
         return steps
