@@ -62,6 +62,8 @@ _KEY_TABLE = {
     "finestraoraria finestratemporale fasciaoraria orariodiconsegna | janela janeladeentrega janeladetempo "
     "janelahoraria faixahoraria | tijdvenster venstertijd tijdvak tijdslot bezorgvenster levertijd | "
     "openinghours businesshours offnungszeiten horaire horaires horario orario openingstijden",
+    "priority": "priority prio prioritat prioritaet priorite prioridad priorita prioridade prioriteit",
+    "penalty": "",  # it lets stops go unserved, so only a flag gives a column this role
     "from": "from origin source start fromlocationi | orig src von quelle | de depart origine | desde "
     "origen | da partenza | origem | van herkomst",
     "to": "to destination target end tolocationj | dest dst nach ziel | vers arrivee a | hasta destino | "
@@ -85,6 +87,8 @@ _HINTS = {
     "window": r"earliest|latest|window|deadline|\b(tw|ready|due|opens?|closes?|opening|closing)\b"
     r"|time ?slot|fruhest|spatest|zeitfenster|offnungs|creneau|fenetre|au plus t|horaire"
     r"|ventana|horario|finestra|orario|janela|venster|vroegst|uiterlijk",
+    "priority": r"\bprio(ri|\b)",
+    "penalty": r"\bpenal(t|i|e\b)|\bstraf(e|kosten)\b|\bboete\b",
     "address": r"add?res|street|strasse|postc|\bzip|\bplz\b|direccion|indirizzo|endereco"
     r"|morada|straat|\brue\b|calle",
     "number": r"\b(no|nr|num|id|ref|code|tel|fax|size|ages?)\b|numer|number|nummer|phone|telef|mobil"

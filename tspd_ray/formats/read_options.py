@@ -55,6 +55,12 @@ class ReadOptions(OptionGroup):
     earliest_column: str | None = option(str, None, "Header of the times at which the windows open.")
     latest_column: str | None = option(str, None, "Header of the times at which the windows close.")
     window_column: str | None = option(str, None, "Header of one column of windows, such as 13:00-17:00.")
+    priority_column: str | None = option(
+        str, None, "Header of the priorities: numbers, larger first, or urgent, high, normal, low."
+    )
+    penalty_column: str | None = option(
+        str, None, "Header of what it costs to leave each stop out. A stop with an empty cell must be served."
+    )
     start_time: str | None = option(
         str, None, "When the trucks leave: 08:30, or 2030-01-31T08:30.", shown_default="when the depot opens"
     )
@@ -107,6 +113,8 @@ class ReadKeywords(TypedDict, total=False):
     earliest_column: str | None
     latest_column: str | None
     window_column: str | None
+    priority_column: str | None
+    penalty_column: str | None
     start_time: str | None
     depot: str | None
     skip_rows: str | None

@@ -19,7 +19,9 @@ from tspd_ray.model.options.declaring import flag_of
 
 _AXIS_ROLES = ("lat", "lon", "x", "y")
 _COORDINATE_ROLES = (*_AXIS_ROLES, "point")
-OPTIONAL_ROLES = ("depot", "drone", "truck_only", "weight", "service", "earliest", "latest", "window", "name")
+# Without coordinates, a title for one of these marks the header.
+_HEADER_ROLES = ("depot", "drone", "truck_only", "weight", "service", "earliest", "latest", "window", "name")
+OPTIONAL_ROLES = (*_HEADER_ROLES, "priority", "penalty")
 ROLES = (*_COORDINATE_ROLES, *OPTIONAL_ROLES)
 
 # The sets of columns that can say where a stop is, the preferred first.
@@ -125,7 +127,7 @@ def _find_header(table: Table, options: ReadOptions) -> _Header | None:
             return _Header(table, row, columns)
     if options.truck_matrix and options.drone_matrix:
         for row in rows:
-            if any(_matching_columns(row, role, options) for role in OPTIONAL_ROLES):
+            if any(_matching_columns(row, role, options) for role in _HEADER_ROLES):
                 return _Header(table, row, {})
     return None
 
@@ -219,6 +221,8 @@ def _clear_column(header: _Header, role: str, options: ReadOptions) -> int | Non
             raise table.error(row.number, None, cause)
         return None
     if len(matches) > 1:
+        if role == "priority" and not options.priority_column:  # a guess at it never refuses a file
+            return None
         first, second = row.cells[matches[0]], row.cells[matches[1]]
         if _are_equally_likely(role, first, second):
             cause = f"both {first!r} and {second!r} could be the {role}"

@@ -20,8 +20,11 @@ _LATEST_TIME_OF_DAY = timedelta(hours=48)
 
 
 def read_details(table: StopTable) -> dict[str, tuple[str, ...]]:
-    """The cells of each such column that is not empty, by its title. A repeated title gets its number."""
-    with_a_role = set(table.layout.columns.values())
+    """The cells of each such column that is not empty, by its title. A repeated title gets its number.
+
+    The priorities are among them, since a driver wants to see "urgent" as it was written.
+    """
+    with_a_role = {column for role, column in table.layout.columns.items() if role != "priority"}
     details = {}
     for column, title in table.layout.header.filled().items():
         if column in with_a_role:
@@ -44,8 +47,9 @@ def report_unused_columns(table: StopTable) -> None:
     table.assumptions.append(f"Columns not used: {', '.join(map(repr, titles))}; the itinerary has them.")
     if not table.has("truck_only"):
         _warn_of_likely_column(table, titles, "drone", f"{column_flag('drone')} (or --truck-only-column)")
-    for role in ("weight", "service"):
+    for role in ("weight", "service", "priority"):
         _warn_of_likely_column(table, titles, role, column_flag(role))
+    _warn_of_likely_penalties(table, titles)
     _warn_of_likely_windows(table, unused)
 
 
@@ -56,6 +60,13 @@ def _warn_of_likely_column(table: StopTable, titles: list[str], role: str, flags
     if likely:
         what = f"the column {likely[0]!r} is not used, though it looks like one for the {role}"
         table.warn("columns", what, f"Set {flags} to it, or to none")
+
+
+def _warn_of_likely_penalties(table: StopTable, titles: list[str]) -> None:
+    likely = [title for title in titles if hints_at(title, "penalty")]
+    if likely and table.options.penalty_column is None:
+        what = f"the column {likely[0]!r} is not used, as penalties act only when a flag names them"
+        table.warn("columns", what, "Set --penalty-column to it to make its stops optional, or to none")
 
 
 def _warn_of_likely_windows(table: StopTable, unused: dict[int, str]) -> None:

@@ -8,6 +8,7 @@ from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.formats.stops.columns import OPTIONAL_ROLES, find_layout
 from tspd_ray.formats.stops.coordinates import read_coordinates
 from tspd_ray.formats.stops.depot import find_depot
+from tspd_ray.formats.stops.importance import read_penalties, read_priorities
 from tspd_ray.formats.stops.names import choose_name_column, read_names
 from tspd_ray.formats.stops.other_columns import read_details, report_unused_columns
 from tspd_ray.formats.stops.parcels import read_demands, read_eligible, read_service_times, read_weights
@@ -75,12 +76,16 @@ def _read_instance(table: StopTable) -> Instance:
     else:
         instance = Instance.from_coordinates(points, truck_metric="euclidean", **columns)
     windows, literal_windows = read_windows(table)
+    priorities: Any = read_priorities(table)
+    penalties: Any = read_penalties(table)
     return replace(
         instance,
         defaults={"detour": ROAD_DETOUR},
         warnings=table.layout.table.warnings,
         weights_fault=weights.fault,
         weight_unit=weights.unit,
+        priorities=priorities,
+        penalties=penalties,
         details=read_details(table),
         rows=tuple(row.number for row in table.rows) if table.layout.table.row_noun == "row" else (),
         other_readings={LITERAL_WINDOWS: literal_windows._asdict()},

@@ -53,6 +53,8 @@ class StopKeywords(TypedDict, total=False):
     latest: ArrayLike | None
     truck_distance: ArrayLike | None
     truck_time: ArrayLike | None
+    priorities: ArrayLike | None
+    penalties: ArrayLike | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,6 +157,8 @@ class Instance:
         latest: ArrayLike | None = None,
         truck_distance: ArrayLike | None = None,
         truck_time: ArrayLike | None = None,
+        priorities: ArrayLike | None = None,
+        penalties: ArrayLike | None = None,
     ) -> "Instance":
         """Build an instance from points in the plane. The drone flies in straight lines.
 
@@ -175,6 +179,10 @@ class Instance:
             truck_distance: The truck's km from each row's node to each column's, with `inf` for a missing
                 road. By default they follow from `truck_time` and the truck's speed, or from the metric.
             truck_time: The truck's minutes, likewise. By default they follow from its km and its speed.
+            priorities: Each customer's priority, as a number. No stop is left out for any number of stops
+                with a lower one. By default all have the same.
+            penalties: What leaving each customer out costs, or `inf` if it must be served. By default all
+                must. Penalties need the objective "cost".
 
         Returns:
             The instance, which has its own copies of the arrays.
@@ -199,6 +207,8 @@ class Instance:
             "service_times": service_times,
             "earliest": earliest,
             "latest": latest,
+            "priorities": priorities,
+            "penalties": penalties,
             "truck_distance": truck_distance,
             "truck_time": truck_time,
         }
@@ -220,8 +230,8 @@ class Instance:
             lat_lon: Each node's (latitude, longitude) in degrees, with the depot first. A data frame's
                 columns may be in either order, if they have names such as `lat` and `lon`.
             **stops: The keywords of `from_coordinates`, with the same units and defaults: `eligible`,
-                `weights`, `service_times`, `names`, `name`, `earliest`, `latest`, `truck_distance` and
-                `truck_time`. Its `truck_metric` has no effect here.
+                `weights`, `service_times`, `names`, `name`, `earliest`, `latest`, `truck_distance`,
+                `truck_time`, `priorities` and `penalties`. Its `truck_metric` has no effect here.
 
         Returns:
             The instance. Its `coordinates` are (longitude, latitude), like x and y on a map.
@@ -266,6 +276,8 @@ class Instance:
         name: str = "instance",
         earliest: ArrayLike | None = None,
         latest: ArrayLike | None = None,
+        priorities: ArrayLike | None = None,
+        penalties: ArrayLike | None = None,
     ) -> "Instance":
         """Build an instance from the vehicles' matrices.
 
@@ -287,6 +299,10 @@ class Instance:
             earliest: When each service may start, in minutes from the start. The default is 0.
             latest: By when it must start, likewise; at the depot, by when the trucks must be back. The
                 default is `inf`, for no limit.
+            priorities: Each customer's priority, as a number. No stop is left out for any number of stops
+                with a lower one. By default all have the same.
+            penalties: What leaving each customer out costs, or `inf` if it must be served. By default all
+                must. Penalties need the objective "cost".
 
         Returns:
             The instance, which has its own copies of the arrays.
@@ -312,6 +328,8 @@ class Instance:
             "service_times": service_times,
             "earliest": earliest,
             "latest": latest,
+            "priorities": priorities,
+            "penalties": penalties,
         }
         given = aligned(inputs, names)
         truck = _pop_matrices(given, "truck")
