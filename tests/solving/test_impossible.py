@@ -14,7 +14,7 @@ from tspd_ray.cli.check import check
 from tspd_ray.engine.request import Request
 from tspd_ray.formats.detect import read_quietly
 from tspd_ray.model.plan.impossible import impossible_stops
-from tspd_ray.model.plan.unserved import are_all_skipped, reasons
+from tspd_ray.model.plan.unserved import is_failure, reasons
 
 INF = np.inf
 DAY = """name,x,y,weight,earliest,latest
@@ -71,9 +71,9 @@ def test_skipped_stops_are_named_and_the_plan_is_kept(day, tmp_path):
     assert result.unserved == CAUSES
     for kept in (tspd_ray.load(result.save(tmp_path / "plan.json")), tspd_ray.load(store)):
         assert (kept.unserved, kept.value) == (CAUSES, result.value)
-    assert are_all_skipped(result.instance, result.parameters, result.solution)
-    assert not are_all_skipped(result.instance, result.parameters, Solution((0, 0), unserved=range(1, 7)))
-    assert not are_all_skipped(day, result.parameters, result.solution)
+    assert not is_failure(result.instance, result.parameters, result.solution)
+    assert is_failure(result.instance, result.parameters, Solution((0, 0), unserved=range(1, 7)))
+    assert is_failure(day, result.parameters, result.solution)
 
 
 def test_no_vehicle_may_come_early_and_wait_for_a_backwards_window():

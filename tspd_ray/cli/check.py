@@ -32,7 +32,7 @@ def check(source: Source, instance: PlanInstance = None, run: RunId = None, **op
 
 def _check_plan_file(path: str, instance: str | None, options: dict[str, Any]) -> None:
     """Check one plan. If it is invalid, loading it raises the `PlanError` that says why."""
-    from tspd_ray.model.plan.unserved import are_all_skipped
+    from tspd_ray.model.plan.unserved import is_failure
     from tspd_ray.solving.checking import loaded_plan
     from tspd_ray.views.summary import headline
 
@@ -42,10 +42,7 @@ def _check_plan_file(path: str, instance: str | None, options: dict[str, Any]) -
     for warning in loaded.warnings:
         tell(f"Warning: {warning}")
     tell_unserved(result)
-    lacks_stops = result.solution.unserved and not are_all_skipped(
-        result.instance, result.parameters, result.solution
-    )
-    if lacks_stops or loaded.wrong_value is not None:
+    if is_failure(result.instance, result.parameters, result.solution) or loaded.wrong_value is not None:
         raise typer.Exit(exit_codes.FAILURE)
 
 

@@ -42,7 +42,8 @@ def solve(
 ) -> None:
     """Plan the route of a truck and its drone, or a whole fleet's day."""
     from tspd_ray.formats.detect import read_quietly
-    from tspd_ray.model.plan.unserved import are_all_skipped
+    from tspd_ray.model.plan.ranking import required_among
+    from tspd_ray.model.plan.unserved import is_failure
     from tspd_ray.solving.single import Solving
     from tspd_ray.views.outputs import Outputs, checked_path
     from tspd_ray.views.plan_json import plan_json
@@ -72,11 +73,12 @@ def solve(
 
     if result.interrupted:
         raise typer.Exit(exit_codes.INTERRUPTED)
-    if result.solution.unserved:
+    required = required_among(result.instance, result.solution.unserved)
+    if required:
         if as_json:  # or else the summary has listed them
             tell_unserved(result)
-        count = f"{len(result.solution.unserved):,} of {problem.customers:,} stops"
-        if not are_all_skipped(result.instance, result.parameters, result.solution):
+        count = f"{len(required):,} of {problem.customers:,} stops"
+        if is_failure(result.instance, result.parameters, result.solution):
             tell(f"Error: the plan leaves out {count}")
             raise typer.Exit(exit_codes.FAILURE)
         tell(f"Warning: --skip-impossible has left out {count}")

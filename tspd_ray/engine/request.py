@@ -7,7 +7,7 @@ from typing import Any
 
 from tspd_ray.engine.identity import Identity, identity
 from tspd_ray.formats.read_options import ReadOptions
-from tspd_ray.model.checks.refusals import check_contradictions, check_ranges
+from tspd_ray.model.checks.refusals import check_contradictions, check_penalties, check_ranges
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import SearchSettings
@@ -51,6 +51,7 @@ class Request:
         asked = SearchSettings(**SearchSettings.pick(options))
         start = None
         if earlier is not None:
+            check_penalties(instance, parameters)  # before the start's value is worked out
             start = carried_over(earlier, instance, parameters)
         return cls.checked(instance, parameters, asked, options.get("workers"), start, code)
 
@@ -65,6 +66,7 @@ class Request:
         code: OwnCode | None,
     ) -> "Request":
         """Like `build`, from options that are already sorted into their groups."""
+        check_penalties(instance, parameters)
         has_start = start is not None
         algorithm, settings = catalogue.resolve(instance, parameters, asked, has_start)
         check_ranges(instance, parameters)

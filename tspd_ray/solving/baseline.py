@@ -5,9 +5,10 @@ from dataclasses import replace
 from tspd_ray.engine.request import Request
 from tspd_ray.model.errors import MissingRoadError
 from tspd_ray.model.plan.evaluator import evaluate
+from tspd_ray.model.plan.ranking import required_among
 from tspd_ray.model.plan.schedule import Schedule
 from tspd_ray.model.plan.solution import Solution
-from tspd_ray.model.plan.unserved import are_all_skipped
+from tspd_ray.model.plan.unserved import is_failure
 from tspd_ray.search.interface import Baseline
 from tspd_ray.views.result import Result
 
@@ -21,7 +22,7 @@ def with_saving(result: Result, baseline: Baseline | None, request: Request) -> 
     They are of the best plan without drones: the search's `baseline`, the plan that it started from, or the
     result itself. If the search had too little time for a fair one, only the user's own start can stand in.
     """
-    if result.solution.unserved and not are_all_skipped(result.instance, result.parameters, result.solution):
+    if is_failure(result.instance, result.parameters, result.solution):
         return _without_saving(result, "this plan leaves stops out")
     searched = None if baseline is None else _solution_of(baseline, request)
     started_from = None
@@ -40,7 +41,7 @@ def with_saving(result: Result, baseline: Baseline | None, request: Request) -> 
             return _without_saving(result, cause)
         result = _with_note(result, f"The saving rests on the plan that the search started from: {cause}.")
     if best is None:
-        if searched is not None and not _serve_the_same(searched, result.solution):
+        if searched is not None and not _serves_the_same(searched, result):
             return _without_saving(result, "the best plan without drones leaves stops out")
         return _without_saving(result, "no tour for the truck alone was found that avoids the missing roads")
     return replace(
@@ -60,8 +61,8 @@ def _solution_of(baseline: Baseline, request: Request) -> Solution:
 
 
 def _if_truck_only(solution: Solution | None, result: Result) -> Schedule | None:
-    """The plan's schedule, if its trucks serve all the result's stops, on roads that exist."""
-    if solution is None or solution.sorties or not _serve_the_same(solution, result.solution):
+    """The plan's schedule, if its trucks serve all the result's required stops, on roads that exist."""
+    if solution is None or solution.sorties or not _serves_the_same(solution, result):
         return None
     try:
         return evaluate(result.instance, result.parameters, solution)
@@ -69,8 +70,10 @@ def _if_truck_only(solution: Solution | None, result: Result) -> Schedule | None
         return None
 
 
-def _serve_the_same(one: Solution, other: Solution) -> bool:
-    return set(one.unserved) == set(other.unserved)
+def _serves_the_same(solution: Solution, result: Result) -> bool:
+    """Optional stops may differ, since each plan's value has the penalties of those that it leaves out."""
+    differing = set(solution.unserved) ^ set(result.solution.unserved)
+    return not required_among(result.instance, differing)
 
 
 def _why_not_converged(result: Result, request: Request) -> str:

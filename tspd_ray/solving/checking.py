@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
+from tspd_ray.model.checks.refusals import check_penalties
 from tspd_ray.model.errors import InputError, PlanError
 from tspd_ray.model.input_warnings import InputWarning
 from tspd_ray.model.instance.instance import Instance
@@ -50,7 +51,7 @@ def evaluate(
 
     Raises:
         PlanError: With the first constraint that the plan breaks.
-        InputError: If an argument is of the wrong kind.
+        InputError: If an argument is of the wrong kind, or the instance has penalties under "time".
 
     Example:
         >>> import tspd_ray
@@ -68,6 +69,7 @@ def evaluate(
         raise InputError(
             f"parameters are a dict, or from instance.parameters(), not {type(parameters).__name__}"
         )
+    check_penalties(instance, parameters)
     if isinstance(solution, str) and solution.lstrip().startswith("{"):
         try:
             solution = json.loads(solution)

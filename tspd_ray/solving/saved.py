@@ -12,7 +12,7 @@ from tspd_ray.formats.detect import read_quietly
 from tspd_ray.formats.read_options import ReadKeywords, ReadOptions
 from tspd_ray.formats.text import read_text
 from tspd_ray.formats.vehicles import model_options
-from tspd_ray.model.checks.refusals import check_weights
+from tspd_ray.model.checks.refusals import check_penalties, check_weights
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.errors import InputError, PlanError, WrongValueError
 from tspd_ray.model.instance.content import from_parts
@@ -120,6 +120,7 @@ def load_plan(
     defaults = {"weight_unit": instance.weight_unit, **instance.defaults, **saved}
     parameters = Parameters.layered(defaults, model_options(options, instance))
     check_weights(instance, parameters)
+    check_penalties(instance, parameters)
 
     is_same_instance = document.get("instance_hash") in (None, instance.content_hash)
     try:

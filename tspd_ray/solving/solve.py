@@ -18,6 +18,7 @@ from tspd_ray.model.options.describing import takes_options
 from tspd_ray.model.options.keywords import EngineKeywords, ModelKeywords, PathLike, SearchKeywords
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import EngineSettings, SearchSettings, StartOptions, VehicleOptions
+from tspd_ray.model.plan.ranking import required_among
 from tspd_ray.model.plan.solution import Solution
 from tspd_ray.solving.console import observing
 from tspd_ray.solving.single import Solving
@@ -85,7 +86,7 @@ def solve(
 
     Returns:
         The plan, which the evaluator has checked, with its schedule and the figures of its search. If it
-        leaves stops out, there is an `InputWarning` too.
+        leaves out stops that are not optional, there is an `InputWarning` too.
 
     Raises:
         InputError: If an option is unknown or wrong, or the algorithm does not support it.
@@ -110,8 +111,9 @@ def solve(
         pass
     if result.interrupted:
         raise Interrupted(result)
-    if result.solution.unserved:
-        stops = listed("stop", result.solution.unserved)
+    required = required_among(result.instance, result.solution.unserved)
+    if required:
+        stops = listed("stop", required)
         warnings.warn(f"The plan leaves out {stops}; see .unserved", InputWarning, stacklevel=2)
     return result
 

@@ -15,6 +15,7 @@ from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import SearchSettings
 from tspd_ray.model.plan.evaluator import evaluate
+from tspd_ray.model.plan.ranking import required_among
 from tspd_ray.model.plan.solution import Route, Solution
 from tspd_ray.store.schema import FORMAT_VERSION, SCHEMA
 from tspd_ray.version import __version__
@@ -91,7 +92,7 @@ def result_row(request: Request, result: Result, origin: str) -> Row:
 def _status_of(result: Result) -> str:
     if result.interrupted:
         return "interrupted"
-    if result.solution.unserved:
+    if required_among(result.instance, result.solution.unserved):
         return "partial"
     return "done"
 

@@ -1,11 +1,13 @@
 """Refuses input for which no search could find a plan, and names the cause.
 
-There are three kinds: numbers so large that a search's sums would overflow, a route's end that no truck can
-be at in time, and stops that no plan could serve.
+There are four kinds: numbers so large that a search's sums would overflow, options that do not suit the
+instance, a route's end that no truck can be at in time, and required stops that no plan could serve.
 """
 
 import math
 from functools import lru_cache
+
+import numpy as np
 
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance.instance import Instance
@@ -13,6 +15,7 @@ from tspd_ray.model.instance.reach import truck_reach
 from tspd_ray.model.options.parameters import LIMIT_TOLERANCE, PRICES, Parameters
 from tspd_ray.model.plan.impossible import empty_windows, impossible_stops, plainly_impossible
 from tspd_ray.model.plan.quickest import QuickestTrips
+from tspd_ray.model.plan.ranking import required_among
 
 # A leg's cost is a product of a matrix entry and up to three parameters. With none above this, it stays
 # below about 1e110, and sums of such costs are far from overflowing.
@@ -37,8 +40,8 @@ def check_ranges(instance: Instance, parameters: Parameters) -> None:
 def check_contradictions(instance: Instance, parameters: Parameters, by_drone: bool = True) -> list[int]:
     """Refuse an end that no route could have, and the stops that are plainly impossible, all at once.
 
-    If the instance skips such stops, they are returned instead. Without `by_drone`, the truck must be able to
-    reach each stop.
+    If the instance skips such stops, they are returned instead. An optional one is neither, as any plan may
+    leave it out. Without `by_drone`, the truck must be able to reach each stop.
     """
     check_weights(instance, parameters)
     end = instance.end_node(parameters)
@@ -52,16 +55,18 @@ def check_contradictions(instance: Instance, parameters: Parameters, by_drone: b
         if node in causes:
             raise InputError(f"{_listed(instance, {node: causes[node]})}. No route can do without this stop")
     _check_end(instance, parameters, end)
+    causes = _of_required(instance, causes)
     if causes and not instance.skips_impossible:
         # Those that there is no time for are no reason to refuse, but the user should hear of them now.
         others = [node for node in range(1, instance.customers + 1) if node not in causes and node != end]
+        others = required_among(instance, others)
         raise _refusal(instance, causes | impossible_stops(instance, parameters, others))
     return list(causes)
 
 
 def check_windows(instance: Instance) -> None:
-    """Refuse the windows that close before they open or before the start, unless the instance skips them."""
-    causes = empty_windows(instance)
+    """Refuse the required stops whose windows close before they open or the start, unless it skips them."""
+    causes = _of_required(instance, empty_windows(instance))
     if causes and not instance.skips_impossible:
         raise _refusal(instance, causes)
 
@@ -75,6 +80,23 @@ def check_weights(instance: Instance, parameters: Parameters) -> None:
         raise InputError("--capacity needs the parcels' weights; name their column with --weight-column")
 
 
+def check_penalties(instance: Instance, parameters: Parameters) -> None:
+    """Refuse penalties under an objective that has no cost, and one with which sums would overflow."""
+    if instance.penalties is None:
+        return
+    if parameters.objective == "time":
+        raise InputError(
+            "penalties are costs, so --objective time cannot weigh them; use --objective cost, "
+            "or leave out --penalty-column and let priorities decide who is left out"
+        )
+    penalties = np.where(np.isinf(instance.penalties), 0.0, instance.penalties)
+    if penalties.max() > LARGEST:
+        raise InputError(
+            f"{instance.label(int(penalties.argmax()))}: a penalty must be at most {LARGEST:g}, "
+            f"not {penalties.max():g}: sums of it would overflow"
+        )
+
+
 @lru_cache(maxsize=65_536)
 def _check_parameter_ranges(parameters: Parameters) -> None:
     for name in PRICES + _DURATIONS + _DIVISORS:
@@ -86,10 +108,14 @@ def _check_parameter_ranges(parameters: Parameters) -> None:
             )
 
 
+def _of_required(instance: Instance, causes: dict[int, str]) -> dict[int, str]:
+    return {node: causes[node] for node in required_among(instance, causes)}
+
+
 def _refusal(instance: Instance, causes: dict[int, str]) -> InputError:
     count = "1 stop" if len(causes) == 1 else f"{len(causes):,} stops"
     remedy = "Correct that, or set --skip-impossible to plan the rest."
-    if empty_windows(instance):
+    if not causes.keys().isdisjoint(empty_windows(instance)):
         remedy += " For the afternoon write 17:00 or 5pm, and for the next day 25:00 or the date."
     return InputError(f"{instance.name}: no plan can serve {count}:\n  {_listed(instance, causes)}\n{remedy}")
 

@@ -216,7 +216,7 @@ class Instance:
         truck = Network(truck_metric, given.pop("truck_distance"), given.pop("truck_time"))
         nodes = len(validation.checked_array("coordinates", given["coordinates"], (None, 2)))
         instance = cls(name, truck=truck, drone=Network("euclidean"), **_with_default_stops(given, nodes))
-        validation.check_windows_open(instance.earliest, instance.latest, instance.names)
+        validation.check_windows_open(instance.earliest, instance.latest, instance.penalties, instance.names)
         return instance
 
     @classmethod
@@ -339,7 +339,7 @@ class Instance:
         else:
             nodes = len(validation.checked_array("truck_time", truck.time, (None, None)))
         instance = cls(name, truck=truck, drone=drone, **_with_default_stops(given, nodes))
-        validation.check_windows_open(instance.earliest, instance.latest, instance.names)
+        validation.check_windows_open(instance.earliest, instance.latest, instance.penalties, instance.names)
         return instance
 
     @property

@@ -126,14 +126,20 @@ def checked_windows(earliest: Any, latest: Any, nodes: int) -> tuple[Floats | No
     return opens, closes
 
 
-def check_windows_open(earliest: Floats | None, latest: Floats | None, names: Sequence[str]) -> None:
-    """Refuse all windows that close before they open. In a program's arrays they are a bug, and no typo."""
+def check_windows_open(
+    earliest: Floats | None, latest: Floats | None, penalties: Floats | None, names: Sequence[str]
+) -> None:
+    """Refuse all windows that close before they open. In a program's arrays they are a bug, and no typo.
+
+    An optional stop may have one, and is then left out.
+    """
     if earliest is None or latest is None:
         return
     causes = [
         f"{node_label(names, node)}: its window closes at {latest[node]:g} min, "
         f"before it opens at {earliest[node]:g}"
         for node in np.flatnonzero(latest < earliest).tolist()
+        if penalties is None or penalties[node] == np.inf
     ]
     if causes:
         raise InputError("; ".join(causes))

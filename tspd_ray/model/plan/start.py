@@ -17,6 +17,7 @@ from tspd_ray.model.options.declaring import flag_of
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.plan.evaluator import evaluate
 from tspd_ray.model.plan.matching import match_by_name
+from tspd_ray.model.plan.ranking import required_among
 from tspd_ray.model.plan.solution import Route, Solution, Stop, Task
 
 _OTHER_PLACES = (
@@ -94,8 +95,8 @@ def carried_over(earlier: EarlierPlan, instance: Instance, parameters: Parameter
         outcome = f"whose value is {value:,.2f}"
         if changes:
             outcome += f"; it was repaired, as it {changes[0]}"
-        if unserved:
-            names = [repr(instance.names[node]) for node in unserved]
+        names = [repr(instance.names[node]) for node in required_among(instance, unserved)]
+        if names:
             outcome += f"; it is valid, but leaves out {listed('stop', names)}"
     sentences = [f"Started from {earlier.origin}, {outcome}.", *_provenance(earlier, parameters)]
     return Start(solution, valid=value is not None, note=" ".join(sentences))

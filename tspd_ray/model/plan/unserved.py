@@ -1,7 +1,8 @@
 """Tells the user why a plan leaves a customer out.
 
-There are three kinds of reason. The stop is impossible, which `impossible.py` proves. Or this plan's trucks
-lack the capacity or the time for it. Or there is room for it, and the search has not placed it yet.
+There are four kinds of reason. The stop is optional. Or it is impossible, which `impossible.py` proves. Or
+this plan's trucks lack the capacity or the time for it, which stops with a higher priority may have taken.
+Or there is room for it, and the search has not placed it yet.
 """
 
 import math
@@ -13,6 +14,7 @@ from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.plan.evaluator import evaluate
 from tspd_ray.model.plan.impossible import depot_text, impossible_stops, shift_text, time_text
 from tspd_ray.model.plan.quickest import QuickestTrips
+from tspd_ray.model.plan.ranking import priorities_of_required, required_among
 from tspd_ray.model.plan.solution import Solution
 from tspd_ray.model.plan.structure import customers_of
 
@@ -38,14 +40,27 @@ def reasons(instance: Instance, parameters: Parameters, solution: Solution) -> d
         return {}
     causes = _impossible_among_unserved(instance, parameters, solution)
     trucks = _Trucks(instance, parameters, solution, impossible=list(causes))
-    return {customer: causes.get(customer) or trucks.reason(customer) for customer in solution.unserved}
+    found = {}
+    for customer in solution.unserved:
+        if required_among(instance, [customer]):
+            found[customer] = causes.get(customer) or trucks.reason(customer)
+        else:
+            found[customer] = _optional_reason(instance, customer, causes.get(customer))
+    return found
 
 
-def are_all_skipped(instance: Instance, parameters: Parameters, solution: Solution) -> bool:
-    """Whether the plan leaves out only impossible stops, as the user has asked. That is then no failure."""
-    if not instance.skips_impossible:
-        return False
-    return set(solution.unserved) == _impossible_among_unserved(instance, parameters, solution).keys()
+def is_failure(instance: Instance, parameters: Parameters, solution: Solution) -> bool:
+    """Whether the plan leaves out a stop that is neither optional, nor impossible and to be skipped."""
+    required = required_among(instance, solution.unserved)
+    if required and instance.skips_impossible:
+        return not set(required) <= _impossible_among_unserved(instance, parameters, solution).keys()
+    return bool(required)
+
+
+def _optional_reason(instance: Instance, customer: int, why_impossible: str | None) -> str:
+    assert instance.penalties is not None
+    reason = f"it is optional, at a penalty of {instance.penalties[customer]:,.10g}"
+    return reason if why_impossible is None else f"{reason}, and no plan can serve it: {why_impossible}"
 
 
 def _impossible_among_unserved(
@@ -69,8 +84,11 @@ class _Trucks:
         self.trips = QuickestTrips(instance, parameters)
         self.weights = instance.loads()
         self.capacity = math.inf if parameters.capacity is None else parameters.capacity
-        self.total_weight = self.weights.sum() - self.weights[impossible].sum()
         self.most_trucks = parameters.most_trucks
+        customers = set(range(1, instance.customers + 1))
+        self.total_weight = self.weights[required_among(instance, customers - set(impossible))].sum()
+        served = priorities_of_required(instance, customers - set(solution.unserved))
+        self.highest_served = max(served, default=-math.inf)
 
         finishes = {visit.truck: visit.departure for visit in evaluate(instance, parameters, solution).visits}
         # When each truck with a parcel ends, and its load; the first to end comes first.
@@ -81,12 +99,12 @@ class _Trucks:
         )
 
     def reason(self, customer: int) -> str:
-        """Why a customer that is not proven impossible is left out."""
+        """Why a required customer that is not proven impossible is left out."""
         trips, weight = self.trips, self.weights[customer]
         has_spare_truck = len(self.used) < self.most_trucks
         first_free = next((finish for finish, load in self.used if load + weight <= self.capacity), None)
         if not has_spare_truck and first_free is None:
-            return self._lack_of_capacity(weight)
+            return self._with_priority(customer, self._lack_of_capacity(weight))
         if not trips.allows(customer, trips.direct(customer)):  # so a further truck would not help
             return "it needs a drone or a way through other stops, and none was found that keeps the limits"
         if has_spare_truck:
@@ -95,14 +113,23 @@ class _Trucks:
         at_depot = first_free if trips.end == 0 else 2 * first_free  # the way back takes about as long
         if trips.allows(customer, trips.direct(customer, not_before=at_depot)):
             return _NOT_PLACED.format("a truck has time left")
-        return f"no truck was found with time for it before {self._limits(customer)}; {_ADD_OR_SEARCH}"
+        lack = f"no truck was found with time for it before {self._limits(customer)}; {_ADD_OR_SEARCH}"
+        return self._with_priority(customer, lack)
+
+    def _with_priority(self, customer: int, lack: str) -> str:
+        """A priority explains a lack of room only if the trucks serve a stop with a higher one."""
+        priorities = self.trips.instance.priorities
+        if priorities is None or priorities[customer] >= self.highest_served:
+            return lack
+        return f"its priority is {priorities[customer]:g}, higher ones come first, and {lack}"
 
     def _lack_of_capacity(self, weight: float) -> str:
         lack = f"no truck has the capacity left for its {weight:g}"
         fleet_capacity = self.most_trucks * self.capacity
         if self.total_weight <= fleet_capacity:
             return f"{lack} as they are loaded now; {_ADD_OR_SEARCH}"
-        totals = f"the parcels weigh {self.total_weight:g}, and the fleet carries {fleet_capacity:g}"
+        parcels = "parcels" if self.trips.instance.penalties is None else "required parcels"
+        totals = f"the {parcels} weigh {self.total_weight:g}, and the fleet carries {fleet_capacity:g}"
         return f"{lack}: {totals}; add a truck"
 
     def _limits(self, customer: int) -> str:

@@ -15,7 +15,7 @@ _BEST_BOUNDS = f"""
         max(bound) FILTER (algorithm != 'tsp') AS best_bound,
         bool_or(proven_optimal AND algorithm != 'tsp') AS has_optimum,
         min(value) AS best_value
-    FROM runs WHERE status IN ('done', 'interrupted') AND coalesce(len(unserved), 0) = 0
+    FROM runs WHERE status = 'done' OR (status = 'interrupted' AND coalesce(len(unserved), 0) = 0)
     GROUP BY ALL HAVING best_bound > 0"""
 
 _TOLERANCE = 1e-6  # relative, as that of a proof
