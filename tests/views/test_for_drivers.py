@@ -42,7 +42,7 @@ def test_the_printed_itinerary_fits_80_columns_and_numbers_the_trucks_stops(day)
     rows = below_the_headers.splitlines()
     numbers = [int(row.split()[0]) for row in rows if not row.startswith(" ")]
     assert numbers == list(range(len(numbers)))
-    assert len(rows) <= 22
+    assert len(rows) <= 32  # for 20 stops, of which those with two parcels take a second line
 
 
 def test_other_columns_are_carried_along_and_are_no_part_of_the_instance(write, tmp_path):

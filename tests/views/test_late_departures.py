@@ -45,6 +45,13 @@ def test_every_sheet_has_the_departure_the_weights_and_the_time_of_a_launch_that
     assert "deliver (12.5 kg), wait until 10:25:00 to launch (1.2 kg)" in text
 
 
+@pytest.mark.parametrize("columns", range(56, 66))
+def test_a_terminal_keeps_a_weight_and_its_unit_on_one_line(day, columns, monkeypatch):
+    monkeypatch.setenv("COLUMNS", str(columns))
+    text = itinerary_text(day, day.instance.clock)
+    assert all(weight in text for weight in ("13.7 kg", "(12.5 kg)", "(1.2 kg)"))
+
+
 def test_a_launch_that_needs_no_wait_still_says_its_earliest_time():
     later = result_of(town(), [EARLY_ROUTE, LATE_ROUTE | {"depart": 140}])
     assert "deliver (12.5 kg), launch drone to Farm (1.2 kg) no sooner than 10:25" in tasks_of(later)

@@ -6,7 +6,15 @@ from tspd_ray.model.clock import Clock
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.views.routes import Instructions, RouteRow, remarks, route_rows
 from tspd_ray.views.tables import printable
-from tspd_ray.views.terminal import COLUMN_GAP, column_widths, line_width, width_of, wrapped, wrapped_row
+from tspd_ray.views.terminal import (
+    COLUMN_GAP,
+    NO_BREAK_SPACE,
+    column_widths,
+    line_width,
+    width_of,
+    wrapped,
+    wrapped_row,
+)
 
 _NAME_WIDTH = 18  # longer names are wrapped
 _MAX_NAME_WIDTH = 28  # the column grows up to this for a single long word
@@ -54,7 +62,7 @@ def itinerary_text(result: Solved, clock: Clock) -> str:
             remark = remarks(result, clock, row.node)
             if remark:
                 lines.append(wrapped(printable(remark), indent=remark_indent))
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines).replace(NO_BREAK_SPACE, " ") + "\n"
 
 
 def _cells(result: Solved, clock: Clock, instructions: Instructions, row: RouteRow) -> _Cells:

@@ -11,6 +11,7 @@ from tspd_ray.model.clock import Clock
 from tspd_ray.model.plan.schedule import WAIT, Flight, Visit
 from tspd_ray.model.plan.solution import LAUNCH, RECOVER, SERVE, Route
 from tspd_ray.model.plan.solved import Solved
+from tspd_ray.views.terminal import NO_BREAK_SPACE
 from tspd_ray.views.weights import truck_load, weight_text
 
 
@@ -124,7 +125,7 @@ class Instructions:
         start = start_of_work(self._result, visit)
         load = truck_load(self._result, visit.truck)
         when = f" at {self._time(start)}" if start > 0 else ""
-        carrying = f" with {weight_text(self._result, load)}" if load else ""
+        carrying = f" with {self._weight(load)}" if load else ""
         return f"start{when}{carrying}" if when or carrying else ""
 
     def _action_step(self, visit: Visit, position: int) -> str:
@@ -163,7 +164,11 @@ class Instructions:
     def _parcel(self, customer: int) -> str:
         """Return a parcel's weight in brackets after a space, or nothing if it has none."""
         weight = self._weights[customer]
-        return f" ({weight_text(self._result, weight)})" if weight else ""
+        return f" ({self._weight(weight)})" if weight else ""
+
+    def _weight(self, weight: float) -> str:
+        text = weight_text(self._result, weight)
+        return text.replace(" ", NO_BREAK_SPACE) if self._short else text
 
     def _time(self, minutes: float) -> str:
         return self._clock.briefly(minutes, seconds=self._short)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 COLUMN_GAP = "  "
+NO_BREAK_SPACE = "\u00a0"  # wrapping keeps the words beside it on one line
 
 _USUAL_WIDTH = 80
 _MIN_WIDTH = 40
