@@ -2,6 +2,7 @@
 
 import itertools
 import json
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from tspd_ray import InputError, Instance, PlanError, Solution, Sortie
 from tspd_ray.cli.check import check
 from tspd_ray.engine.request import Request
 from tspd_ray.formats.detect import read_quietly
+from tspd_ray.model.checks.refusals import check_contradictions
 from tspd_ray.model.plan.impossible import impossible_stops
 from tspd_ray.model.plan.unserved import is_failure, reasons
 
@@ -130,6 +132,9 @@ def test_a_stop_is_called_impossible_only_by_its_quickest_way(stops, expected):
         ({"trucks": 2, "shift": 25}, "though a truck is to spare; a longer search may place it"),
         ({"shift": 60}, "though a truck has time left; a longer search may place it"),
         ({"shift": 25}, "before the shift ends at 08:25; add a truck, or search longer"),
+        ({"max_duration": 34}, "though a truck has time left; a longer search may place it"),
+        ({"max_duration": 33}, "time for it within --max-duration 33; add a truck, or search longer"),
+        ({"max_duration": 19}, "would take at least 20 min, but --max-duration is 19"),
         ({"capacity": 5}, "the parcels weigh 7, and the fleet carries 5; add a truck"),
         ({"shift": 15, "drones": 0}, "would end at 08:20 at the earliest, but the shift ends at 08:15"),
     ],
@@ -159,6 +164,55 @@ def test_no_stop_that_some_plan_serves_is_called_impossible(end):
                 with pytest.raises(PlanError):
                     tspd_ray.evaluate(instance, parameters, plan)
     assert proven > 5
+
+
+def test_a_late_window_does_not_count_as_working_time():
+    afternoon = on_roads([[0, 7, 10], [7, 0, 17], [10, 17, 0]], earliest=[0, 0, 400])
+    assert "a truck is to spare" in reason(afternoon, (0, 1, 0), max_duration=20, trucks=2)
+    assert "within --max-duration 20; add a truck" in reason(afternoon, (0, 1, 0), max_duration=20)
+
+
+@pytest.mark.parametrize(
+    ("closes", "route", "expected"),
+    [
+        (12, (0, 0), "closes after 7 min with --window-margin 5, and a truck needs 10 to come"),
+        (9, (0, 0), "closes after 9 min, and a truck needs 10 to come"),
+        (20, (0, 1, 0), "before its window closes at 15 min with --window-margin 5; add a truck"),
+    ],
+)
+def test_the_margin_is_named_where_it_is_the_cause(closes, route, expected):
+    instance = on_roads([[0, 7, 10], [7, 0, 17], [10, 17, 0]], latest=[INF, INF, closes])
+    assert expected in reason(instance, route, window_margin=5)
+
+
+def test_an_end_is_refused_for_the_working_time_or_the_margin():
+    instance = on_roads(SHORTCUT, service_times=[0, 5, 0], earliest=[0, 100, 0], latest=[INF, INF, 110])
+    assert check_contradictions(instance, instance.parameters(end="2", max_duration=7)) == []
+    with pytest.raises(InputError, match="needs 7 min to end at stop 2, but --max-duration is 6"):
+        check_contradictions(instance, instance.parameters(end="2", max_duration=6))
+    with pytest.raises(InputError, match="closes with --window-margin 55 before a truck"):
+        check_contradictions(instance, instance.parameters(end="2", window_margin=55))
+
+
+@pytest.mark.parametrize("end", ["depot", "anywhere", "3"])
+def test_no_stop_that_a_late_truck_serves_is_called_too_long(end):
+    rng = np.random.default_rng(1)
+    proven = served_late = 0
+    for _ in range(25):
+        roads, flights = rng.choice([1, 3, 12], (2, 4, 4))
+        opens = [0, *rng.choice([0, 30], 3)]
+        instance = on_roads(roads, flights, earliest=opens, service_times=rng.integers(0, 3, 4))
+        rules = str(rng.choice(["ha", "practical", "sacramento", "murray-chu"]))
+        parameters = instance.parameters(end=end, rules=rules, max_duration=6)
+        impossible = impossible_stops(instance, parameters, [1, 2, 3]).keys()
+        proven += len(impossible)
+        for plan in small_plans(returns=end == "depot"):
+            with suppress(PlanError):  # once all windows are open, nobody waits for one
+                late = Solution.from_routes([plan.routes[0]._replace(depart=30.0)], plan.unserved)
+                tspd_ray.evaluate(instance, parameters, late)
+                served_late += len(plan.unserved) < 3
+                assert impossible <= set(plan.unserved)
+    assert min(proven, served_late) > 5
 
 
 def small_plans(returns):

@@ -13,7 +13,7 @@ from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.reach import truck_reach
 from tspd_ray.model.options.parameters import LIMIT_TOLERANCE, PRICES, Parameters
-from tspd_ray.model.plan.impossible import empty_windows, impossible_stops, plainly_impossible
+from tspd_ray.model.plan.impossible import closing_missed, empty_windows, impossible_stops, plainly_impossible
 from tspd_ray.model.plan.quickest import QuickestTrips
 from tspd_ray.model.plan.ranking import required_among
 
@@ -130,10 +130,10 @@ def _listed(instance: Instance, causes: dict[int, str]) -> str:
 
 
 def _check_end(instance: Instance, parameters: Parameters, end: int | None) -> None:
-    """Some way must lead a truck to its end in time, and it must be done there within the shift."""
+    """Some way must lead a truck to its end in time, and it must be done there within a route's limits."""
     if end is None:
         end = 0  # a truck that may end anywhere need not leave the depot
-    if instance.earliest is None and parameters.shift is None:
+    if instance.earliest is None and parameters.shift is None and parameters.max_duration is None:
         return
 
     trips = QuickestTrips(instance, parameters)
@@ -143,8 +143,14 @@ def _check_end(instance: Instance, parameters: Parameters, end: int | None) -> N
     if math.isinf(trip.arrival):
         raise InputError(f"each way to the end, {instance.label(end)}, passes a stop that cannot be served")
     if trip.arrival > trips.latest[end] + LIMIT_TOLERANCE:
-        raise InputError(f"{instance.label(end)}, the end, closes before a truck can drive there")
-    if not trips.allows(end, trip):
+        _, margin = closing_missed(trips, end, trip.arrival)
+        raise InputError(f"{instance.label(end)}, the end, closes{margin} before a truck can drive there")
+    if not trips.is_in_time(end, trip):
         raise InputError(
             f"a truck needs {trip.finish:g} min to end at {instance.label(end)}, which is over the shift"
+        )
+    if not trips.allows(end, trip):
+        raise InputError(
+            f"a truck needs {trip.duration:g} min to end at {instance.label(end)}, "
+            f"but --max-duration is {trips.max_duration:g}"
         )

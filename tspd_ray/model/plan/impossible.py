@@ -109,19 +109,26 @@ def _lack_of_time(trips: QuickestTrips, customer: int) -> str | None:
     if not in_window:
         # Rounded, so that a drone is named only if it is really the quicker.
         return _closes_too_soon(trips, customer, min(ways, key=lambda trip: round(trip.arrival, 6)))
-    quickest = min(in_window, key=lambda trip: trip.finish)
-    if trips.allows(customer, quickest):
+    in_time = [trip for trip in in_window if trips.is_in_time(customer, trip)]
+    if not in_time:
+        return _ends_too_late(trips, customer, min(in_window, key=lambda trip: trip.finish))
+    shortest = min(in_time, key=lambda trip: trip.duration)
+    if trips.allows(customer, shortest):
         return None
-    return _ends_too_late(trips, customer, quickest)
+    return (
+        f"a route that serves it would take at least {_rounded_up(shortest.duration)} min, "
+        f"but --max-duration is {trips.max_duration:g}"
+    )
 
 
 def _closes_too_soon(trips: QuickestTrips, customer: int, trip: Trip) -> str:
-    instance, closes = trips.instance, trips.latest[customer]
+    instance = trips.instance
+    closes, margin = closing_missed(trips, customer, trip.arrival)
     arrival = _rounded_up(trip.arrival)
     if instance.start_time is None:
-        return f"its window closes after {closes:g} min, and a {trip.vehicle} needs {arrival} to come"
+        return f"its window closes after {closes:g} min{margin}, and a {trip.vehicle} needs {arrival} to come"
     return (
-        f"its window closes at {time_text(instance, closes)}, "
+        f"its window closes at {time_text(instance, closes)}{margin}, "
         f"and a {trip.vehicle} can be there at {time_text(instance, arrival)} at the earliest"
     )
 
@@ -138,6 +145,15 @@ def _ends_too_late(trips: QuickestTrips, customer: int, trip: Trip) -> str:
     finish = time_text(instance, _rounded_up(trip.finish))
     when = f"after {finish}" if instance.start_time is None else f"at {finish}"
     return f"a route that serves it would end {when} at the earliest, but {limit_text}"
+
+
+def closing_missed(trips: QuickestTrips, customer: int, arrival: float) -> tuple[float, str]:
+    """The closing that this arrival misses, and words to follow that time if only the margin sets it."""
+    assert trips.instance.latest is not None
+    own, with_margin = trips.instance.latest[customer], trips.latest[customer]
+    if own == with_margin or arrival > own + LIMIT_TOLERANCE:
+        return own, ""
+    return with_margin, f" with --window-margin {trips.parameters.window_margin:g}"
 
 
 def depot_text(trips: QuickestTrips) -> str:

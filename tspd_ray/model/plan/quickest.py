@@ -1,7 +1,9 @@
-"""Lower bounds on when a customer can be reached, and on when the route that serves it can end.
+"""Lower bounds on when a customer can be reached, and on the end and the duration of its route.
 
 The direct leg is no such bound. With a matrix, the quickest way may lead through other stops, each of which
 the truck must then serve within its window. And a drone may be there before any truck.
+
+The bound on the duration counts no wait for a window, since a truck may leave late.
 """
 
 from functools import cached_property
@@ -21,11 +23,12 @@ _WITHOUT_SHORTCUTS = ("euclidean", "manhattan", "great-circle", "ceiled-euclidea
 
 
 class Trip(NamedTuple):
-    """When a vehicle arrives at a customer, and when its route ends. Either is `inf` if there is no way."""
+    """When a vehicle arrives at a customer, and when its route ends. Each is `inf` if there is no way."""
 
     vehicle: str
     arrival: float
     finish: float
+    duration: float  # the truck's working time, if it leaves so late that it need not wait
 
 
 class QuickestTrips:
@@ -39,8 +42,13 @@ class QuickestTrips:
         self.end = instance.end_node(parameters)
         self.depot_closes = self.latest[0] if self.end == 0 else np.inf  # for a truck that must come back
         self.latest_finish = min(self.depot_closes, parameters.shift or np.inf)
+        self.max_duration = parameters.max_duration or np.inf
 
     def allows(self, customer: int, trip: Trip) -> bool:
+        """Whether the trip is in time, and does not take longer than a truck may work."""
+        return self.is_in_time(customer, trip) and bool(trip.duration <= self.max_duration + LIMIT_TOLERANCE)
+
+    def is_in_time(self, customer: int, trip: Trip) -> bool:
         """Whether the trip exists, meets the customer's window, and ends in time."""
         in_window = trip.arrival <= self.latest[customer] + LIMIT_TOLERANCE
         return bool(
@@ -49,20 +57,22 @@ class QuickestTrips:
 
     def direct(self, customer: int, not_before: float = 0.0) -> Trip:
         """A truck's trip from the depot straight to the customer, and straight on to its end."""
-        arrival = max(not_before, self.earliest[0]) + self._minutes(0, customer)
+        there, service = self._minutes(0, customer), self.service[customer]
+        arrival = max(not_before, self.earliest[0]) + there
         onwards = 0.0 if self.end is None else self._minutes(customer, self.end)
-        return Trip(
-            "truck", arrival, max(arrival, self.earliest[customer]) + self.service[customer] + onwards
-        )
+        finish = max(arrival, self.earliest[customer]) + service + onwards
+        return Trip("truck", arrival, finish, there + service + onwards)
 
     def by_truck(self, customer: int) -> Trip:
         """No truck is quicker than this, whichever way it takes."""
-        return Trip("truck", self._arrivals[customer], self._departures[customer] + self._to_end[customer])
+        onwards = self._to_end[customer]
+        duration = self._from_depot[customer] + self.service[customer] + onwards
+        return Trip("truck", self._arrivals[customer], self._departures[customer] + onwards, duration)
 
     def by_drone(self, customer: int) -> Trip:
         """No drone is quicker than this, wherever it is launched and recovered."""
         parameters = self.parameters
-        no_way = Trip("drone", np.inf, np.inf)
+        no_way = Trip("drone", np.inf, np.inf, np.inf)
         if not self._may_fly[customer]:
             return no_way
         is_stop = self._is_truck_stop.copy()
@@ -78,7 +88,10 @@ class QuickestTrips:
         arrival = (self._takeoffs[launches] + there[launches]).min() + vertical
         served = max(arrival, self.earliest[customer]) + self._drone_service[customer]
         onwards = (back[recoveries] + self._to_end[recoveries]).min()
-        return Trip("drone", arrival, served + vertical + parameters.recover_time + onwards)
+        after_service = vertical + parameters.recover_time + onwards
+        until_service = (self._minutes_to_takeoff[launches] + there[launches]).min() + vertical
+        duration = until_service + self._drone_service[customer] + after_service
+        return Trip("drone", arrival, served + after_service, duration)
 
     def _can_fly(self, customer: int, there: Floats | float, back: Floats | float) -> NDArray[np.bool_]:
         """Whether sorties that cruise so many minutes, and do not wait, fit the endurance or battery."""
@@ -127,11 +140,16 @@ class QuickestTrips:
     @cached_property
     def _to_end(self) -> Floats:
         """The least minutes from leaving each node to arriving at the end, without waiting."""
-        always = np.zeros(len(self.service))
         if self.end is None:
-            return always
-        never_closes = np.where(self._arrivals <= self.latest + LIMIT_TOLERANCE, np.inf, -1.0)
-        return self._quickest_ways(self.end, always, never_closes, inbound=True)
+            return np.zeros(len(self.service))
+        return self._ways_without_waiting(self.end, inbound=True)
+
+    @cached_property
+    def _from_depot(self) -> Floats:
+        """The least minutes from leaving the depot to arriving at each node, without waiting."""
+        if self.instance.earliest is None:
+            return self._arrivals
+        return self._ways_without_waiting(0, inbound=False)
 
     @cached_property
     def _is_truck_stop(self) -> NDArray[np.bool_]:
@@ -147,12 +165,26 @@ class QuickestTrips:
     @cached_property
     def _takeoffs(self) -> Floats:
         """When a drone can take off at each node."""
+        return self._takeoffs_after(self.earliest[0], self._arrivals, self._departures)
+
+    @cached_property
+    def _minutes_to_takeoff(self) -> Floats:
+        """How long a truck has worked at least when a drone takes off at each node."""
+        return self._takeoffs_after(0.0, self._from_depot, self._from_depot + self.service)
+
+    def _takeoffs_after(self, begins: float, arrivals: Floats, served: Floats) -> Floats:
+        """The first takeoff at each node, from a truck that begins, arrives and has served at these times."""
         rules, launch_time = self.parameters.rule_set, self.parameters.launch_time
-        takeoffs = (self._departures if rules.service == SERVICE_FIRST else self._arrivals) + launch_time
+        takeoffs = (served if rules.service == SERVICE_FIRST else arrivals) + launch_time
         if self.end is not None:  # another truck may serve it
-            takeoffs[self.end] = self._arrivals[self.end] + launch_time
-        takeoffs[0] = self.earliest[0] + (launch_time if rules.launch_time_at_start else 0.0)
+            takeoffs[self.end] = arrivals[self.end] + launch_time
+        takeoffs[0] = begins + (launch_time if rules.launch_time_at_start else 0.0)
         return takeoffs
+
+    def _ways_without_waiting(self, source: int, inbound: bool) -> Floats:
+        """The quickest ways if each window that a truck can meet at all were always open."""
+        never_closes = np.where(self._arrivals <= self.latest + LIMIT_TOLERANCE, np.inf, -1.0)
+        return self._quickest_ways(source, np.zeros(len(self.service)), never_closes, inbound)
 
     def _quickest_ways(self, source: int, earliest: Floats, latest: Floats, inbound: bool) -> Floats:
         """The earliest arrival at each node from the source, by Dijkstra's algorithm.

@@ -12,7 +12,7 @@ from weakref import WeakKeyDictionary
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.plan.evaluator import evaluate
-from tspd_ray.model.plan.impossible import depot_text, impossible_stops, shift_text, time_text
+from tspd_ray.model.plan.impossible import closing_missed, depot_text, impossible_stops, shift_text, time_text
 from tspd_ray.model.plan.quickest import QuickestTrips
 from tspd_ray.model.plan.ranking import priorities_of_required, required_among
 from tspd_ray.model.plan.solution import Solution
@@ -75,6 +75,14 @@ def _impossible_among_unserved(
     return proof.causes
 
 
+class _UsedTruck(NamedTuple):
+    """A truck with a parcel: when its working time begins and ends, and what it carries."""
+
+    begins: float
+    finish: float
+    load: float
+
+
 class _Trucks:
     """What a plan's trucks have left for a further customer."""
 
@@ -91,30 +99,34 @@ class _Trucks:
         self.highest_served = max(served, default=-math.inf)
 
         finishes = {visit.truck: visit.departure for visit in evaluate(instance, parameters, solution).visits}
-        # When each truck with a parcel ends, and its load; the first to end comes first.
-        self.used = sorted(
-            (finishes[truck], self.weights[customers_of(route)].sum())
-            for truck, route in enumerate(solution.routes)
-            if customers_of(route)
-        )
+        self.used = []
+        for truck, route in enumerate(solution.routes):
+            if customers_of(route):
+                begins = self.trips.earliest[0] if route.depart is None else route.depart
+                self.used.append(_UsedTruck(begins, finishes[truck], self.weights[customers_of(route)].sum()))
 
     def reason(self, customer: int) -> str:
         """Why a required customer that is not proven impossible is left out."""
         trips, weight = self.trips, self.weights[customer]
         has_spare_truck = len(self.used) < self.most_trucks
-        first_free = next((finish for finish, load in self.used if load + weight <= self.capacity), None)
-        if not has_spare_truck and first_free is None:
+        with_room = [truck for truck in self.used if truck.load + weight <= self.capacity]
+        if not has_spare_truck and not with_room:
             return self._with_priority(customer, self._lack_of_capacity(weight))
         if not trips.allows(customer, trips.direct(customer)):  # so a further truck would not help
             return "it needs a drone or a way through other stops, and none was found that keeps the limits"
         if has_spare_truck:
             return _NOT_PLACED.format("a truck is to spare")
-        assert first_free is not None
-        at_depot = first_free if trips.end == 0 else 2 * first_free  # the way back takes about as long
-        if trips.allows(customer, trips.direct(customer, not_before=at_depot)):
+        if any(self._has_time_left(truck, customer) for truck in with_room):
             return _NOT_PLACED.format("a truck has time left")
-        lack = f"no truck was found with time for it before {self._limits(customer)}; {_ADD_OR_SEARCH}"
+        lack = f"no truck was found with time for it {self._limits(customer)}; {_ADD_OR_SEARCH}"
         return self._with_priority(customer, lack)
+
+    def _has_time_left(self, truck: _UsedTruck, customer: int) -> bool:
+        """Whether the truck could go to the customer from the depot, once it has done its route."""
+        trips = self.trips
+        way_back = 0.0 if trips.end == 0 else truck.finish - truck.begins  # about as long as its route
+        trip = trips.direct(customer, not_before=truck.finish + way_back)
+        return trips.allows(customer, trip._replace(duration=trip.finish - truck.begins))
 
     def _with_priority(self, customer: int, lack: str) -> str:
         """A priority explains a lack of room only if the trucks serve a stop with a higher one."""
@@ -133,13 +145,17 @@ class _Trucks:
         return f"{lack}: {totals}; add a truck"
 
     def _limits(self, customer: int) -> str:
-        """The customer's own deadline, and the earlier of the two that a route has."""
+        """The customer's own deadline, the earlier of the two that a route has, and its longest duration."""
         trips = self.trips
-        limits = []
+        deadlines = []
         if trips.latest[customer] < trips.latest_finish:
-            limits.append(f"its window closes at {time_text(trips.instance, trips.latest[customer])}")
+            closes, margin = closing_missed(trips, customer, arrival=trips.latest[customer])
+            deadlines.append(f"its window closes at {time_text(trips.instance, closes)}{margin}")
         if trips.latest_finish < math.inf:
-            limits.append(
+            deadlines.append(
                 depot_text(trips) if trips.depot_closes == trips.latest_finish else shift_text(trips)
             )
-        return " and ".join(limits)
+        limits = [f"before {' and '.join(deadlines)}"] if deadlines else []
+        if trips.max_duration < math.inf:
+            limits.append(f"within --max-duration {trips.max_duration:g}")
+        return ", and ".join(limits)
