@@ -35,3 +35,10 @@ def test_nothing_is_stored_if_one_plan_is_wrong(tmp_path):
 def test_one_of_our_own_names_or_a_wrong_option_is_refused(tmp_path, options, cause):
     with pytest.raises(InputError, match=cause):
         tspd_ray.add(tmp_path, IN_ORDER, instance=SMALL, **options)
+
+
+def test_an_added_plan_has_the_id_that_release_2_gave_it(tmp_path):
+    instance = tspd_ray.Instance.from_coordinates([(0, 0), (1, 0), (2, 0), (1, 1)])
+    plan = tspd_ray.Solution((0, 1, 2, 0), (tspd_ray.Sortie(0, 3, 1),))
+    (added,) = tspd_ray.add(tmp_path, plan, name="theirs", instance=instance)
+    assert added.run_id == "56dfeecef05222f14b872f840231f26e"

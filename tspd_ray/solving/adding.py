@@ -114,7 +114,8 @@ def _checked(plan: _GivenPlan, name: str, instance: Any, options: Mapping[str, A
         raise type(error)(f"{plan.origin}: {error}") from None
 
     settings = SearchSettings(seed=search.get("seed", 0), time_limit=search.get("time_limit"))
-    digest = hashlib.sha256(json.dumps([name, plan.solution.routes]).encode()).hexdigest()
+    routes = [route.digested() for route in plan.solution.routes]
+    digest = hashlib.sha256(json.dumps([name, routes]).encode()).hexdigest()
     ids = identity(loaded.instance.content_hash, loaded.parameters, settings, None, {"added": digest})
     result = Result(
         loaded.instance,

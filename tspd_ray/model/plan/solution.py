@@ -72,6 +72,10 @@ class Route(NamedTuple):
         """Whether it says anything about its timing."""
         return self.depart is not None or len(self.launch_after) > 0
 
+    def digested(self) -> Sequence[Any]:
+        """What of it goes into a run's id. If it puts nothing off, that is what it was in release 2."""
+        return self if self.puts_off else [self.stops]
+
     def with_stops(self, stops: Iterable[Stop], new: Callable[[int], int] = int) -> "Route":
         """This route's timing on other stops, for the launches that they still have.
 

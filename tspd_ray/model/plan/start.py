@@ -56,8 +56,7 @@ class Start:
     @cached_property
     def digest(self) -> str:
         """A hash of the routes, which goes into the run's id."""
-        # A route that puts nothing off is written as it was before routes had a timing, so its id stays.
-        routes = [route if route.puts_off else [route.stops] for route in self.solution.routes]
+        routes = [route.digested() for route in self.solution.routes]
         return hashlib.sha256(json.dumps(routes).encode()).hexdigest()[:32]
 
 
