@@ -8,6 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from tspd_ray.formats.detect import read_quietly
 from tspd_ray.formats.read_options import ReadKeywords, ReadOptions
 from tspd_ray.formats.text import read_text
@@ -60,6 +62,10 @@ _EDITED = (
 _FORMER_READING = (
     "This release reads the file's time windows differently. The plan is checked as they were read when it "
     "was made, and may break them; solve the file again."
+)
+_WITHOUT_PRIORITIES = (
+    "The plan was made without the file's priorities, so it may leave out the wrong stops; "
+    "solve the file again."
 )
 _OTHER_INSTANCE = "the instance differs from the one that was solved"
 
@@ -135,9 +141,7 @@ def load_plan(
     wrong_value = _wrong_value(claimed, result.value, is_same_instance)
     if not is_same_instance:
         return LoadedPlan(result, wrong_value)
-    warning = _itinerary_warning(document, solution)
-    if solved is not as_read and solved.demand_column == as_read.demand_column:
-        warning = _FORMER_READING
+    warning = _reading_warning(as_read, solved, solution) or _itinerary_warning(document, solution)
     if wrong_value is None and is_as_written(document, solution) and _has_its_figures(document, result):
         return LoadedPlan(replace(result, **search_fields), warning=warning)
     return LoadedPlan(replace(result, notes=(_EDITED,)), wrong_value)
@@ -194,6 +198,17 @@ def _has_its_figures(document: Mapping[str, Any], result: Result) -> bool:
     if document.get("proven_optimal"):
         pairs.append((document.get("bound"), result.value))
     return all(is_same_value(written, true) for written, true in pairs if isinstance(written, int | float))
+
+
+def _reading_warning(as_read: Instance, solved: Instance, solution: Solution) -> str | None:
+    """For a plan of an earlier release, if its file is now read in a way that matters to it."""
+    if solved is as_read:
+        return None
+    if not np.array_equal(solved.windows(), as_read.windows()):
+        return _FORMER_READING
+    if solution.unserved and solved.priorities is None and as_read.priorities is not None:
+        return _WITHOUT_PRIORITIES
+    return None
 
 
 def _itinerary_warning(document: Mapping[str, Any], solution: Solution) -> str | None:

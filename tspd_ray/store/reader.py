@@ -17,6 +17,7 @@ from tspd_ray.store.run_files import RunFile, read_rows, run_files
 from tspd_ray.store.schema import IMPLIED_BY_OLDER_FORMATS, SCHEMA, first_format_with
 
 _FINISHED_STATUSES = ("done", "partial")
+_FORMAT_OF_PRIORITIES = 3  # earlier ones were written by releases that left a priority column unused
 _IS_FINISHED = f"(status IN {_FINISHED_STATUSES})"
 
 # A sweep's run counts once, though a failed attempt or a second sweep may have left another row for it:
@@ -112,8 +113,11 @@ def _answer(folder: Folder, sql: str, values: list[Any]) -> pa.Table:
             raise InputError(f"the query failed: {error}") from None
 
 
-def finished_run_ids(folder: Folder) -> set[str]:
+def finished_run_ids(folder: Folder, before_priorities: bool = False) -> set[str]:
     """The ids of the runs that a sweep need not do.
+
+    With `before_priorities`, only those that a release without priorities has stored, and that serve every
+    stop. Priorities would not have changed those.
 
     A timed solve takes all cores by default, and a sweep's run takes one. So the solve stands in for the
     sweep's run only if it had as many as that would get.
@@ -128,6 +132,8 @@ def finished_run_ids(folder: Folder) -> set[str]:
         (pc.field("origin") == "sweep") | cores_do_not_matter | (pc.field("workers") == cores_in_a_sweep)
     )
     is_finished = pc.field("status").isin(_FINISHED_STATUSES)
+    if before_priorities:
+        is_finished = (pc.field("status") == "done") & (pc.field("format_version") < _FORMAT_OF_PRIORITIES)
 
     def read() -> pa.Table:
         with _opened_dataset(folder, run_files(folder)) as dataset:

@@ -7,8 +7,8 @@ and what does not depend on the instance is worked out once for each block.
 import itertools
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from functools import cache, partial
 from pathlib import Path
@@ -48,9 +48,15 @@ class CheckedSweep:
     most_workers: int = 1  # for one run
 
 
-def check_sweep(sweep: Sweep, stored_run_ids: set[str]) -> CheckedSweep:
-    """Read every instance, and check every combination of options on it. Raises `InputError` for a fault."""
-    checker = _Checker(sweep, stored_run_ids)
+def check_sweep(
+    sweep: Sweep, stored_run_ids: set[str], ids_before_priorities: Callable[[], set[str]] = set
+) -> CheckedSweep:
+    """Read every instance, and check every combination of options on it. Raises `InputError` for a fault.
+
+    `ids_before_priorities` finds the stored runs that also stand for their files' runs with priorities. It is
+    called only if an instance has priorities.
+    """
+    checker = _Checker(sweep, stored_run_ids, ids_before_priorities)
     for number, block in enumerate(sweep.blocks, start=1):
         instance_count = checker.add_block(block, is_last=number == len(sweep.blocks))
         if instance_count == 0:
@@ -102,10 +108,13 @@ class _Grid:
 class _Checker:
     """Fills in a `CheckedSweep`, block by block."""
 
-    def __init__(self, sweep: Sweep, stored_run_ids: set[str]) -> None:
+    def __init__(
+        self, sweep: Sweep, stored_run_ids: set[str], ids_before_priorities: Callable[[], set[str]]
+    ) -> None:
         self.checked = CheckedSweep()
         self._label_patterns = sweep.labels
         self._stored_run_ids = stored_run_ids
+        self._ids_before_priorities = cache(ids_before_priorities)
         self._own_code = cache(partial(own_code, folder=sweep.folder))
         # The seeds that were counted, by the instance's hash and then by the rest of the runs' identity.
         self._counted_seeds: dict[str, dict[Identity, Sequence[int]]] = defaultdict(dict)
@@ -125,8 +134,13 @@ class _Checker:
                 self.checked.instances[content_hash] = SweepInstance(source, read_options, content_hash)
             self._add_warnings(instance, grid)
             self._add_label(instance, block)
+            former = instance.without_priorities()
             for request in self._checked_requests(instance, all_parameters, grid):
-                self._add_runs(self.checked.instances[content_hash], request, grid.seeds)
+                seeds = _count_once(self._counted_seeds[content_hash], request.identity, grid.seeds)
+                self.checked.runs += len(seeds)
+                if former is not instance:
+                    seeds = self._count_former_runs(request, former, seeds, block)
+                self._add_runs(self.checked.instances[content_hash], request, seeds)
             if is_last:  # no later block can repeat these runs, so the memory is freed
                 del self._counted_seeds[content_hash]
         return len(hashes)
@@ -166,16 +180,30 @@ class _Checker:
                 code = self._own_code(settings.algorithm)
                 yield Request.checked(instance, parameters, settings, workers, start, code)
 
+    def _count_former_runs(
+        self, request: Request, former: Instance, seeds: Sequence[int], block: Block
+    ) -> Sequence[int]:
+        """Count the runs that an earlier release stored for a file that now has priorities.
+
+        `former` is the request's instance without them. Returns the seeds that have no such run.
+        """
+        identity = replace(request, instance=former).identity
+        others = [seed for seed in seeds if identity.run_id(seed) not in self._ids_before_priorities()]
+        if len(others) < len(seeds):
+            self.checked.stored += len(seeds) - len(others)
+            known = self.checked.instances[request.instance.content_hash].without_priorities(former)
+            self.checked.instances.setdefault(former.content_hash, known).has_stored_runs = True
+            self._add_label(former, block)
+        return others
+
     def _add_runs(self, instance: SweepInstance, request: Request, seeds: Sequence[int]) -> None:
-        """Count the request's runs with these seeds, and note those that are not stored."""
-        identity = request.identity
-        seeds = _count_once(self._counted_seeds[instance.content_hash], identity, seeds)
+        """Count the request's stored runs with these seeds, and note those that are missing."""
         missing_seeds = seeds
         if self._stored_run_ids:  # for a new folder, no id need be computed
+            identity = request.identity
             missing_seeds = [seed for seed in seeds if identity.run_id(seed) not in self._stored_run_ids]
 
         checked = self.checked
-        checked.runs += len(seeds)
         if len(missing_seeds) < len(seeds):
             checked.stored += len(seeds) - len(missing_seeds)
             instance.has_stored_runs = True

@@ -81,6 +81,13 @@ class SweepInstance:
     missing: list[Replications] = field(default_factory=list)
     has_stored_runs: bool = False
 
+    def without_priorities(self, instance: Instance) -> "SweepInstance":
+        """The record of `instance`, which is this one without its priorities. It has no runs yet."""
+        if isinstance(self.source, Instance):
+            return SweepInstance(instance, self.read_options, instance.content_hash)
+        options = self.read_options | {"priority_column": "none"}
+        return SweepInstance(self.source, options, instance.content_hash)
+
     def read(self) -> Instance:
         """Read the file again. Raises `InputError` if it is no longer the instance that was checked."""
         if isinstance(self.source, Instance):

@@ -6,6 +6,7 @@ import time
 import warnings
 from collections.abc import Mapping
 from contextlib import ExitStack, nullcontext
+from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
 
 from tspd_ray.engine.cores import local_cores
@@ -117,7 +118,7 @@ def run_sweep(
     engine_options = asked.engine_options | EngineSettings.pick(engine_options)
     engine = choose_engine(EngineSettings(**engine_options), long=True)
 
-    checked = check_sweep(asked, _stored_run_ids(out))
+    checked = check_sweep(asked, _stored_run_ids(out), partial(_stored_run_ids, out, before_priorities=True))
     for warning in checked.warnings:
         observer.warn(warning)
     counts = SweepCounts(
@@ -150,11 +151,11 @@ def run_sweep(
     return counts
 
 
-def _stored_run_ids(out: str | os.PathLike[str] | None) -> set[str]:
+def _stored_run_ids(out: str | os.PathLike[str] | None, before_priorities: bool = False) -> set[str]:
     if out is None:
         return set()
     try:
-        return finished_run_ids(Folder(out))
+        return finished_run_ids(Folder(out), before_priorities)
     except TspdError as error:  # no work has started, so a folder that cannot be read is bad input
         raise InputError(str(error)) from None
 

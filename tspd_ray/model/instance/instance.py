@@ -495,11 +495,15 @@ class Instance:
     def as_solved(self, content_hash: str | None) -> "Instance":
         """The other reading of its file that has this hash, as a saved plan names it. Else this instance."""
         if content_hash not in (None, self.content_hash):
-            for name in self.other_readings:
-                other = self._other_reading(name)
-                if other.content_hash == content_hash:
-                    return other
+            for reading in (self, *map(self._other_reading, self.other_readings)):
+                for other in (reading, reading.without_priorities()):
+                    if other.content_hash == content_hash:
+                        return other
         return self
+
+    def without_priorities(self) -> "Instance":
+        """The instance as releases 1 and 2 read its file: they left a column of priorities unused."""
+        return self if self.priorities is None else replace(self, priorities=None)
 
     def _other_reading(self, name: str) -> "Instance":
         others = {key: fields for key, fields in self.other_readings.items() if key != name}
