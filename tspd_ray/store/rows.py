@@ -108,7 +108,7 @@ def result_of_row(row: Row, instance: Instance) -> Result:
     if row["start_time"] or row["stop_details"]:  # the instance's stored file has neither
         details = json.loads(row["stop_details"] or "{}")
         instance = replace(instance, start_time=row["start_time"], details=details)
-    solution = _solution_of(row)
+    solution = solution_of_row(row)
     stored_fields = {name: row[name] for name in _RESULT_FIELDS} | {
         "iteration_numbers": np.array(row["iteration_numbers"], np.int64),
         "iteration_values": np.array(row["iteration_values"], np.float64),
@@ -140,7 +140,7 @@ def _settings_of(row: Row) -> SearchSettings:
     return SearchSettings(**SearchSettings.pick(options))
 
 
-def _solution_of(row: Row) -> Solution:
+def solution_of_row(row: Row) -> Solution:
     """The row's plan. It is stored in two forms, and they must agree."""
     solution = Solution.from_routes(row["routes"], row["unserved"])
     if list(solution.truck_route) != row["truck_route"] or len(solution.sorties) != len(row["sorties"]):
