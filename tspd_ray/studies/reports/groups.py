@@ -62,7 +62,7 @@ RULE_OPTIONS = ("objective", "rules", "endurance_rule", "loops")
 # These do not change the value of a plan without drones.
 DRONE_PARAMETERS = {
     *("drones", "drone_speed", "drone_cost", "drone_wait_cost", "drone_service", "payload", "loops"),
-    *("endurance", "endurance_rule", "launch_time", "recover_time"),
+    *("endurance", "endurance_rule", "reserve", "launch_time", "recover_time"),
     *("battery", "weight_unit", "altitude", "takeoff_speed", "landing_speed", "yaw_rate"),
 }
 PUBLISHED = "published"  # the algorithm under which published values are compared like a configuration
