@@ -20,6 +20,7 @@ from tspd_ray.formats.detect import instances_in, read_quietly
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.formats.vehicles import model_options
 from tspd_ray.model.checks.plausibility import warnings_before_search
+from tspd_ray.model.checks.refusals import check_penalties
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
@@ -175,6 +176,7 @@ class _Checker:
                 start_told = plan.warning or f"It starts from {plan.origin}, made for {plan.made_for}."
                 self.checked.warnings.append(f"{instance.name}: {start_told}")
         for parameters, plan in itertools.product(all_parameters, earlier_plans):
+            check_penalties(instance, parameters)  # before a start's value is worked out
             start = None if plan is None else carried_over(plan, instance, parameters)
             for settings, workers in grid.searches:
                 code = self._own_code(settings.algorithm)
