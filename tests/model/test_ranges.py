@@ -14,8 +14,9 @@ from tspd_ray.model.checks.refusals import LARGEST
 from tspd_ray.model.options.parameters import Parameters
 
 NUMBERS = [name for name, option in Parameters.options().items() if option.kind is float]
-NEVER_SUMMED = ["endurance", "payload", "capacity", "shift"]  # these are limits, and may be of any size
-FOR_FLEETS = ["capacity", "shift", "truck_fixed_cost", "battery", "altitude"]
+NEVER_SUMMED = ["endurance", "payload", "capacity", "shift", "max_duration"]  # limits, of any size
+FOR_FLEETS = ["capacity", "shift", "truck_fixed_cost", "battery", "altitude", "max_duration", "window_margin"]
+FRACTIONS = ["reserve"]  # these are below 1
 FOR_CLIMBING = ["takeoff_speed", "landing_speed", "yaw_rate"]
 CUSTOMERS_BY_ALGORITHM = {"grasp": 14, "grasp-anneal": 14, "tsp-ls": 14, "exact": 6, "grasp-fleet": 6}
 
@@ -25,7 +26,7 @@ def scattered(customers, **stops):
     return Instance.from_coordinates(points, **stops)
 
 
-@pytest.mark.parametrize("name", [name for name in NUMBERS if name not in NEVER_SUMMED])
+@pytest.mark.parametrize("name", [name for name in NUMBERS if name not in NEVER_SUMMED + FRACTIONS])
 def test_what_would_overflow_is_refused(name):
     options = {"altitude": 50, name: 1e308}  # the speeds of the climb are only taken with an altitude
     with pytest.raises(InputError, match=f"{name} must be (from .* overflow|at most)"):
@@ -47,7 +48,7 @@ def test_other_numbers_out_of_range_are_refused(stops, options, message):
 
 def extreme_options():
     """Sets of options for one truck: each number at both ends of its range, and random mixes of sizes."""
-    numbers = [name for name in NUMBERS if name not in FOR_FLEETS + FOR_CLIMBING]
+    numbers = [name for name in NUMBERS if name not in FOR_FLEETS + FOR_CLIMBING + FRACTIONS]
     for name in numbers:
         yield {name: 1 / LARGEST}
         yield {name: LARGEST}
@@ -72,7 +73,7 @@ def solve_one_truck_at_the_extremes():
 def solve_a_fleet_at_the_extremes():
     fleet = {"rules": "practical", "trucks": 2, "altitude": 50, "iterations": 1}
     instance = scattered(6, weights=[0] + [1 / LARGEST] * 6)
-    for name in FOR_FLEETS + FOR_CLIMBING:
+    for name in FOR_FLEETS + FOR_CLIMBING + FRACTIONS:
         for value in (1 / LARGEST, min(LARGEST, Parameters.options()[name].most)):
             with contextlib.suppress(InputError):  # such as a shift in which no stop can be reached
                 assert math.isfinite(solve(instance, **fleet | {name: value}).value), name
