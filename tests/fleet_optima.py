@@ -8,7 +8,15 @@ from itertools import permutations, product
 from typing import NamedTuple
 
 import numpy as np
-from naive_fleet import INVALID, movable_customers, plan_of, rank, truck_route, with_any_sortie
+from naive_fleet import (
+    INVALID,
+    best_timed_rank,
+    movable_customers,
+    plan_of,
+    rank,
+    truck_route,
+    with_any_sortie,
+)
 
 from tspd_ray.model.instance.battery import drain, hover_minutes
 from tspd_ray.model.instance.legs import drone_leg, truck_leg
@@ -30,19 +38,22 @@ def _assignments(instance, parameters):
         yield having[None], [having[truck] for truck in trucks]
 
 
-def _least_rank(instance, parameters, candidates):
+def _least_rank(instance, parameters, candidates, rank_of=rank):
     """The best of all plans whose routes are among `candidates(customers, is_first)`."""
     best = INVALID
     for left_out, shares in _assignments(instance, parameters):
         if len(left_out) > best[0]:
             break
         for routes in product(*(candidates(own, truck == 0) for truck, own in enumerate(shares))):
-            best = min(best, rank(instance, parameters, plan_of(routes, left_out)))
+            best = min(best, rank_of(instance, parameters, plan_of(routes, left_out)))
     return best
 
 
-def optimum_by_enumeration(instance, parameters):
-    """The least rank of every plan that can be written down. That is quick for up to three customers."""
+def optimum_by_enumeration(instance, parameters, rank_of=best_timed_rank):
+    """The least rank of every plan that can be written down. That is quick for up to three customers.
+
+    Each plan has its best timing, or with `rank` none.
+    """
 
     def all_routes(customers, is_first):
         least_stops = 0 if parameters.drones else len(customers)
@@ -55,11 +66,11 @@ def optimum_by_enumeration(instance, parameters):
                 found += routes
         return found
 
-    return _least_rank(instance, parameters, all_routes)
+    return _least_rank(instance, parameters, all_routes, rank_of)
 
 
 def optimum_by_branch_and_bound(instance, parameters, known=INVALID):
-    """The same for up to six customers. The rank of a `known` plan saves time, and changes no answer.
+    """The same for up to six customers, with nothing put off. The rank of a `known` plan saves time.
 
     Routes do not affect each other, so each set of customers needs only its best route.
     """

@@ -11,11 +11,13 @@ from itertools import combinations_with_replacement
 
 import naive
 import numpy as np
+from naive_timing import best_timed
 
 from tspd_ray import PlanError, Solution, evaluate
 from tspd_ray.model.options.settings import SearchSettings
 from tspd_ray.search.catalogue import ALGORITHMS
 from tspd_ray.search.fleet.annealer import Annealer
+from tspd_ray.search.fleet.putting_off import timed_solution
 from tspd_ray.search.randomness import new_stream
 from tspd_ray.search.spec import local_context
 
@@ -69,6 +71,21 @@ def random_case(seed, customers, rules=None):
     return instance, options
 
 
+def day_case(seed, customers, rules=None):
+    """A `random_case` with windows that make trucks and drones wait, and now and then each limit of a day."""
+    instance, options = random_case(seed, customers, rules)
+    rng = np.random.default_rng([seed, 2])
+    opens = rng.uniform(0, 90, customers + 1) * (rng.random(customers + 1) < 0.7)
+    closes = np.where(rng.random(customers + 1) < 0.7, opens + rng.uniform(15, 70, customers + 1), np.inf)
+    opens[0], closes[0] = rng.choice([0, 5]), 300
+    opens[2], closes[2] = 0, np.inf  # it may be the routes' end
+    limits = {"max_duration": 40 + 4 * customers, "window_margin": 5, "reserve": 0.2}
+    options |= {name: value for name, value in limits.items() if rng.random() < 0.4}
+    if options["shift"] is not None:
+        options["shift"] += 60
+    return replace(instance, earliest=opens, latest=closes), options
+
+
 def fleet_context(instance, parameters):
     """What grasp-fleet is given for one counted iteration."""
     return local_context(ALGORITHMS["grasp-fleet"].method, instance, parameters, SearchSettings())
@@ -87,6 +104,16 @@ def rank(instance, parameters, solution):
         return len(solution.unserved), evaluate(instance, parameters, solution).value
     except PlanError:
         return INVALID
+
+
+def best_timed_rank(instance, parameters, solution):
+    """The same with the best timing that the plan can have."""
+    return rank(instance, parameters, best_timed(instance, parameters, solution))
+
+
+def current_solution(annealer):
+    """The annealer's current plan, with the timing that the search gives it."""
+    return timed_solution(annealer.problem, annealer.fleet, annealer.current_plan())
 
 
 def plan_of(routes, unserved=()):

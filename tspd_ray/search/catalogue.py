@@ -45,7 +45,7 @@ _FLEET_FEATURES = (
     *_ONE_DRONE_FEATURES,
     *("--rules murray-raj", "--rules sacramento", "--rules practical"),
     *("--trucks", "--drones", "--capacity", "--shift", "--truck-fixed-cost", "time windows"),
-    *("--skip-impossible", "--window-margin"),
+    *("--skip-impossible", "--window-margin", "--max-duration"),
     *("--battery", "--weight-unit", "--altitude", "--takeoff-speed", "--landing-speed", "--yaw-rate"),
 )
 

@@ -4,11 +4,12 @@ import naive_fleet
 import pytest
 from fleet_optima import optimum_by_branch_and_bound, optimum_by_enumeration
 from helpers import solve
+from naive_timing import may_put_off
 
 
-def searched(seed, customers):
+def searched(seed, customers, case=naive_fleet.random_case):
     """A random instance, its parameters, and the rank of the plan that two iterations find."""
-    instance, options = naive_fleet.random_case(seed, customers)
+    instance, options = case(seed, customers)
     result = solve(instance, algorithm="grasp-fleet", iterations=2, **options)
     return instance, result.parameters, (len(result.unserved), result.value)
 
@@ -17,9 +18,19 @@ def searched(seed, customers):
 def test_on_three_customers_it_finds_the_best_of_all_plans_and_so_does_the_branch_and_bound(first_seed):
     for seed in range(first_seed, first_seed + 6):
         instance, parameters, found = searched(seed, 3)
-        optimum = pytest.approx(optimum_by_enumeration(instance, parameters))
-        assert found == optimum, seed
-        assert optimum_by_branch_and_bound(instance, parameters) == optimum, seed
+        assert found == pytest.approx(optimum_by_enumeration(instance, parameters)), seed
+        without_putting_off = optimum_by_enumeration(instance, parameters, naive_fleet.rank)
+        assert optimum_by_branch_and_bound(instance, parameters) == pytest.approx(without_putting_off), seed
+
+
+@pytest.mark.parametrize("first_seed", range(0, 48, 24))
+def test_on_a_day_of_three_customers_it_finds_the_best_of_all_plans_and_timings(first_seed):
+    gains = 0
+    for seed in range(first_seed, first_seed + 24):
+        instance, parameters, found = searched(seed, 3, naive_fleet.day_case)
+        assert found == pytest.approx(optimum_by_enumeration(instance, parameters)), seed
+        gains += found != pytest.approx(optimum_by_enumeration(instance, parameters, naive_fleet.rank))
+    assert gains > 6
 
 
 @pytest.mark.parametrize(("customers", "seeds"), [(5, range(36)), (6, range(12))], ids=["five", "six"])
@@ -27,7 +38,8 @@ def test_on_five_and_six_customers_it_finds_the_optimum(customers, seeds):
     for seed in seeds:
         instance, parameters, found = searched(seed, customers)
         optimum = optimum_by_branch_and_bound(instance, parameters, known=found)
-        assert found == pytest.approx(optimum), seed
+        is_better = found < optimum and may_put_off(instance, parameters)  # which the twin does not
+        assert is_better or found == pytest.approx(optimum), seed
 
 
 def test_a_tiny_plan_in_which_no_truck_has_a_stop_of_its_own_is_found_from_any_seed():

@@ -8,6 +8,7 @@ import math
 import naive_fleet
 import numpy as np
 import pytest
+from naive_timing import best_timed
 
 from tspd_ray import PlanError, Solution, evaluate
 from tspd_ray.search.fleet.candidates import best_insertion
@@ -39,7 +40,8 @@ class Case:
     """A random valid plan of seven customers, and one of them, which it leaves out."""
 
     def __init__(self, seed, rules, with_sorties, **options):
-        self.instance, drawn = naive_fleet.random_case(seed, 7, rules)
+        case = naive_fleet.day_case if seed % 5 < 2 else naive_fleet.random_case
+        self.instance, drawn = case(seed, 7, rules)
         self.parameters = self.instance.parameters(**drawn | options)
         self.annealer = annealer = naive_fleet.new_annealer(self.instance, self.parameters)
         rng = np.random.default_rng(seed)
@@ -65,7 +67,8 @@ class Case:
     def value_of(self, solution):
         """What insertions add to: the cost, or the sum of the routes' minutes. Infinite if it is invalid."""
         try:
-            schedule = evaluate(self.instance, self.parameters, solution)
+            timed = best_timed(self.instance, self.parameters, solution)
+            schedule = evaluate(self.instance, self.parameters, timed)
         except PlanError:
             return math.inf
         if self.parameters.objective == "cost":
@@ -115,8 +118,9 @@ class Case:
         if not is_made:
             assert after == self.solution
             return math.inf
-        assert self.value_of(after) < math.inf
-        return self.value_of(after) - self.value
+        value = self.value_of(after)
+        assert value < math.inf
+        return value - self.value
 
     def cheapest_by_brute_force(self):
         """The least that the evaluator charges for the customer, of all places in all routes."""

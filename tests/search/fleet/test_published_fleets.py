@@ -30,15 +30,15 @@ class Case(NamedTuple):
     drones: int
     seconds: float
     proven: bool
+    delayed: bool  # whether its schedule is valid only because a launch is put off
 
 
 def murray_raj_cases():
-    """Their results, but for those that put a launch off on purpose, which our model never does."""
+    """Their results."""
     cases = []
     for key, row in shipped_table("murray_raj").items():
         problem, drone_type, drones = key.split("/")
-        if not row["delayed"]:
-            cases.append(Case(problem, drone_type, int(drones), row["makespan_s"], row["proven"]))
+        cases.append(Case(problem, drone_type, int(drones), row["makespan_s"], row["proven"], row["delayed"]))
     return cases
 
 
@@ -54,7 +54,7 @@ def activities_in(file):
     return list(csv.DictReader((line.strip() for line in lines), skipinitialspace=True))
 
 
-def schedule_as_plan(file, customers):
+def schedule_as_plan(file, case, customers):
     """The truck's rows give the tasks in order, and a drone's rows say whom it serves on each flight."""
     activities = activities_in(file)
     customers_of_drone = defaultdict(deque)
@@ -74,7 +74,11 @@ def schedule_as_plan(file, customers):
         elif row["Status"] == "Making Delivery":
             tasks.append(("serve", int(row["startNode"])))
         elif row["Status"] == "UAV Launch":
-            tasks.append(("launch", customers_of_drone[drone][0]))
+            customer = customers_of_drone[drone][0]
+            tasks.append(("launch", customer))
+            if case.delayed:  # such a sortie ends on an empty battery, and their times are rounded
+                seconds = float(row["startTime"]) + 0.005
+                stops[-1].setdefault("launch_after", {})[customer] = seconds / 60
         elif row["Status"] == "UAV Recovery":
             tasks.append(("recover", customers_of_drone[drone].popleft()))
     return Solution.from_routes([{"stops": stops}])
@@ -82,20 +86,20 @@ def schedule_as_plan(file, customers):
 
 def test_the_evaluator_gives_murray_and_rajs_schedules_their_published_times(public):
     cases = [case for case in murray_raj_cases() if case.problem in REPLAYED_PROBLEMS]
-    assert len(cases) == 31
+    assert (len(cases), sum(case.delayed for case in cases)) == (32, 1)
     for case in cases:
         instance, options = instance_and_options(public, case)
         file = public(
             f"murray-raj/{case.problem}/tbl_solutions_{case.drone_type}_{case.drones}_Heuristic.csv"
         )
         parameters = instance.parameters(**model_options(options, instance))
-        minutes = evaluate(instance, parameters, schedule_as_plan(file, instance.customers)).value
+        minutes = evaluate(instance, parameters, schedule_as_plan(file, case, instance.customers)).value
         assert 60 * minutes == pytest.approx(case.seconds, abs=0.02), case
 
 
 def test_a_sample_of_murray_and_rajs_optima_is_found(public):
     proven = [case for case in murray_raj_cases() if case.proven]
-    for case in proven[::12]:
+    for case in {*proven[::16], *(case for case in proven if case.delayed)}:
         instance, options = instance_and_options(public, case)
         minutes = solve(instance, iterations=4, **options).value
         assert 60 * minutes == pytest.approx(case.seconds, abs=0.02), case

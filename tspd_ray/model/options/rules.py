@@ -23,6 +23,7 @@ class RuleSet(NamedTuple):
     launch_drains: bool = False  # the launch time is taken off the endurance
     depot_to_depot: bool = True  # whether a sortie may both start and end at the depot
     lands_at_depot: bool = False  # at the route's end only the flight is limited, and not the wait
+    puts_off: bool = False  # whether a search may put a launch off, as it always may where there are windows
     earth_radius: float | None = None  # km, of the drone's great circles, where it is not the mean one
 
 
@@ -35,6 +36,7 @@ RULE_SETS: dict[Rules, RuleSet] = {
         launch_time_at_start=True,
         endurance_rule="airborne",
         battery="required",
+        puts_off=True,
         earth_radius=6378.1,
     ),
     "sacramento": RuleSet(
@@ -51,5 +53,6 @@ RULE_SETS: dict[Rules, RuleSet] = {
         loops=True,
         endurance_rule="airborne",
         battery="optional",
+        puts_off=True,
     ),
 }

@@ -41,6 +41,9 @@ class Fleet(NamedTuple):
     fixed_cost: float  # of each truck that is used
     capacity: float
     shift: float  # the latest end of a route
+    max_duration: float  # the longest working time of a truck, from its departure
+    slack: float  # that each limit includes. What is put off aims at the limit without it
+    puts_off: bool  # whether a truck may leave late, and a launch be put off
     end: int  # the node at which every route ends
     open_end: bool  # whether a route may end anywhere. Then `end` is 0, and the leg to it is free
     needs_shortcut: bool  # whether the direct leg to that end is too slow, and a way through stops is not
@@ -81,6 +84,11 @@ class Fleet(NamedTuple):
         return bool(self.earliest[1:].any() or np.isfinite(self.latest[1:]).any())
 
     @property
+    def longest_route(self) -> float:
+        """The most minutes that a route can take, by either limit. Kernels cannot ask this."""
+        return min(self.shift, self.max_duration)
+
+    @property
     def returns_to_depot(self) -> bool:
         """Whether the routes are closed tours. Kernels cannot ask this."""
         return self.end == 0 and not self.open_end
@@ -118,6 +126,10 @@ def fleet_terms(instance: Instance, parameters: Parameters, slack: float) -> Fle
         fixed_cost=0.0 if by_time else parameters.truck_fixed_cost,
         capacity=math.inf if parameters.capacity is None else parameters.capacity * (1 + _CAPACITY_SLACK),
         shift=float(shift) + slack,
+        max_duration=(parameters.max_duration or math.inf) + slack,
+        slack=slack,
+        # Without windows, only another drone can make a truck wait under a sortie.
+        puts_off=instance.earliest is not None or (rules.puts_off and parameters.drones > 1),
         end=0 if end is None else end,
         open_end=end is None,
         needs_shortcut=end is not None and not trips.allows(end, trips.direct(end)),

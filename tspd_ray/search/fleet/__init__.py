@@ -10,7 +10,8 @@ It is extended here to sorties, and mixed with classical moves on the routes. Re
     A plan, in the kernels
         events.py        a route as a linked list of arrivals and tasks
         transaction.py   how a move's changes are recorded, and then kept or undone
-        timing.py        the forward and backward passes that time a route
+        timing.py        what each event takes where it stands
+        passes.py        the forward and backward passes that time a route, and what they put off
         repair.py        makes a changed route valid again
         objective.py     the value of a plan, and the penalties that the search adds
 
@@ -25,6 +26,7 @@ It is extended here to sorties, and mixed with classical moves on the routes. Re
     Between the kernels and Python
         encoding.py      a plan as an array of numbers
         solutions.py     such an array from and to a `Solution`, and from a tour
+        putting_off.py   the departures and launch times of a finished plan
         annealer.py      the object through which all files below call the kernels
 
     The phases, in Python

@@ -1,19 +1,21 @@
 """One worker's plan, or its part of one, with the kernels that change it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from tspd_ray.model.plan.ranking import WORST_RANK, Rank
+from tspd_ray.model.plan.solution import Solution
 from tspd_ray.search.data.problem import Ints
 from tspd_ray.search.fleet import annealing, encoding
 from tspd_ray.search.fleet.annealing import Moves
 from tspd_ray.search.fleet.encoding import EncodedPlan
 from tspd_ray.search.fleet.events import EVENTS_OF_A_ROUTE, NOWHERE, finish_of, new_plan
 from tspd_ray.search.fleet.objective import measure
-from tspd_ray.search.fleet.solutions import decode, movable_customers
+from tspd_ray.search.fleet.putting_off import timed_solution
+from tspd_ray.search.fleet.solutions import movable_customers
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.interface import Incumbent, SearchContext
 from tspd_ray.search.randomness import Stream
@@ -45,9 +47,10 @@ class Annealer:
         if trucks is None:
             trucks = context.fleet.trucks
         self.problem = context.problem
-        self.fleet = context.fleet  # its shift is longer than the true one while overtime is allowed
+        self.fleet = context.fleet  # its limits are longer than the true ones while overtime is allowed
+        self._true_fleet = context.fleet
         self.members = movable_customers(self.fleet) if members is None else members
-        self.plan = new_plan(nodes, trucks, self.members, self.fleet.shift)
+        self.plan = new_plan(self.fleet, trucks, self.members)
         self.typical_leg = TypicalLeg()
         self.moves_tried = 0
         self._state = self.plan.state[0]
@@ -82,11 +85,12 @@ class Annealer:
         self.plan.penalties[:] = self.fleet.unassigned_penalty
 
     def allow_overtime(self, share: float, weight: float) -> None:
-        """Let routes overrun the shift by a share of it. A plan that does so is never the best.
+        """Let routes overrun the shift and the working time by a share. Such a plan is never the best.
 
         A minute of overtime then costs as much as `weight` driven minutes.
         """
-        self.fleet = self.fleet._replace(shift=float(self._state["shift"]) * (1 + share))
+        true, factor = self._true_fleet, 1 + share
+        self.fleet = true._replace(shift=factor * true.shift, max_duration=factor * true.max_duration)
         self._state["overtime_weight"] = weight * self.typical_leg.minute_price
 
     # Changing the current plan
@@ -154,13 +158,17 @@ class Annealer:
     @property
     def longest_route(self) -> float:
         """The time at which the last of the current routes ends."""
-        finishes = self.plan.events[finish_of(self.plan, 0) :: EVENTS_OF_A_ROUTE]
-        return float(finishes["end"][: self._state["route_count"]].max())
+        return float(self._finishes["end"].max())
+
+    @property
+    def _finishes(self) -> np.ndarray:
+        return self.plan.events[finish_of(self.plan, 0) :: EVENTS_OF_A_ROUTE][: self._state["route_count"]]
 
     @property
     def has_overtime(self) -> bool:
-        """Whether a current route overruns the true shift."""
-        return bool(self.longest_route > self._state["shift"])
+        """Whether a current route overruns the true shift, or the true limit on its working time."""
+        true = self._true_fleet
+        return bool(self.longest_route > true.shift or self._finishes["working"].max() > true.max_duration)
 
     def energy(self) -> float:
         """The current plan's value with its penalties, in costs of a typical leg. Copies compare by this."""
@@ -186,10 +194,14 @@ class Annealer:
             return self._best_codes[: self._state["best_length"]].copy()
         return self.current_plan()
 
+    def best_solution(self) -> Callable[[], Solution]:
+        """What builds the best plan, as it is now, with its timing. Most are beaten before that is asked."""
+        return partial(timed_solution, self.problem, self._true_fleet, self.best_plan())
+
     def offer(self, incumbent: Incumbent, iteration: int) -> None:
         """Offer the best plan to the incumbent."""
         if incumbent.beaten_by(self.best_rank, iteration):
-            incumbent.offer(self.best_rank, iteration, partial(decode, self.fleet, self.best_plan()))
+            incumbent.offer(self.best_rank, iteration, self.best_solution())
 
     @property
     def _balances_routes(self) -> bool:

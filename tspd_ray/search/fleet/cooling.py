@@ -31,7 +31,7 @@ def cool_fleet(annealer: Annealer, budget: Budget, hottest: float) -> Iterator[N
 
 
 class SoftShift:
-    """Lets routes overrun the shift, at an adaptive penalty weight.
+    """Lets routes overrun the shift and the limit on their working time, at an adaptive penalty weight.
 
     Where the routes fill the shift, no customer could change trucks without this. The weight rises while a
     route has overtime and falls while none has, so the search keeps crossing the border of the valid plans.
@@ -45,7 +45,7 @@ class SoftShift:
     def suits(annealer: Annealer) -> bool:
         """Whether several trucks have a shift, and no unassigned customer would fill the overtime."""
         fleet = annealer.fleet
-        return fleet.trucks > 1 and fleet.shift < math.inf and annealer.unassigned_count == 0
+        return fleet.trucks > 1 and fleet.longest_route < math.inf and annealer.unassigned_count == 0
 
     def adapt(self) -> None:
         """Adjust the weight to the annealer's current plan, and allow overtime at that weight."""

@@ -25,6 +25,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tspd_ray.search.compiling import inlined, signed, unsigned
+from tspd_ray.search.data.fleet import Fleet
 from tspd_ray.search.data.problem import Flags, Floats, Ints
 
 ARRIVE, SERVE, LAUNCH, RECOVER, FINISH = range(5)  # the kinds of event
@@ -44,13 +45,15 @@ _EVENT = np.dtype(
         ("node", "i4"),  # where the truck is
         ("stop", "i4"),  # the arrival at that node
         ("duration", "f8"),  # for an arrival, that of the leg to it
-        ("release", "f8"),  # its earliest start
+        ("release", "f8"),  # its earliest start. The forward pass raises it for a launch that it puts off
         ("deadline", "f8"),  # its latest start
         ("least_away", "f8"),  # for a recovery: the least minutes from the take-off to its start
         ("most_away", "f8"),  # and the most
+        ("aimed_away", "f8"),  # its launch is put off until it needs no more than these
         ("cost", "f8"),  # net of the cost of waiting for as long; see `timing.py`
         # The route up to and including it, from the forward pass:
         ("end", "f8"),  # the time at which it ends
+        ("head", "f8"),  # the minutes from the departure to its end, if no window holds that up
         ("cost_so_far", "f8"),
         ("load", "f8"),  # the weight served so far. An insertion keeps only the finish's up to date
         ("position", "i4"),  # the number of events before it
@@ -59,6 +62,11 @@ _EVENT = np.dtype(
         ("tail", "f8"),  # the minutes from its end to the finish, if nothing else holds that up
         ("latest_end", "f8"),  # that breaks no later window, nor the shift
         ("next_stop", "i8"),
+        # What is put off:
+        ("working", "f8"),  # for a finish: the minutes from the truck's best departure
+        ("late_start", "f8"),  # its start if drones wait as little as they can; see `passes.launch_late`
+        ("is_retried", "?"),  # for a recovery: the forward pass has gone back to put off its launch
+        ("is_dragged", "?"),  # for a start: some recovery in its route drags its launch along
     ],
     align=True,
 )
@@ -75,8 +83,9 @@ _STATE = np.dtype(
         ("drones", "i8"),  # on each truck; none while the baseline is planned
         ("route_count", "i8"),  # no route beyond the first so many is used, or is the spare one
         ("spare_route", "i8"),  # the one unused route that moves may start to use, or NOWHERE
-        # The penalties on a route's end; see `objective.end_penalty`:
+        # The penalties on a route's times; see `objective.time_cost`:
         ("shift", "f8"),  # the true one, also while `Fleet.shift` allows overtime
+        ("max_duration", "f8"),  # likewise
         ("overtime_weight", "f8"),
         ("balance_target", "f8"),
         ("balance_weight", "f8"),
@@ -105,13 +114,15 @@ class Plan(NamedTuple):
     nodes: int
 
 
-def new_plan(nodes: int, trucks: int, members: Ints, shift: float) -> Plan:
+def new_plan(fleet: Fleet, trucks: int, members: Ints) -> Plan:
     """Room for a plan of these customers. It has no routes until `encoding.load` has filled it."""
+    nodes = len(fleet.weights)
     event_count = 2 * nodes + EVENTS_OF_A_ROUTE * trucks
     state = np.zeros(1, _STATE)
     state["member_count"] = len(members)
     state["trucks"] = trucks
-    state["shift"] = shift
+    state["shift"] = fleet.shift
+    state["max_duration"] = fleet.max_duration
     return Plan(
         events=np.zeros(event_count, _EVENT),
         accepted=np.zeros(event_count, _EVENT),

@@ -21,6 +21,7 @@ from tspd_ray.search.fleet.construction import construct_routes
 from tspd_ray.search.fleet.cooling import cool_fleet, moves_per_copy
 from tspd_ray.search.fleet.encoding import split_routes
 from tspd_ray.search.fleet.phases import Cooling, Phases
+from tspd_ray.search.fleet.putting_off import timed_solution
 from tspd_ray.search.fleet.replanning import can_replan, replan_routes
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.interface import Incumbent, SearchContext
@@ -52,10 +53,11 @@ def search(context: SearchContext, incumbent: Incumbent) -> Iterator[None]:
 
 
 def warm_up(context: SearchContext) -> None:
-    """Compile the kernels of the replanning, which a search of a toy instance does not reach."""
+    """Compile the kernels of the timing and the replanning, which a toy's search does not reach."""
     annealer = new_annealer(context, 0)
     for _ in construct_routes(context, annealer, 0):
         pass
+    timed_solution(annealer.problem, annealer.fleet._replace(puts_off=True), annealer.best_plan())
     for _ in replan_routes(context, annealer, 0, math.inf):
         pass
 

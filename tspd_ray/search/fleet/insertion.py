@@ -11,6 +11,7 @@ exact but for the following, so the forward pass in `recreate.insert` has the la
 
 - The change in other drones' waits is only guessed, and so is whether those drones can wait so long.
 - A drone whose launch is delayed is taken to return as much later, even if it waits for a window.
+- A launch that is put off is taken to delay no other drone.
 - A route is never expected to end sooner, as it may where a detour is a shortcut.
 - The time that `Fleet.prepares_launch` saves is ignored.
 
@@ -18,6 +19,8 @@ Each `try_` function takes the best insertion so far, and returns it or a cheape
 """
 
 from typing import NamedTuple
+
+import numpy as np
 
 from tspd_ray.model.options.rules import SERVICE_FIRST, SERVICE_LAST
 from tspd_ray.search.compiling import inlined, signed
@@ -37,10 +40,12 @@ from tspd_ray.search.fleet.events import (
     launch_of,
     predecessor,
     route_of,
+    start_of,
     stop_of,
     successor,
 )
-from tspd_ray.search.fleet.objective import end_penalty
+from tspd_ray.search.fleet.objective import time_cost
+from tspd_ray.search.fleet.passes import best_departure
 from tspd_ray.search.fleet.timing import (
     Flight,
     cruise_cost,
@@ -80,8 +85,24 @@ class _Launch(NamedTuple):
     after: int  # the event that the launch would follow
     duration: float
     takeoff: float  # the time at which it ends
+    latest_takeoff: float  # to which that can be put off
     service_start: float  # at the customer
     cost: float  # of the flight out, and of the crew's work at both ends
+
+
+class _Span(NamedTuple):
+    """What an insertion asks of its route's times. `best_departure` needs no more."""
+
+    end: float  # the route cannot finish sooner
+    length: float  # nor take fewer minutes
+    latest_departure: float  # nor leave later
+
+
+class _Delay(NamedTuple):
+    """By how much an insertion holds an event up."""
+
+    minutes: float  # in the earliest schedule
+    added: float  # in one that waits for no window, as it need not where things are put off
 
 
 @inlined
@@ -106,13 +127,17 @@ def try_leg(
     if new_arrival > after.latest_end or not _has_room(fleet, plan, route, customer):
         return best
 
-    delay = new_arrival - after.end
-    cost += _later_finish_cost(problem, fleet, plan, route, new_arrival + after.tail)
+    head = before.head + leg_in.minutes + service + leg_out.minutes
+    latest_departure = min(fleet.latest[customer] - before.head - leg_in.minutes, after.latest_end - head)
+    span = _Span(new_arrival + after.tail, head + after.tail, latest_departure)
+    cost += _longer_route_cost(problem, fleet, plan, route, span)
+    delay = _Delay(new_arrival - after.end, head - after.head)
     # The drones that are away are taken to wait for the whole delay, and to be missed for half of it.
-    cost += (problem.drone_wait_price + request.drone_minute_price / 2) * after.drones_away * max(0.0, delay)
+    minute_price = problem.drone_wait_price + request.drone_minute_price / 2
+    cost += minute_price * after.drones_away * max(0.0, delay.added)
     if (
         request.cost_above < cost < best.cost
-        and _drones_can_wait(plan, arrival, delay, signed(after.position), 0.0)
+        and _drones_can_wait(fleet, plan, arrival, delay, signed(after.position), _Delay(0.0, 0.0))
         and uniform(request.stream) >= request.blink_rate
     ):
         return Insertion(cost, previous, NOWHERE)
@@ -139,10 +164,10 @@ def try_sorties(
     while True:
         takeoff = event.end + duration
         has_drone = event.drones_away < plan.state[0].drones
-        in_time = takeoff <= event.latest_end and takeoff + outbound <= fleet.latest[customer]
-        if has_drone and in_time and _drone_task_may_follow(fleet, plan, index):
+        latest_takeoff = min(event.latest_end, fleet.latest[customer] - outbound)
+        if has_drone and takeoff <= latest_takeoff and _drone_task_may_follow(fleet, plan, index):
             service_start = max(takeoff + outbound, fleet.earliest[customer])
-            launch = _Launch(index, duration, takeoff, service_start, cost)
+            launch = _Launch(index, duration, takeoff, latest_takeoff, service_start, cost)
             best = _try_recoveries(problem, fleet, plan, request, launch, best)
         index = successor(plan, index)
         event = event_at(plan, index)
@@ -162,12 +187,18 @@ def _try_recoveries(
     customer = request.customer
     origin = event_at(plan, launch.after)
     route = route_of(plan, launch.after)
-    least_finish = launch.takeoff + origin.tail
-    lower_bound = launch.cost + _later_finish_cost(problem, fleet, plan, route, least_finish)
+    launch_head = origin.head + launch.duration
+    latest_departure = launch.latest_takeoff - launch_head
+    least = _Span(launch.takeoff + origin.tail, launch_head + origin.tail, latest_departure)
+    lower_bound = launch.cost + _longer_route_cost(problem, fleet, plan, route, least)
+    last_takeoff = launch.takeoff
+    if fleet.puts_off:
+        last_takeoff = max(launch.takeoff, launch.latest_takeoff - fleet.slack)
 
     index = launch.after
     event = origin
     delay = launch.duration
+    drive = 0.0  # from the take-off to the event's end, without the waits that putting it off would save
     legs = 0
     # These three change only from one stop to the next, and are worked out on reaching it.
     stop = signed(NOWHERE)
@@ -175,7 +206,7 @@ def _try_recoveries(
     flight_cost = 0.0
     while True:
         truck_ready = event.end + delay
-        least_away = truck_ready - launch.takeoff
+        least_away = max(drive, truck_ready - last_takeoff)
         if least_away > fleet.most_away[customer]:
             return best
         if lower_bound + request.drone_minute_price * least_away >= best.cost:
@@ -188,16 +219,22 @@ def _try_recoveries(
         # The recovery right after this event
         start = max(truck_ready, launch.service_start + flight.minutes_from_service)
         end = start + fleet.recover_time
-        drone_lasts = max(start, truck_ready + fleet.relaunch) - launch.takeoff <= flight.most_away
-        if drone_lasts and end <= event.latest_end:
-            away = start - launch.takeoff
+        away = max(max(drive, flight.minutes), start - last_takeoff)
+        if max(away, least_away + fleet.relaunch) <= flight.most_away and end <= event.latest_end:
+            head = max(event.head, launch_head + max(drive, flight.minutes)) + fleet.recover_time
+            span = _Span(
+                max(least.end, end + event.tail),
+                max(least.length, head + event.tail),
+                min(least.latest_departure, event.latest_end - head),
+            )
             cost = flight_cost + request.drone_minute_price * away
             cost += problem.drone_wait_price * (away - flight.minutes)
-            cost += _later_finish_cost(problem, fleet, plan, route, max(least_finish, end + event.tail))
+            cost += _longer_route_cost(problem, fleet, plan, route, span)
+            by_both, by_launch = _Delay(end - event.end, head - event.head), _Delay(delay, launch.duration)
             if (
                 request.cost_above < cost < best.cost
                 and _drone_task_may_follow(fleet, plan, index)
-                and _drones_can_wait(plan, index, end - event.end, signed(origin.position), delay)
+                and _drones_can_wait(fleet, plan, index, by_both, signed(origin.position), by_launch)
                 and uniform(request.stream) >= request.blink_rate
             ):
                 best = Insertion(cost, launch.after, index)
@@ -210,23 +247,34 @@ def _try_recoveries(
             legs += 1
         if event.kind == FINISH or event.drones_away >= plan.state[0].drones or legs > TUNING.longest_sortie:
             return best
-        if event.kind != RECOVER:
+        if event.kind == RECOVER and launch_of(plan, index).position > origin.position:
+            # That drone is as late as the truck, so only its wait for a window absorbs anything.
+            drive += min(event.end - before.end, event.head - before.head)
+        else:
+            drive += event.duration
             delay = _remaining_delay(before, event, delay)
-        elif launch_of(plan, index).position <= origin.position:  # else that drone is as late as the truck
-            delay = _remaining_delay(before, event, delay)
-            if _start_time(event) + delay - launch_of(plan, index).end > event.most_away:
+            by_launch = _Delay(delay, launch.duration)
+            if event.kind == RECOVER and not _drone_can_wait(fleet, plan, index, by_launch):
                 return best
 
 
 @inlined
-def _later_finish_cost(problem: Problem, fleet: Fleet, plan: Plan, route: int, end: float) -> float:
-    """What it costs if the route cannot finish before `end`. An unused route costs its truck too."""
+def _longer_route_cost(problem: Problem, fleet: Fleet, plan: Plan, route: int, span: _Span) -> float:
+    """What these demands add to the cost of the route's times. An unused route costs its truck too."""
+    start = event_at(plan, start_of(plan, route))
     finish = event_at(plan, finish_of(plan, route))
+    end, length, latest_departure = span
     if finish.position == FINISH_OF_EMPTY_ROUTE:
-        return fleet.fixed_cost + finish.cost_so_far + problem.truck_wait_price * end + end_penalty(plan, end)
-    end = max(end, finish.end)
-    waiting = problem.truck_wait_price * (end - finish.end)
-    return waiting + end_penalty(plan, end) - end_penalty(plan, finish.end)
+        change = fleet.fixed_cost + finish.cost_so_far
+    else:
+        change = -time_cost(problem, fleet, plan, finish.end, finish.working)
+        end = max(end, finish.end)
+        length = max(length, start.tail)
+        latest_departure = min(latest_departure, start.latest_end)
+    working = end - best_departure(fleet, end, length, latest_departure)
+    if working > fleet.max_duration:
+        return np.inf
+    return change + time_cost(problem, fleet, plan, end, working)
 
 
 @inlined
@@ -245,7 +293,9 @@ def _drone_task_may_follow(fleet: Fleet, plan: Plan, index: int) -> bool:
 
 
 @inlined
-def _drones_can_wait(plan: Plan, index: int, delay: float, position: int, launch_delay: float) -> bool:
+def _drones_can_wait(
+    fleet: Fleet, plan: Plan, index: int, delay: _Delay, position: int, launch_delay: _Delay
+) -> bool:
     """Whether the drones that are away after an event last, if that event ends later by `delay`.
 
     Those that are launched after the `position` also take off later, by `launch_delay`.
@@ -253,20 +303,32 @@ def _drones_can_wait(plan: Plan, index: int, delay: float, position: int, launch
     event = event_at(plan, index)
     launched_by = event.position
     still_away = signed(event.drones_away)
-    while still_away > 0 and delay > 0:
+    minutes = delay.minutes
+    while still_away > 0 and minutes > 0:
         before = event
         index = signed(event.next)
         event = event_at(plan, index)
-        delay = _remaining_delay(before, event, delay)
+        minutes = _remaining_delay(before, event, minutes)
         if event.kind == RECOVER and launch_of(plan, index).position <= launched_by:
-            launch = launch_of(plan, index)
-            away = _start_time(event) + delay - launch.end
-            if launch.position > position:
-                away -= launch_delay
-            if away > event.most_away:
+            longer = _Delay(minutes, delay.added)
+            if launch_of(plan, index).position > position:
+                longer = _Delay(minutes - launch_delay.minutes, delay.added - launch_delay.added)
+            if not _drone_can_wait(fleet, plan, index, longer):
                 return False
             still_away -= 1
     return True
+
+
+@inlined
+def _drone_can_wait(fleet: Fleet, plan: Plan, index: int, delay: _Delay) -> bool:
+    """Whether a drone lasts if its recovery is held up: as it is launched now, or if that is put off."""
+    recovery = event_at(plan, index)
+    launch = launch_of(plan, index)
+    if _start_time(recovery) + delay.minutes - launch.end <= recovery.most_away:
+        return True
+    ready = event_at(plan, predecessor(plan, index))
+    drive = min(ready.head - launch.head, launch.tail - ready.tail)  # other drones may add to either
+    return fleet.puts_off and drive + delay.added <= recovery.most_away
 
 
 @inlined

@@ -17,7 +17,7 @@ from tspd_ray.search.fleet.events import FINISH_OF_EMPTY_ROUTE, Event, Plan, eve
 class Measures(NamedTuple):
     """Two figures of a plan's routes. Neither counts the unassigned customers."""
 
-    value: float  # the objective; infinite if a route overruns the shift or needs a missing road
+    value: float  # the objective; infinite if a route has overtime or needs a missing road
     total: float  # the sum of the routes' values and their penalties for overtime
 
 
@@ -32,10 +32,12 @@ def measure(problem: Problem, fleet: Fleet, plan: Plan) -> Measures:
         finish = event_at(plan, finish_of(plan, route))
         value = 0.0
         if is_used(plan, route):
-            value = finish.cost_so_far + problem.truck_wait_price * finish.end + fleet.fixed_cost
+            paid = finish.end if fleet.by_time else finish.working
+            value = finish.cost_so_far + problem.truck_wait_price * paid + fleet.fixed_cost
         largest = max(largest, value)
-        total = total + value + state.overtime_weight * max(0.0, finish.end - state.shift)
-        if finish.end > state.shift:
+        minutes_over = overtime(plan, finish.end, finish.working)
+        total = total + value + state.overtime_weight * minutes_over
+        if minutes_over > 0:
             has_overtime = True
 
     needs_missing_road = largest > fleet.missing_road_penalty / 2  # no real route comes near that
@@ -45,16 +47,23 @@ def measure(problem: Problem, fleet: Fleet, plan: Plan) -> Measures:
 
 
 @inlined
-def end_penalty(plan: Plan, end: float) -> float:
-    """What the search charges a route for ending at this time, beyond its value.
+def time_cost(problem: Problem, fleet: Fleet, plan: Plan, end: float, working: float) -> float:
+    """What a route pays for ending at this time after so many minutes' work, with the search's penalties.
 
-    The balancing term is quadratic in the minutes over a target just below the longest route. The overtime
-    term is linear in the minutes over the shift. Each has the weight 0 where it does not apply.
+    The balancing term is quadratic in the minutes over a target just below the longest route. The other is
+    linear in the overtime. Each has the weight 0 where it does not apply.
     """
     state = plan.state[0]
+    paid = end if fleet.by_time else working
     balancing = state.balance_weight * max(0.0, end - state.balance_target) ** 2
-    overtime = state.overtime_weight * max(0.0, end - state.shift)
-    return balancing + overtime
+    return problem.truck_wait_price * paid + balancing + state.overtime_weight * overtime(plan, end, working)
+
+
+@inlined
+def overtime(plan: Plan, end: float, working: float) -> float:
+    """The minutes by which a route overruns the true shift, or the true limit on its working time."""
+    state = plan.state[0]
+    return max(0.0, max(end - state.shift, working - state.max_duration))
 
 
 @inlined
@@ -70,8 +79,7 @@ def change_in_routes(problem: Problem, fleet: Fleet, plan: Plan) -> float:
 
 @inlined
 def _penalised_value(problem: Problem, fleet: Fleet, plan: Plan, finish: Event) -> float:
-    """The value of the route with this finish, and its `end_penalty`. An unused truck costs nothing."""
+    """The value of the route with this finish, and its penalties. An unused truck costs nothing."""
     if finish.position <= FINISH_OF_EMPTY_ROUTE:
         return 0.0
-    time_cost = problem.truck_wait_price * finish.end + end_penalty(plan, finish.end)
-    return finish.cost_so_far + time_cost + fleet.fixed_cost
+    return finish.cost_so_far + time_cost(problem, fleet, plan, finish.end, finish.working) + fleet.fixed_cost

@@ -21,7 +21,7 @@ from typing import NamedTuple
 from tspd_ray.search.cooling import Budget
 from tspd_ray.search.fleet.annealer import Annealer
 from tspd_ray.search.fleet.encoding import EncodedPlan, without_sorties
-from tspd_ray.search.fleet.solutions import decode, encode
+from tspd_ray.search.fleet.solutions import encode
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.interface import Baseline, Incumbent, SearchContext
 
@@ -153,5 +153,5 @@ class Phases:
 
     def _offer_baseline(self, converged: bool) -> None:
         annealer = self._annealer
-        solution = decode(annealer.fleet, annealer.best_plan())
+        solution = annealer.best_solution()()
         self._incumbent.offer_baseline(Baseline(annealer.best_rank, converged, solution=solution))

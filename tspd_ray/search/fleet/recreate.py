@@ -35,12 +35,14 @@ from tspd_ray.search.fleet.events import (
     predecessor,
     route_of,
     second_event,
+    start_of,
     successor,
     unlink,
 )
 from tspd_ray.search.fleet.insertion import Insertion, InsertionRequest
 from tspd_ray.search.fleet.objective import change_in_routes
-from tspd_ray.search.fleet.timing import backward_pass, describe, forward_pass
+from tspd_ray.search.fleet.passes import backward_pass, close_route, forward_pass, release_launches
+from tspd_ray.search.fleet.timing import describe
 from tspd_ray.search.fleet.transaction import is_unassigned, mark_changed, renew_spare
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.randomness import Stream, below, uniform
@@ -164,26 +166,38 @@ def insert(problem: Problem, fleet: Fleet, plan: Plan, customer: int, insertion:
     if event_at(plan, unaffected).kind == RECOVER:  # its times depend on whether a launch follows it
         unaffected = predecessor(plan, unaffected)
 
-    if not _retime(problem, fleet, plan, touched, unaffected):
-        unlink(plan, customer)
-        _retime(problem, fleet, plan, touched, unaffected)
-        return False
-    backward_pass(plan, following)
     route = route_of(plan, first)
-    event_at(plan, finish_of(plan, route)).load += fleet.weights[customer]
-    mark_changed(plan, route)
-    renew_spare(plan)
-    return True
+    # If the insertion is refused, a second round times the route without it.
+    is_made = True
+    while not _retime(problem, fleet, plan, touched, unaffected) and is_made:
+        unlink(plan, customer)
+        is_made = False
+    if is_made:
+        event_at(plan, finish_of(plan, route)).load += fleet.weights[customer]
+        mark_changed(plan, route)
+        renew_spare(plan)
+    return is_made
 
 
 @inlined
 def _retime(problem: Problem, fleet: Fleet, plan: Plan, touched: tuple[int, ...], unaffected: int) -> bool:
-    """Describe the events that have new neighbours, and run the forward pass. Returns what that does."""
+    """Describe the events that have new neighbours, and time the route. Returns whether it keeps its limits.
+
+    The passes begin at those events, unless a recovery drags its launch, which ties later events to earlier.
+    """
     for index in touched:
         # A start has nothing to describe, and a refused customer's events are in no route.
         if index != NOWHERE and predecessor(plan, index) != NOWHERE and route_of(plan, index) != NOWHERE:
             describe(problem, fleet, plan, index)
-    return forward_pass(problem, fleet, plan, unaffected)
+    route = route_of(plan, unaffected)
+    forward_from, backward_from = unaffected, touched[-1]
+    if event_at(plan, start_of(plan, route)).is_dragged:
+        release_launches(plan, route)
+        forward_from, backward_from = start_of(plan, route), finish_of(plan, route)
+    if not forward_pass(problem, fleet, plan, forward_from):
+        return False
+    backward_pass(fleet, plan, backward_from)
+    return close_route(problem, fleet, plan, route)
 
 
 @inlined

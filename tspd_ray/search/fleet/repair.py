@@ -20,7 +20,8 @@ from tspd_ray.search.fleet.events import (
     stop_of,
     successor,
 )
-from tspd_ray.search.fleet.timing import backward_pass, describe, time_event
+from tspd_ray.search.fleet.passes import backward_pass, close_route, time_event
+from tspd_ray.search.fleet.timing import describe
 from tspd_ray.search.fleet.transaction import offer_as_spare, remove_customer
 
 
@@ -32,6 +33,7 @@ def repair_route(problem: Problem, fleet: Fleet, plan: Plan, route: int, most_re
     """
     removals = 0
     previous = start_of(plan, route)
+    event_at(plan, previous).is_dragged = False
     while event_at(plan, previous).kind != FINISH:
         index = successor(plan, previous)
         describe(problem, fleet, plan, index)
@@ -41,7 +43,12 @@ def repair_route(problem: Problem, fleet: Fleet, plan: Plan, route: int, most_re
         if event.kind == SERVE or event.kind == LAUNCH:
             event.load += fleet.weights[customer_of(index)]
 
-        if in_time and event.load <= fleet.capacity and event.drones_away <= plan.state[0].drones:
+        is_valid = in_time and event.load <= fleet.capacity and event.drones_away <= plan.state[0].drones
+        if is_valid and event.kind == FINISH:
+            backward_pass(fleet, plan, index)
+            is_valid = close_route(problem, fleet, plan, route)
+
+        if is_valid:
             previous = index
         else:
             culprit = _last_removable(fleet, plan, index)
@@ -50,7 +57,6 @@ def repair_route(problem: Problem, fleet: Fleet, plan: Plan, route: int, most_re
                 return False
             previous = _last_unaffected(plan, culprit)
             remove_customer(plan, customer_of(culprit))
-    backward_pass(plan, previous)
     offer_as_spare(plan, route)
     return True
 

@@ -32,7 +32,7 @@ def movable_customers(fleet: Fleet) -> Ints:
 
 
 def decode(fleet: Fleet, encoded: EncodedPlan) -> Solution:
-    """The `Solution` of an encoded plan. It has at least one route, if only an empty one."""
+    """The `Solution` of an encoded plan, with nothing put off. It has a route, if only an empty one."""
     routes = [_decode_route(fleet, route.tolist()) for route in split_routes(encoded)]
     if not routes:
         routes = [_decode_route(fleet, [_LAST_STOP, FINISH])]
@@ -151,7 +151,8 @@ def _routes_needed(problem: Problem, fleet: Fleet, order: Nodes) -> int:
     if fleet.by_time:
         return fleet.trucks
     legs = problem.truck_times[order[:-1], order[1:]] * problem.truck_time_factor
-    minutes = np.minimum(legs, fleet.shift).sum() + problem.truck_service.sum()  # caps a missing road's
+    minutes = np.minimum(legs, fleet.longest_route).sum()  # which caps a missing road's
+    minutes += problem.truck_service.sum()
     capacity = fleet.capacity if fleet.capacity > 0 else 1.0
-    needed = max(minutes / fleet.shift, fleet.weights.sum() / capacity)
+    needed = max(minutes / fleet.longest_route, fleet.weights.sum() / capacity)
     return max(1, math.ceil(min(fleet.trucks, needed)))

@@ -1,16 +1,11 @@
-"""The clock of a route: what each event takes where it stands, and the passes that add that up.
+"""What each event takes where it stands: its duration, its cost and its limits. `passes.py` adds them up.
 
-Everything happens as early as it can. An event starts when the one before it has ended, but not before its
-release time; a recovery also waits for its drone. The forward pass finds those times. The backward pass finds
-how late each event may end, like Savelsbergh's forward time slack, and how long the rest of the route takes.
-From the two, `insertion.py` can judge an insertion without timing the route again.
+Costs are net of waiting. A route pays the truck's waiting price for every minute from its departure to its
+finish, and each event is credited that price for its own duration:
 
-Costs are net of waiting. A route pays the truck's waiting price for every minute until its finish, and each
-event is credited that price for its own duration:
+    cost of a route = the sum of its events' net costs + the waiting price * its working time
 
-    cost of a route = the sum of its events' net costs + the waiting price * the time of its finish
-
-So the truck's waits need no sum of their own, and a change to them shows in the finish alone.
+So the truck's waits need no sum of their own, and a change to them shows in the working time alone.
 """
 
 from typing import NamedTuple
@@ -23,7 +18,6 @@ from tspd_ray.search.data.problem import Problem, road_cost
 from tspd_ray.search.fleet.events import (
     ARRIVE,
     LAUNCH,
-    NOWHERE,
     RECOVER,
     SERVE,
     Plan,
@@ -32,9 +26,7 @@ from tspd_ray.search.fleet.events import (
     event_at,
     first_event,
     last_stop_of,
-    launch_of,
     predecessor,
-    recovery_of,
     route_of,
     start_of,
     stop_of,
@@ -177,62 +169,7 @@ def _describe_recovery(problem: Problem, fleet: Fleet, plan: Plan, index: int) -
     event.release = fleet.earliest[customer] + flight.minutes_from_service - sooner
     event.least_away = flight.minutes - sooner
     event.most_away = flight.most_away - sooner
+    event.aimed_away = event.most_away - fleet.slack
+    event.is_retried = False
     event.duration = fleet.recover_time
     event.cost = work_cost(problem, fleet.recover_time) + cruise_cost(problem, customer, signed(event.node))
-
-
-@inlined
-def time_event(problem: Problem, fleet: Fleet, plan: Plan, previous: int, index: int) -> bool:
-    """One step of the forward pass, from the `previous` event to this. Returns whether it is in time."""
-    before = event_at(plan, previous)
-    event = event_at(plan, index)
-    start = max(before.end, event.release)
-    cost = before.cost_so_far + event.cost
-    drones_away = before.drones_away
-    drone_lasts = True
-    if event.kind == LAUNCH:
-        drones_away += 1
-    elif event.kind == RECOVER:
-        drones_away -= 1
-        takeoff = launch_of(plan, index).end
-        start = max(start, takeoff + event.least_away)
-        cost += problem.drone_wait_price * (start - takeoff - event.least_away)
-        drone_lasts = max(start, before.end + fleet.relaunch) - takeoff <= event.most_away
-    event.end = start + event.duration
-    event.cost_so_far = cost
-    event.position = before.position + 1
-    event.drones_away = drones_away
-    return drone_lasts and start <= event.deadline
-
-
-@inlined
-def forward_pass(problem: Problem, fleet: Fleet, plan: Plan, after: int) -> bool:
-    """Time all events after this one. Stops, and returns False, at the first that is too late."""
-    previous = after
-    index = successor(plan, after)
-    while index != NOWHERE:
-        if not time_event(problem, fleet, plan, previous, index):
-            return False
-        previous = index
-        index = successor(plan, index)
-    return True
-
-
-@inlined
-def backward_pass(plan: Plan, index: int) -> None:
-    """Work out `tail`, `latest_end` and `next_stop` for all events before this one."""
-    event = event_at(plan, index)
-    while event.previous != NOWHERE:
-        tail = event.tail
-        latest_end = event.latest_end
-        if event.kind == LAUNCH:  # a delay also reaches the rest of the route by way of the drone
-            recovery = recovery_of(plan, index)
-            tail = max(tail, recovery.least_away + recovery.duration + recovery.tail)
-            latest_end = min(latest_end, recovery.latest_end - recovery.duration - recovery.least_away)
-        previous = signed(event.previous)
-        before = event_at(plan, previous)
-        before.tail = tail + event.duration
-        before.latest_end = min(event.deadline, latest_end - event.duration)
-        before.next_stop = index if event.kind == ARRIVE else event.next_stop
-        index = previous
-        event = before

@@ -1,0 +1,127 @@
+"""The best timing of a route, as a linear programme. The evaluator has the last word on what it finds."""
+
+import math
+from functools import lru_cache
+
+import highspy
+import numpy as np
+
+from tspd_ray import PlanError, Solution
+from tspd_ray.model.instance.battery import drain, usable_hover_minutes
+from tspd_ray.model.instance.legs import drone_leg, truck_leg
+from tspd_ray.model.plan.structure import check_structure
+
+
+def may_put_off(instance, parameters):
+    return instance.earliest is not None or parameters.rules in ("practical", "murray-raj")
+
+
+def best_timed(instance, parameters, solution):
+    """The plan with the best timing for each route. A route that has no valid one stays as it is."""
+    try:
+        check_structure(instance, parameters, solution)
+    except PlanError:
+        return solution
+    if not may_put_off(instance, parameters):
+        return solution
+    routes = [_best_route(instance, parameters, route) for route in solution.routes]
+    return Solution.from_routes(routes, solution.unserved)
+
+
+@lru_cache(maxsize=10_000)  # brute force meets each route in many plans
+def _best_route(instance, parameters, route):
+    return _Timing(instance, parameters, route).best()
+
+
+class _Timing:
+    """Column 0 is the departure. Each task has one for its start, and the last is the finish."""
+
+    _solver = highspy.Highs()
+    _solver.silent()
+    _solver.setOptionValue("presolve", "off")
+
+    def __init__(self, instance, parameters, route):
+        self.instance, self.parameters, self.route = instance, parameters, route
+        self.earliest, self.latest = instance.windows(parameters.window_margin)
+        self.bounds = [[self.earliest[0], math.inf]]
+        self.costs = [0.0]
+        self.lags = []  # each as (an earlier column, a later one, the least and the most between them)
+        self.launches = {}  # for each customer, its launch's column, minutes and position in the route
+
+        rules = parameters.rule_set
+        minutes = 0.0  # from the last column's start until the crew is free
+        for position, (node, tasks) in enumerate(route.stops):
+            if position > 0:
+                minutes += truck_leg(instance, parameters, route.stops[position - 1].node, node)[1]
+            launch_time = parameters.launch_time if position > 0 or rules.launch_time_at_start else 0.0
+            kinds = [None, *(kind for kind, _ in tasks), None]
+            for turn, (kind, customer) in enumerate(tasks):
+                if kind == "serve":
+                    self._add(minutes, self.earliest[customer], self.latest[customer])
+                    minutes = instance.service(parameters.truck_service)[customer]
+                elif kind == "launch":
+                    column = self._add(minutes)
+                    minutes = 0.0 if rules.prepares_launch and kinds[turn] == "recover" else launch_time
+                    self.launches[customer] = column, minutes, position
+                else:
+                    minutes += launch_time if rules.prepares_launch and kinds[turn + 2] == "launch" else 0.0
+                    self._add_recovery(customer, position, minutes)
+                    minutes = parameters.recover_time
+
+        closing = self.latest[0] if instance.end_node(parameters) == 0 else math.inf
+        finish = self._add(minutes, most=min(closing, parameters.shift or math.inf))
+        self.lags.append((0, finish, 0.0, parameters.max_duration or math.inf))
+        if parameters.objective == "time":
+            self.costs = [0.0] * finish + [1.0]
+        else:
+            self.costs[finish] = parameters.driver_cost + parameters.truck_wait_cost
+            self.costs[0] = -self.costs[finish]
+
+    def _add(self, after, least=0.0, most=math.inf):
+        self.bounds.append([least, most])
+        self.costs.append(0.0)
+        column = len(self.costs) - 1
+        self.lags.append((column - 1, column, after, math.inf))
+        return column
+
+    def _add_recovery(self, customer, position, until_ready):
+        instance, parameters, stops = self.instance, self.parameters, self.route.stops
+        launch, launch_time, launched_at = self.launches[customer]
+        climb = sum(parameters.vertical_minutes)
+        out = drone_leg(instance, parameters, stops[launched_at].node, customer)[1]
+        back = drone_leg(instance, parameters, customer, stops[position].node)[1]
+        from_service = instance.service(parameters.drone_service)[customer] + climb + back
+        fly = climb + out + from_service
+
+        most_away = parameters.away_limit
+        if parameters.battery is not None:
+            loaded, empty = drain(parameters, instance.loads()[customer]), drain(parameters, 0.0)
+            used = loaded.fixed + out * loaded.cruising + empty.fixed + back * empty.cruising
+            most_away = fly + usable_hover_minutes(parameters) - used
+        if parameters.rule_set.lands_at_depot and stops[position].node == 0 and launched_at < position:
+            most_away = math.inf
+
+        recovery = self._add(until_ready, least=self.earliest[customer] + from_service)
+        self.bounds[launch][1] = self.latest[customer] - launch_time - climb - out
+        self.lags.append((launch, recovery, launch_time + fly, launch_time + most_away))
+        if launch < recovery - 1:
+            most_until_ready = launch_time + most_away - parameters.relaunch
+            self.lags.append((launch, recovery - 1, 0.0, most_until_ready - until_ready))
+        self.costs[recovery] += parameters.drone_wait_cost
+        self.costs[launch] -= parameters.drone_wait_cost
+
+    def best(self):
+        if any(not least <= most or least == math.inf for *_, least, most in (*self.bounds, *self.lags)):
+            return self.route
+        solver, count = self._solver, len(self.lags)
+        solver.clearModel()
+        solver.addCols(len(self.costs), self.costs, *np.array(self.bounds).T, 0, [], [], [])
+        lags = np.array(self.lags)
+        starts, columns = np.arange(0, 2 * count, 2), lags[:, :2].ravel().astype(np.int32)
+        solver.addRows(count, lags[:, 2], lags[:, 3], 2 * count, starts, columns, [-1.0, 1.0] * count)
+        solver.run()
+        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return self.route
+        times = solver.getSolution().col_value
+        launch_after = tuple((customer, times[launch[0]]) for customer, launch in self.launches.items())
+        return self.route._replace(depart=times[0], launch_after=launch_after)

@@ -1,0 +1,63 @@
+"""Small days whose right plans can be worked out by hand. At 60 km/h, a km takes a minute."""
+
+import pytest
+from helpers import solve
+
+from tspd_ray import Instance
+
+PAID = {"rules": "practical", "truck_speed": 60, "drone_speed": 60, "driver_cost": 60, "iterations": 1}
+PAID |= {"truck_cost": 1, "drone_cost": 0, "truck_wait_cost": 0, "drone_wait_cost": 0}
+
+
+def test_a_truck_leaves_just_late_enough_not_to_wait():
+    instance = Instance.from_coordinates([(0, 0), (10, 0)], earliest=[0, 540], latest=[840, 600])
+    result = solve(instance, **PAID, drones=0)
+    assert (result.value, result.solution.routes[0].depart) == (40, 530)
+
+
+def test_a_truck_whose_waiting_is_free_leaves_only_as_late_as_its_working_time_needs():
+    instance = Instance.from_coordinates([(0, 0), (10, 0)], earliest=[0, 540], latest=[840, 600])
+    unpaid = PAID | {"driver_cost": 0, "drones": 0}
+    assert solve(instance, **unpaid).solution.routes[0].depart is None
+    assert solve(instance, **unpaid, max_duration=100).solution.routes[0].depart == pytest.approx(450)
+
+
+def test_a_margin_keeps_a_late_truck_clear_of_the_deadline():
+    stops = {"earliest": [0, 0, 300], "latest": [840, 60, 400]}
+    instance = Instance.from_coordinates([(0, 0), (10, 0), (20, 0)], **stops)
+    for margin in (0, 15):
+        result = solve(instance, **PAID, drones=0, window_margin=margin)
+        assert result.schedule.visits[1].arrival == pytest.approx(60 - margin, abs=1e-9)
+
+
+def test_a_limit_on_the_working_time_makes_two_shifts():
+    stops = {"earliest": [0, 0, 540], "latest": [840, 60, 600]}
+    instance = Instance.from_coordinates([(0, 0), (10, 0), (-10, 0)], **stops)
+    result = solve(
+        instance, **PAID | {"driver_cost": 0}, drones=0, trucks=2, truck_fixed_cost=9, max_duration=480
+    )
+    assert (len(result.solution.routes), result.unserved) == (2, {})
+
+
+def test_a_launch_is_put_off_where_the_drone_would_hover_even_if_that_is_free():
+    stops = {"earliest": [0, 0, 30, 32], "latest": [600, 10, 600, 600], "eligible": [0, 0, 1, 0]}
+    instance = Instance.from_coordinates([(0, 0), (10, 0), (11, 4), (12, 0)], **stops)
+    result = solve(instance, **PAID, endurance=60)
+    (flight,) = result.schedule.flights
+    assert flight.early + flight.wait == pytest.approx(0, abs=1e-9)
+    assert result.solution.routes[0].launch_after
+
+
+def test_a_drone_serves_an_island_whose_window_opens_after_its_battery_would_be_empty():
+    inf = float("inf")
+    roads, flights = [[0, inf, 1], [inf, 0, inf], [1, inf, 0]], [[0, 3, 1], [3, 0, 3], [1, 3, 0]]
+    windows = {"earliest": [0, 120, 0], "latest": [inf, 150, 10], "eligible": [0, 1, 0]}
+    result = solve(Instance.from_matrices(truck_distance=roads, drone_distance=flights, **windows), **PAID)
+    assert [sortie.customer for sortie in result.solution.sorties] == [1]
+
+
+def test_nothing_is_put_off_under_the_papers_rules_without_windows():
+    instance = Instance.from_coordinates([(0, 0), (3, 0), (1, 6), (2, 1), (4, 1), (6, 0)])
+    result = solve(instance, drones=3, iterations=1)
+    assert len(result.solution.sorties) > 1
+    assert not result.solution.routes[0].puts_off
