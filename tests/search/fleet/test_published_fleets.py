@@ -3,6 +3,7 @@
 import csv
 import json
 from collections import defaultdict, deque
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -76,9 +77,8 @@ def schedule_as_plan(file, case, customers):
         elif row["Status"] == "UAV Launch":
             customer = customers_of_drone[drone][0]
             tasks.append(("launch", customer))
-            if case.delayed:  # such a sortie ends on an empty battery, and their times are rounded
-                seconds = float(row["startTime"]) + 0.005
-                stops[-1].setdefault("launch_after", {})[customer] = seconds / 60
+            if case.delayed:
+                stops[-1].setdefault("launch_after", {})[customer] = float(row["startTime"]) / 60
         elif row["Status"] == "UAV Recovery":
             tasks.append(("recover", customers_of_drone[drone].popleft()))
     return Solution.from_routes([{"stops": stops}])
@@ -93,6 +93,8 @@ def test_the_evaluator_gives_murray_and_rajs_schedules_their_published_times(pub
             f"murray-raj/{case.problem}/tbl_solutions_{case.drone_type}_{case.drones}_Heuristic.csv"
         )
         parameters = instance.parameters(**model_options(options, instance))
+        if case.delayed:  # it lands with nothing left, and our flight times differ from theirs by rounding
+            parameters = replace(parameters, battery=parameters.battery * (1 + 1e-6))
         minutes = evaluate(instance, parameters, schedule_as_plan(file, case, instance.customers)).value
         assert 60 * minutes == pytest.approx(case.seconds, abs=0.02), case
 
