@@ -42,7 +42,7 @@ def _least_rank(instance, parameters, candidates, rank_of=rank):
     """The best of all plans whose routes are among `candidates(customers, is_first)`."""
     best = INVALID
     for left_out, shares in _assignments(instance, parameters):
-        if len(left_out) > best[0]:
+        if len(left_out) > best[0] and instance.priorities is None and instance.penalties is None:
             break
         for routes in product(*(candidates(own, truck == 0) for truck, own in enumerate(shares))):
             best = min(best, rank_of(instance, parameters, plan_of(routes, left_out)))

@@ -86,6 +86,19 @@ def day_case(seed, customers, rules=None):
     return replace(instance, earliest=opens, latest=closes), options
 
 
+def choosy_case(seed, customers):
+    """A `day_case` for one small truck, with priorities; and for the least cost with optional stops."""
+    instance, options = day_case(seed, customers)
+    rng = np.random.default_rng([seed, 3])
+    options |= {"trucks": 1, "capacity": 3 + 0.3 * customers}
+    instance = replace(instance, priorities=rng.integers(-1, 3, customers + 1))
+    if options["objective"] == "cost":
+        penalties = np.where(rng.random(customers + 1) < 0.6, rng.uniform(0, 200, customers + 1), np.inf)
+        penalties[2] = np.inf
+        instance = replace(instance, penalties=penalties)
+    return instance, options
+
+
 def fleet_context(instance, parameters):
     """What grasp-fleet is given for one counted iteration."""
     return local_context(ALGORITHMS["grasp-fleet"].method, instance, parameters, SearchSettings())

@@ -30,22 +30,23 @@ _COMMON_PARAMETERS = {
     *("truck_speed", "truck_cost", "truck_wait_cost", "truck_service"),
     *("drone_speed", "drone_cost", "drone_wait_cost", "drone_service"),
 }
-_COMMON_FIELDS = {  # of an instance. Those of the last two rows are labels, and change no plan
+_COMMON_FIELDS = {  # of an instance. Those after the first row are labels, and change no plan
     *("truck", "drone", "coordinates", "geographic", "eligible", "weights", "service_times", "defaults"),
     *("name", "names", "details", "start_time", "clock_changes", "weight_unit"),
     *("source", "assumptions", "warnings", "weights_fault", "rows", "demand_column", "other_readings"),
+    "priorities",  # they matter only where stops are left out
 }
 _COMMON_SETTINGS = {"algorithm", "time_limit", "seed"}
 # These were released for all algorithms, so one that has no use for them only says so in a note.
 _TOLERATED_SETTINGS = {"iterations", "construction", "local_search"}
-_FEATURE_OF_FIELD = {"earliest": "time windows", "latest": "time windows"}
+_FEATURE_OF_FIELD = {"earliest": "time windows", "latest": "time windows", "penalties": "optional stops"}
 
 _ONE_DRONE_FEATURES = ("--rules agatz", "--rules murray-chu", "--loops", "--end", "--driver-cost")
 _FLEET_FEATURES = (
     *_ONE_DRONE_FEATURES,
     *("--rules murray-raj", "--rules sacramento", "--rules practical"),
     *("--trucks", "--drones", "--capacity", "--shift", "--truck-fixed-cost", "time windows"),
-    *("--skip-impossible", "--window-margin", "--max-duration"),
+    *("--skip-impossible", "--window-margin", "--max-duration", "optional stops"),
     *("--battery", "--weight-unit", "--altitude", "--takeoff-speed", "--landing-speed", "--yaw-rate"),
 )
 

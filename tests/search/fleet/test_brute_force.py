@@ -1,10 +1,14 @@
 """grasp-fleet against the optima of tiny fleets, under every rule set and option."""
 
+import math
+
 import naive_fleet
 import pytest
 from fleet_optima import optimum_by_branch_and_bound, optimum_by_enumeration
 from helpers import solve
 from naive_timing import may_put_off
+
+from tspd_ray.model.plan.ranking import priorities_of_required
 
 
 def searched(seed, customers, case=naive_fleet.random_case):
@@ -31,6 +35,27 @@ def test_on_a_day_of_three_customers_it_finds_the_best_of_all_plans_and_timings(
         assert found == pytest.approx(optimum_by_enumeration(instance, parameters)), seed
         gains += found != pytest.approx(optimum_by_enumeration(instance, parameters, naive_fleet.rank))
     assert gains > 6
+
+
+def rank_by_priority(instance, parameters, solution):
+    """With three customers, a weight that grows fourfold with the priority is strict enough."""
+    _, value = naive_fleet.best_timed_rank(instance, parameters, solution)
+    if value == math.inf:
+        return naive_fleet.INVALID
+    return sum(4.0**priority for priority in priorities_of_required(instance, solution.unserved)), value
+
+
+def test_with_priorities_and_optional_stops_it_leaves_out_the_right_ones():
+    partial = 0
+    for seed in range(48):
+        instance, options = naive_fleet.choosy_case(seed, 3)
+        result = solve(instance, algorithm="grasp-fleet", iterations=2, **options)
+        found = rank_by_priority(instance, result.parameters, result.solution)
+        assert found == pytest.approx(
+            optimum_by_enumeration(instance, result.parameters, rank_by_priority)
+        ), seed
+        partial += bool(result.unserved)
+    assert partial > 20
 
 
 @pytest.mark.parametrize(("customers", "seeds"), [(5, range(36)), (6, range(12))], ids=["five", "six"])

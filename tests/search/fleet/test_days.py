@@ -1,9 +1,10 @@
 """Small days whose right plans can be worked out by hand. At 60 km/h, a km takes a minute."""
 
+import numpy as np
 import pytest
 from helpers import solve
 
-from tspd_ray import Instance
+from tspd_ray import InputWarning, Instance, Solution
 
 PAID = {"rules": "practical", "truck_speed": 60, "drone_speed": 60, "driver_cost": 60, "iterations": 1}
 PAID |= {"truck_cost": 1, "drone_cost": 0, "truck_wait_cost": 0, "drone_wait_cost": 0}
@@ -61,3 +62,23 @@ def test_nothing_is_put_off_under_the_papers_rules_without_windows():
     result = solve(instance, drones=3, iterations=1)
     assert len(result.solution.sorties) > 1
     assert not result.solution.routes[0].puts_off
+
+
+def test_one_urgent_stop_is_served_before_any_number_of_others_whatever_the_number_of_priorities():
+    """Each parcel weighs as much as its priority, so the truck has room for the first or for 24 others."""
+    points = np.random.default_rng(0).uniform(0, 10, (61, 2))
+    weights = np.append(np.arange(60), 300)
+    instance = Instance.from_coordinates(points, weights=weights, priorities=weights)
+    with pytest.warns(InputWarning, match="leaves out"):
+        result = solve(instance, **PAID, drones=0, capacity=300 + 59 + 17)
+    assert set(result.solution.truck_route) == {0, 60, 59, 17}
+
+
+@pytest.mark.parametrize(("penalty", "left_out"), [(4, 6), (9, 0)])
+def test_optional_stops_are_served_where_they_pay_only_together(penalty, left_out):
+    """The way to the six and back costs 38."""
+    points = [(0, 0), (1, 0), *((20, 0.01 * stop) for stop in range(6))]
+    instance = Instance.from_coordinates(points, penalties=[np.inf, np.inf, *[penalty] * 6])
+    start = Solution((0, 1, 0), unserved=tuple(range(2, 8)))
+    result = solve(instance, **PAID | {"driver_cost": 0}, drones=0, start_from=start)
+    assert len(result.unserved) == left_out

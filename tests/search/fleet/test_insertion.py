@@ -78,7 +78,14 @@ class Case:
 
     def request(self, cost_above=-math.inf, drone_minute_price=0.0, blink_rate=0.0):
         return InsertionRequest(
-            self.customer, True, self.may_fly, cost_above, drone_minute_price, blink_rate, new_stream(0, 0)
+            self.customer,
+            True,
+            self.may_fly,
+            1e9,
+            cost_above,
+            drone_minute_price,
+            blink_rate,
+            new_stream(0, 0),
         )
 
     def stops(self):

@@ -4,10 +4,11 @@ import naive_fleet
 import numpy as np
 import pytest
 
+from tspd_ray.model.plan.ranking import priorities_of_required
 from tspd_ray.search.fleet.annealer import TypicalLeg
 from tspd_ray.search.fleet.solutions import encode
 
-CASES = pytest.mark.parametrize("case", [naive_fleet.random_case, naive_fleet.day_case], ids=["any", "day"])
+CASES = [naive_fleet.random_case, naive_fleet.day_case, naive_fleet.choosy_case]
 
 
 def random_annealer(case, seed, customers):
@@ -23,9 +24,10 @@ def load_and_check(instance, parameters, annealer, encoded):
     annealer.restart(parameters.drones)
     annealer.load(encoded)
     solution = naive_fleet.current_solution(annealer)
-    unserved, value = naive_fleet.rank(instance, parameters, solution)
-    assert annealer.unassigned_count == unserved
-    assert annealer.best_rank[:2] == ((0,) * unserved, pytest.approx(value, rel=1e-9))
+    _, value = naive_fleet.rank(instance, parameters, solution)
+    unserved = priorities_of_required(instance, solution.unserved)
+    assert annealer.unassigned_count == len(unserved)
+    assert annealer.best_rank[:2] == (unserved, pytest.approx(value, rel=1e-9))
 
     _, least = naive_fleet.best_timed_rank(instance, parameters, solution)
     trades_waits = parameters.drones > 1 and parameters.drone_wait_cost > 0 and parameters.objective == "cost"
@@ -33,7 +35,7 @@ def load_and_check(instance, parameters, annealer, encoded):
     return solution
 
 
-@CASES
+@pytest.mark.parametrize("case", CASES[:2])
 @pytest.mark.parametrize("first_seed", range(0, 120, 24))
 def test_a_random_plan_is_kept_if_any_timing_makes_it_valid_and_else_repaired(case, first_seed):
     valid_with_sorties = 0
@@ -52,7 +54,7 @@ def test_a_random_plan_is_kept_if_any_timing_makes_it_valid_and_else_repaired(ca
     assert valid_with_sorties > 10
 
 
-@CASES
+@pytest.mark.parametrize("case", CASES)
 @pytest.mark.parametrize("first_seed", range(0, 120, 24))
 def test_every_plan_on_the_way_is_valid_and_has_the_evaluators_value(case, first_seed):
     """Loading times each route afresh, so it shows whether the moves' updates have kept up."""

@@ -14,8 +14,11 @@ from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.plan.impossible import impossible_stops
 from tspd_ray.model.plan.quickest import QuickestTrips
+from tspd_ray.model.plan.ranking import required_among
 from tspd_ray.search.data.matrices import VehicleMatrices, read_only
-from tspd_ray.search.data.problem import Floats, Nodes, Problem
+from tspd_ray.search.data.problem import Floats, Ints, Nodes, Problem
+
+OPTIONAL = 0  # the level of a customer that may be left out, at its penalty
 
 _NO_NEIGHBOURS_YET = np.zeros((0, 0), np.uint32)
 _CAPACITY_SLACK = 1e-10  # a share; inside the evaluator's, which adds the weights up in another order
@@ -49,6 +52,9 @@ class Fleet(NamedTuple):
     needs_shortcut: bool  # whether the direct leg to that end is too slow, and a way through stops is not
 
     skipped: int  # the number of impossible customers, if the user has asked to plan without those
+    levels: Ints  # OPTIONAL, or from 1 up the place of its priority among those that occur
+    priorities: Floats  # for each level, not for each node
+    penalties: Floats  # for leaving out an optional customer, and 0 for any other
     weights: Floats
     earliest: Floats  # the window in which a service must start
     latest: Floats
@@ -75,13 +81,18 @@ class Fleet(NamedTuple):
     # These are filled in by `on_matrices`:
     road_neighbours: Nodes = _NO_NEIGHBOURS_YET  # each node's nearest other nodes, the nearest first
     air_neighbours: Nodes = _NO_NEIGHBOURS_YET
-    unassigned_penalty: float = 0.0  # what a search pays for each customer that it leaves out
+    unassigned_penalty: float = 0.0  # what a search pays for leaving out a customer that is not optional
     missing_road_penalty: float = 0.0  # and for each leg without a road
 
     @property
     def has_windows(self) -> bool:
         """Whether any customer has a time window. Kernels cannot ask this."""
         return bool(self.earliest[1:].any() or np.isfinite(self.latest[1:]).any())
+
+    @property
+    def has_optional_stops(self) -> bool:
+        """Whether any customer may be left out at a penalty. Kernels cannot ask this."""
+        return bool((self.levels[1:] == OPTIONAL).any())
 
     @property
     def longest_route(self) -> float:
@@ -104,9 +115,11 @@ def fleet_terms(instance: Instance, parameters: Parameters, slack: float) -> Fle
     if parameters.capacity is not None:  # a closed window keeps a skipped parcel off an empty truck too
         latest = np.where(weights > parameters.capacity, -1.0, latest)
     trips = QuickestTrips(instance, parameters)
+    required = required_among(instance, range(1, instance.customers + 1))
+    levels, priorities = _levels(instance, required)
     skipped = 0
     if instance.skips_impossible:
-        skipped = len(impossible_stops(instance, parameters, range(1, instance.customers + 1)))
+        skipped = len(impossible_stops(instance, parameters, required))
 
     shift = parameters.shift or math.inf
     if end == 0:
@@ -134,6 +147,11 @@ def fleet_terms(instance: Instance, parameters: Parameters, slack: float) -> Fle
         open_end=end is None,
         needs_shortcut=end is not None and not trips.allows(end, trips.direct(end)),
         skipped=skipped,
+        levels=levels,
+        priorities=priorities,
+        penalties=np.zeros(len(levels))
+        if instance.penalties is None
+        else np.nan_to_num(instance.penalties, posinf=0),
         weights=weights,
         earliest=earliest,
         latest=latest + slack,
@@ -154,6 +172,15 @@ def fleet_terms(instance: Instance, parameters: Parameters, slack: float) -> Fle
     )
 
 
+def _levels(instance: Instance, required: list[int]) -> tuple[Ints, Floats]:
+    """The fleet's `levels` and `priorities`."""
+    levels = np.full(instance.customers + 1, OPTIONAL, np.int32)
+    given = np.zeros(len(levels)) if instance.priorities is None else instance.priorities
+    priorities, places = np.unique(given[required], return_inverse=True)
+    levels[required] = 1 + places
+    return levels, np.append(-np.inf, priorities)
+
+
 def _battery(parameters: Parameters, weights: Floats, slack: float) -> tuple[Floats, Floats]:
     """The fleet's `charge` and `drain`. Without a battery, the charge never runs out."""
     if parameters.battery is None:
@@ -168,7 +195,7 @@ def _battery(parameters: Parameters, weights: Floats, slack: float) -> tuple[Flo
 def on_matrices(fleet: Fleet, problem: Problem, truck: VehicleMatrices, drone: VehicleMatrices) -> Fleet:
     """The complete fleet, with its neighbours and penalties. Its arrays are read-only, like a `Problem`'s."""
     assert drone.neighbours_by_time is not None
-    dearest = _dearest_customer(fleet, problem, truck, drone)
+    dearest = _dearest_customer(fleet, problem, truck, drone) + fleet.penalties.max()
     penalty = _UNASSIGNED_IN_CUSTOMERS * dearest * max(1.0, len(truck.time) / 100)
     if penalty == 0:  # everything is free, but customers must still be served
         penalty = 1.0

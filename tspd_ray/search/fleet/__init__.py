@@ -13,6 +13,7 @@ It is extended here to sorties, and mixed with classical moves on the routes. Re
         timing.py        what each event takes where it stands
         passes.py        the forward and backward passes that time a route, and what they put off
         repair.py        makes a changed route valid again
+        priorities.py    how plans compare by the customers that they leave out
         objective.py     the value of a plan, and the penalties that the search adds
 
     A move, in the kernels

@@ -1,5 +1,6 @@
 """One worker's plan, or its part of one, with the kernels that change it."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 
 from tspd_ray.model.plan.ranking import WORST_RANK, Rank
 from tspd_ray.model.plan.solution import Solution
+from tspd_ray.search.data.fleet import OPTIONAL
 from tspd_ray.search.data.problem import Ints
 from tspd_ray.search.fleet import annealing, encoding
 from tspd_ray.search.fleet.annealing import Moves
@@ -65,7 +67,7 @@ class Annealer:
     def restart(self, drones: int) -> None:
         """Forget the best plan, and go on from the current one with so many drones on each truck."""
         self._state["drones"] = drones
-        self._state["best_unassigned"] = len(self.members) + 1  # which any plan beats
+        self._state["best_value"] = math.inf
         self.reset_penalties()
 
     def restart_from(self, drones: int, *plans: EncodedPlan) -> None:
@@ -81,8 +83,9 @@ class Annealer:
         return int(self._state["drones"])
 
     def reset_penalties(self) -> None:
-        """Make all customers equally dear to leave out, however long some have been unassigned."""
-        self.plan.penalties[:] = self.fleet.unassigned_penalty
+        """Make all but the optional customers equally dear to leave out, however long they have been."""
+        fleet = self.fleet
+        self.plan.penalties[:] = np.where(fleet.levels == OPTIONAL, fleet.penalties, fleet.unassigned_penalty)
 
     def allow_overtime(self, share: float, weight: float) -> None:
         """Let routes overrun the shift and the working time by a share. Such a plan is never the best.
@@ -147,8 +150,16 @@ class Annealer:
 
     @property
     def unassigned_count(self) -> int:
-        """How many members the current plan leaves out."""
-        return int(self._state["unassigned_count"])
+        """How many members the current plan leaves out, without the optional ones."""
+        return int(self._state["unassigned_count"] - self.plan.left_out[OPTIONAL])
+
+    @property
+    def left_out(self) -> tuple[float, ...]:
+        """Their priorities, as a `Rank` has them."""
+        return self._priorities_of(self.plan.left_out)
+
+    def _priorities_of(self, counts: Ints) -> tuple[float, ...]:
+        return tuple(self.fleet.priorities[:OPTIONAL:-1].repeat(counts[:OPTIONAL:-1]).tolist())
 
     @property
     def has_unused_truck(self) -> bool:
@@ -175,7 +186,8 @@ class Annealer:
         total = measure(self.problem, self.fleet, self.plan).total
         if self._balances_routes:
             total += TUNING.balance_weight * self.longest_route
-        total += self.unassigned_count * self.fleet.unassigned_penalty
+        # Roughly by priority, which is enough to steer by. The best plan is chosen by the exact rank.
+        total += self.plan.left_out @ np.arange(len(self.plan.left_out)) ** 2 * self.fleet.unassigned_penalty
         return total / self.typical_leg.cost
 
     # The best plan
@@ -183,10 +195,9 @@ class Annealer:
     @property
     def best_rank(self) -> Rank:
         """The best plan's rank; the worst of all until there has been a plan without a missing road."""
-        unassigned = int(self._state["best_unassigned"])
-        if unassigned > len(self.members):
+        if self._state["best_value"] == math.inf:
             return WORST_RANK
-        return Rank((0.0,) * unassigned, float(self._state["best_value"]))
+        return Rank(self._priorities_of(self.plan.best_left_out), float(self._state["best_value"]))
 
     def best_plan(self) -> EncodedPlan:
         """A copy of the best plan, or of the current one while there is no best."""

@@ -15,12 +15,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tspd_ray.search.compiling import inlined, kernel, signed
-from tspd_ray.search.data.fleet import Fleet
+from tspd_ray.search.data.fleet import OPTIONAL, Fleet
 from tspd_ray.search.data.problem import Ints, Problem
 from tspd_ray.search.fleet.encoding import write
 from tspd_ray.search.fleet.events import Plan
 from tspd_ray.search.fleet.objective import measure
-from tspd_ray.search.fleet.recreate import Terms, draw_blink_rate, recreate
+from tspd_ray.search.fleet.priorities import more_left_out_than_best
+from tspd_ray.search.fleet.recreate import Terms, draw_blink_rate, draw_forcing, recreate
 from tspd_ray.search.fleet.repair import repair_route
 from tspd_ray.search.fleet.route_moves import route_move, swap_customers
 from tspd_ray.search.fleet.ruin import ruin
@@ -62,12 +63,13 @@ def anneal(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, moves: Mo
             drone_minute_price = moves.most_drone_minute_price * uniform(stream) ** 2
             # A blink could skip the only place where a lone customer fits.
             blink_rate = 0.0 if only_inserts else draw_blink_rate(plan, stream)
-            terms = Terms(drone_minute_price, blink_rate, threshold)
+            forces_optional = not only_inserts and draw_forcing(plan, stream)
+            terms = Terms(drone_minute_price, blink_rate, forces_optional, threshold)
             accepted = recreate(problem, fleet, plan, stream, terms)
         if state.unassigned_count > 0:
             _raise_penalties(fleet, plan, moves.penalty_growth)
         if accepted:
-            accept_move(plan)
+            accept_move(fleet, plan)
         else:
             undo_move(plan)
 
@@ -120,21 +122,23 @@ def _raise_penalties(fleet: Fleet, plan: Plan, growth: float) -> None:
     ceiling = fleet.missing_road_penalty / 2  # it must never pay to serve one over a missing road
     for turn in range(plan.state[0].pool_size):
         customer = signed(plan.pool[turn])
-        if is_unassigned(plan, customer):
+        if is_unassigned(plan, customer) and fleet.levels[customer] != OPTIONAL:
             plan.penalties[customer] = min(plan.penalties[customer] + growth, ceiling)
 
 
 @inlined
 def _keep_if_best(problem: Problem, fleet: Fleet, plan: Plan, best: Ints) -> None:
-    """Record a valid plan that leaves out fewer customers than the best, or as many at a lower value."""
+    """Record a valid plan that leaves out less than the best, or as much at a lower value."""
     state = plan.state[0]
-    if state.unassigned_count > state.best_unassigned:
+    more_left_out = more_left_out_than_best(plan) if state.best_value < np.inf else -1
+    if more_left_out > 0:
         return
     to_beat = np.inf
-    if state.unassigned_count == state.best_unassigned:
+    if more_left_out == 0:
         to_beat = state.best_value * (1 - _ROUNDING)
     value = measure(problem, fleet, plan).value
     if value < to_beat:
-        state.best_unassigned = state.unassigned_count
+        for level in range(len(plan.left_out)):
+            plan.best_left_out[level] = plan.left_out[level]
         state.best_value = value
         state.best_length = write(plan, best)

@@ -28,7 +28,7 @@ from tspd_ray.search.randomness import below
 def best_insertion(problem: Problem, fleet: Fleet, plan: Plan, request: InsertionRequest) -> Insertion:
     """The cheapest insertion that is found. It is NOWHERE if none beats the penalty for leaving it out."""
     state = plan.state[0]
-    best = Insertion(plan.penalties[request.customer], NOWHERE, NOWHERE)
+    best = Insertion(request.cost_below, NOWHERE, NOWHERE)
     best, near_routes = _try_near_legs(problem, fleet, plan, request, best)
     if request.by_drone:
         best = _try_near_launches(problem, fleet, plan, request, best)

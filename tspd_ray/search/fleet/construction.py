@@ -39,6 +39,7 @@ def construct_routes(
         and fleet.returns_to_depot
         and annealer.unassigned_count == 0
         and not fleet.earliest.any()
+        and not fleet.has_optional_stops
     )
     yield from annealer.insert_unassigned(tour.order[1:-1])
     annealer.typical_leg = _typical_leg(problem, annealer.current_plan())

@@ -96,6 +96,7 @@ def load(problem: Problem, fleet: Fleet, plan: Plan, encoded: EncodedPlan) -> No
     """Make the encoded plan the accepted one. Members that it lacks or that break a limit are unassigned."""
     state = plan.state[0]
     state.unassigned_count = 0
+    plan.left_out[:] = 0
     state.route_count = 1
     state.spare_route = 0
     for customer in range(plan.nodes):
@@ -111,7 +112,7 @@ def load(problem: Problem, fleet: Fleet, plan: Plan, encoded: EncodedPlan) -> No
     state.pool_size = 0
     for turn in range(state.member_count):
         add_to_pool(plan, signed(plan.members[turn]))
-    accept_move(plan)
+    accept_move(fleet, plan)
 
 
 @inlined

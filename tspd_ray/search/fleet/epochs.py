@@ -94,13 +94,13 @@ class _GroupTask:
         annealer.typical_leg = self.typical_leg
         annealer.restart(self.drones)
         annealer.load(self.group.routes)
-        unassigned_before = annealer.unassigned_count
+        left_out_before = annealer.left_out
         while time.monotonic() < context.deadline:
             annealer.anneal(
                 annealer.moves_per_call, self.temperature, self.penalties_grow, self.longest_route
             )
             yield
-        if annealer.unassigned_count > unassigned_before:
+        if annealer.left_out > left_out_before:
             annealer.load(annealer.best_plan())
         return _AnnealedGroup(self.number, annealer.current_plan(), annealer.energy(), annealer.moves_tried)
 

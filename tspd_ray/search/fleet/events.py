@@ -90,7 +90,6 @@ _STATE = np.dtype(
         ("balance_target", "f8"),
         ("balance_weight", "f8"),
         # The best plan so far:
-        ("best_unassigned", "i8"),
         ("best_value", "f8"),
         ("best_length", "i8"),  # the number of its codes; see `encoding.py`
     ]
@@ -106,7 +105,9 @@ class Plan(NamedTuple):
     members: Ints  # the customers to plan: all, or those of one worker's part
     unassigned: Ints  # the members that the accepted plan leaves out
     unassigned_slot: Ints  # for each customer, its place in that list, or NOWHERE
-    penalties: Floats  # for each customer, what leaving it out costs
+    left_out: Ints  # for each of the fleet's levels, how many of those have it
+    best_left_out: Ints  # the same for the best plan so far
+    penalties: Floats  # for each customer, what the search pays for leaving it out
     pool: Ints  # the customers that the move has taken out, and will try to insert
     pool_keys: Floats  # by which those are sorted
     changed: Ints  # the routes that the move has changed
@@ -130,6 +131,8 @@ def new_plan(fleet: Fleet, trucks: int, members: Ints) -> Plan:
         members=np.array(members, np.int32),
         unassigned=np.zeros(nodes, np.int32),
         unassigned_slot=np.zeros(nodes, np.int32),
+        left_out=np.zeros(len(fleet.priorities), np.int32),
+        best_left_out=np.zeros(len(fleet.priorities), np.int32),
         penalties=np.zeros(nodes),
         pool=np.zeros(nodes, np.int32),
         pool_keys=np.zeros(nodes),

@@ -65,6 +65,7 @@ class InsertionRequest(NamedTuple):
     customer: int
     by_truck: bool  # whether to try legs
     by_drone: bool  # whether to try sorties
+    cost_below: float  # what leaving it out costs
     cost_above: float  # insertions that cost this or less were tried already, and refused
     drone_minute_price: float  # an opportunity cost: a drone that is away cannot serve others
     blink_rate: float  # the chance of skipping an insertion, as in SISR, so that the greedy choices vary

@@ -12,10 +12,11 @@ from tspd_ray.search.compiling import inlined, kernel, signed
 from tspd_ray.search.data.fleet import Fleet
 from tspd_ray.search.data.problem import Problem
 from tspd_ray.search.fleet.events import FINISH_OF_EMPTY_ROUTE, Event, Plan, event_at, finish_of, is_used
+from tspd_ray.search.fleet.priorities import penalties_of_optional
 
 
 class Measures(NamedTuple):
-    """Two figures of a plan's routes. Neither counts the unassigned customers."""
+    """Two figures of a plan's routes. Of the unassigned customers, they count only the optional ones."""
 
     value: float  # the objective; infinite if a route has overtime or needs a missing road
     total: float  # the sum of the routes' values and their penalties for overtime
@@ -26,7 +27,7 @@ def measure(problem: Problem, fleet: Fleet, plan: Plan) -> Measures:
     """Add up the routes, from their finishes."""
     state = plan.state[0]
     largest = 0.0
-    total = 0.0
+    total = penalties_of_optional(fleet, plan)
     has_overtime = False
     for route in range(state.route_count):
         finish = event_at(plan, finish_of(plan, route))

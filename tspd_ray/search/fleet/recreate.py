@@ -3,10 +3,11 @@
 The pool is sorted, and its customers go back one by one, each at its cheapest insertion. A customer that
 fits nowhere stays unassigned, at a penalty.
 
-Greedy insertion alone would miss three kinds of plan, so each is forced now and then:
+Greedy insertion alone would miss four kinds of plan, so each is forced now and then:
 
 - A sortie needs stops to leave from. So some customers go first, and by truck if they can (`_sort_pool`).
 - A further truck pays only with several customers. So the first may seed a route (`_seeds_route`).
+- So does the way to some optional customers. So some moves insert those whatever their penalties.
 - A tiny plan has few cheapest insertions, which need not add up to the best plan. So some moves on one
   blink at half of them.
 """
@@ -16,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tspd_ray.search.compiling import helper, inlined, signed
-from tspd_ray.search.data.fleet import Fleet
+from tspd_ray.search.data.fleet import OPTIONAL, Fleet
 from tspd_ray.search.data.problem import Problem
 from tspd_ray.search.fleet.candidates import best_insertion
 from tspd_ray.search.fleet.events import (
@@ -42,6 +43,7 @@ from tspd_ray.search.fleet.events import (
 from tspd_ray.search.fleet.insertion import Insertion, InsertionRequest
 from tspd_ray.search.fleet.objective import change_in_routes
 from tspd_ray.search.fleet.passes import backward_pass, close_route, forward_pass, release_launches
+from tspd_ray.search.fleet.priorities import LOWEST, is_priority_at_stake, more_left_out_by_move
 from tspd_ray.search.fleet.timing import describe
 from tspd_ray.search.fleet.transaction import is_unassigned, mark_changed, renew_spare
 from tspd_ray.search.fleet.tuning import TUNING
@@ -49,6 +51,7 @@ from tspd_ray.search.randomness import Stream, below, uniform
 
 # The orders of the pool, as in `TUNING.order_weights`
 _FAR_FIRST, _NEAR_FIRST, _HEAVY_FIRST, _NARROW_FIRST, _RANDOM_ORDER = range(5)
+_URGENT_FIRST = 5  # and one that is drawn only while customers compete for a place
 _TOTAL_ORDER_WEIGHT = sum(TUNING.order_weights)
 _WIDEST_WINDOW = 1e9  # minutes; finite, so that the noise also shuffles the customers without a window
 
@@ -58,6 +61,7 @@ class Terms(NamedTuple):
 
     drone_minute_price: float  # see `InsertionRequest`
     blink_rate: float
+    forces_optional: bool  # whether optional customers are inserted even where that costs more than it saves
     threshold: float  # the move is accepted if it raises the value by less
 
 
@@ -70,24 +74,31 @@ def draw_blink_rate(plan: Plan, stream: Stream) -> float:
     return TUNING.blink_rate
 
 
+@inlined
+def draw_forcing(plan: Plan, stream: Stream) -> bool:
+    """Draw a move's `forces_optional`."""
+    return plan.left_out[OPTIONAL] > 0 and uniform(stream) < TUNING.forcing_share
+
+
 @helper
 def recreate(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, terms: Terms) -> bool:
     """Insert the pool's customers. Returns whether the whole move stays below the threshold.
 
-    The value includes the penalties. If the answer is clear before the end, the rest is not inserted.
+    The value includes the penalties, and priorities come before it. If the answer is clear before the end,
+    the rest is not inserted.
     """
     state = plan.state[0]
+    drone_minute_price, blink_rate, forces_optional, threshold = terms
+    # An insertion seldom lowers the value, unless it bridges a missing road.
+    may_give_up = problem.no_road_cost == np.inf and blink_rate < TUNING.high_blink_rate
     change_in_penalties = 0.0
     for turn in range(state.pool_size):
         customer = signed(plan.pool[turn])
         if is_unassigned(plan, customer):
             change_in_penalties -= plan.penalties[customer]
+            may_give_up = may_give_up and fleet.levels[customer] <= LOWEST
 
     truck_first_count = _sort_pool(problem, fleet, plan, stream)
-    drone_minute_price, blink_rate, threshold = terms
-    # An insertion seldom lowers the value, unless it bridges a missing road.
-    may_give_up = problem.no_road_cost == np.inf and blink_rate < TUNING.high_blink_rate
-
     for turn in range(state.pool_size):
         if may_give_up and change_in_penalties + change_in_routes(problem, fleet, plan) > threshold:
             return False
@@ -96,6 +107,7 @@ def recreate(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, terms: 
             customer=customer,
             by_truck=True,
             by_drone=turn >= truck_first_count and _may_fly(problem, plan, customer),
+            cost_below=max(plan.penalties[customer], fleet.unassigned_penalty * forces_optional),
             cost_above=-np.inf,
             drone_minute_price=drone_minute_price,
             blink_rate=blink_rate,
@@ -104,7 +116,11 @@ def recreate(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, terms: 
         as_seed = turn == 0 and _seeds_route(plan, stream)
         if not _insert_customer(problem, fleet, plan, request, as_seed):
             change_in_penalties += plan.penalties[customer]
-    return change_in_penalties + change_in_routes(problem, fleet, plan) < threshold
+    change = change_in_penalties + change_in_routes(problem, fleet, plan)
+    more_left_out = more_left_out_by_move(fleet, plan)
+    if more_left_out == 0:
+        return change < threshold
+    return more_left_out < 0 and change_in_routes(problem, fleet, plan) < fleet.missing_road_penalty / 2
 
 
 @inlined
@@ -126,14 +142,14 @@ def _insert_customer(
     problem: Problem, fleet: Fleet, plan: Plan, request: InsertionRequest, as_seed: bool
 ) -> bool:
     """Make the cheapest insertion that the forward pass allows. Returns whether there was one."""
-    customer, by_truck, by_drone, cost_above, drone_minute_price, blink_rate, stream = request
+    customer, by_truck, by_drone, cost_below, cost_above, drone_minute_price, blink_rate, stream = request
     for attempt in range(TUNING.insertion_attempts):
         if as_seed and attempt == 0:
             spare_end = last_stop_of(plan, plan.state[0].spare_route)
             insertion = Insertion(-np.inf, predecessor(plan, spare_end), NOWHERE)
         else:
             narrowed = InsertionRequest(
-                customer, by_truck, by_drone, cost_above, drone_minute_price, blink_rate, stream
+                customer, by_truck, by_drone, cost_below, cost_above, drone_minute_price, blink_rate, stream
             )
             insertion = best_insertion(problem, fleet, plan, narrowed)
 
@@ -207,6 +223,8 @@ def _sort_pool(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream) -> in
     The pool is left as those, and then the others, each part in an order that is drawn for this move.
     """
     order = _draw_order(stream)
+    if is_priority_at_stake(fleet, plan) and uniform(stream) < TUNING.by_priority_share:
+        order = _URGENT_FIRST
     keeps_vehicles = uniform(stream) < TUNING.keep_vehicles_share
     intensity = uniform(stream)
     truck_first_count = 0
@@ -254,6 +272,8 @@ def _sort_key(problem: Problem, fleet: Fleet, customer: int, order: int, noise: 
     """The customer's key in this order; the least goes first. The `noise` is a random fraction."""
     if order == _RANDOM_ORDER:
         return noise
+    if order == _URGENT_FIRST:
+        return noise - fleet.levels[customer]
     if order == _FAR_FIRST:
         key = -problem.truck_times[0, customer]
     elif order == _NEAR_FIRST:

@@ -16,7 +16,7 @@ Each kind also puts a few unassigned neighbours into the pool, since there may n
 """
 
 from tspd_ray.search.compiling import inlined, signed
-from tspd_ray.search.data.fleet import Fleet
+from tspd_ray.search.data.fleet import OPTIONAL, Fleet
 from tspd_ray.search.fleet.events import (
     ARRIVE,
     Plan,
@@ -49,7 +49,9 @@ def ruin(fleet: Fleet, plan: Plan, stream: Stream, centre: int, size: int) -> No
     for turn in range(1 + len(neighbours)):
         customer = centre if turn == 0 else signed(neighbours[turn - 1])
         if not is_routed(plan, customer):
-            if is_unassigned(plan, customer) and retried < TUNING.most_retried:
+            # Optional customers may pay only together, so more of them are retried.
+            most_retried = size if fleet.levels[customer] == OPTIONAL else TUNING.most_retried
+            if is_unassigned(plan, customer) and retried < most_retried:
                 add_to_pool(plan, customer)
                 retried += 1
             continue

@@ -8,6 +8,7 @@ for the routes that it touches, however many others there are.
 from typing import Any
 
 from tspd_ray.search.compiling import helper, inlined, signed, unsigned
+from tspd_ray.search.data.fleet import Fleet
 from tspd_ray.search.fleet.events import (
     ARRIVE,
     NOWHERE,
@@ -69,10 +70,10 @@ def remove_customer(plan: Plan, customer: int) -> None:
 
 
 @helper
-def accept_move(plan: Plan) -> None:
+def accept_move(fleet: Fleet, plan: Plan) -> None:
     """Keep the move. Those of the pool that it has not inserted are unassigned from now on."""
     for turn in range(plan.state[0].pool_size):
-        _update_unassigned(plan, signed(plan.pool[turn]))
+        _update_unassigned(fleet, plan, signed(plan.pool[turn]))
     _close_move(plan, plan.events, plan.accepted)
 
 
@@ -88,7 +89,7 @@ def undo_move(plan: Plan) -> None:
 
 
 @inlined
-def _update_unassigned(plan: Plan, customer: int) -> None:
+def _update_unassigned(fleet: Fleet, plan: Plan, customer: int) -> None:
     """Add the customer to the list of the unassigned, or take it off, to agree with the routes."""
     state = plan.state[0]
     slot = plan.unassigned_slot[customer]
@@ -97,8 +98,10 @@ def _update_unassigned(plan: Plan, customer: int) -> None:
         plan.unassigned[state.unassigned_count] = customer
         plan.unassigned_slot[customer] = state.unassigned_count
         state.unassigned_count += 1
+        plan.left_out[fleet.levels[customer]] += 1
     elif slot != NOWHERE and routed:
         state.unassigned_count -= 1
+        plan.left_out[fleet.levels[customer]] -= 1
         last = plan.unassigned[state.unassigned_count]
         plan.unassigned[slot] = last
         plan.unassigned_slot[last] = slot

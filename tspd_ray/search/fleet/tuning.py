@@ -66,6 +66,8 @@ class Tuning(NamedTuple):
     penalty_growth_share: float = 0.4  # of a cooling, after which the penalties are all alike again
     unassigned_centre_one_in: int = 3  # one move in so many is a ruin around an unassigned customer
     most_retried: int = 3  # unassigned customers that one ruin adds to the pool
+    by_priority_share: float = 0.5  # of the moves that could make room for one, in which the urgent go first
+    forcing_share: float = 0.2  # of the moves, that insert optional customers whatever their penalties
 
     # The soft shift (cooling.py)
     allowed_overtime: float = 0.15  # the share of the shift by which a route may overrun it while cooling
