@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import solve
 
-from tspd_ray import InputWarning, Instance, Solution
+from tspd_ray import InputWarning, Instance, Solution, matrices
 
 PAID = {"rules": "practical", "truck_speed": 60, "drone_speed": 60, "driver_cost": 60, "iterations": 1}
 PAID |= {"truck_cost": 1, "drone_cost": 0, "truck_wait_cost": 0, "drone_wait_cost": 0}
@@ -82,3 +82,31 @@ def test_optional_stops_are_served_where_they_pay_only_together(penalty, left_ou
     start = Solution((0, 1, 0), unserved=tuple(range(2, 8)))
     result = solve(instance, **PAID | {"driver_cost": 0}, drones=0, start_from=start)
     assert len(result.unserved) == left_out
+
+
+def care_home(**columns):
+    """Stops 1 to 3 are at one address, and each service takes five minutes."""
+    points = [(0, 0), (6, 0), (6, 0), (6, 0), (6, 2)]
+    return Instance.from_coordinates(points, service_times=[5] * 5, **{"eligible": [0, 1, 1, 1, 0]} | columns)
+
+
+def flown(instance, **options):
+    return {sortie.customer for sortie in solve(instance, **PAID | options).solution.sorties}
+
+
+def test_a_drone_does_not_fly_to_where_a_truck_serves():
+    with_box = care_home(eligible=[0, 0, 1, 1, 0])
+    assert flown(with_box, rules="agatz", drones=2)
+    assert flown(with_box, drones=2) == set()
+    assert solve(with_box, **PAID).solution.truck_route.index(4) in (1, 4)
+    assert flown(care_home(), drones=1) in (set(), {1, 2, 3})
+    assert flown(care_home(), drones=3, truck_cost=9) == {1, 2, 3}
+
+    km, _ = matrices(with_box, with_box.parameters())
+    by_matrix = Instance.from_matrices(truck_distance=km, drone_distance=km, eligible=with_box.eligible)
+    assert flown(by_matrix, drones=2, truck_service=5, drone_service=5) == set()
+
+
+def test_rows_at_one_address_whose_windows_do_not_overlap_are_two_visits():
+    windows = {"earliest": [0, 0, 0, 200, 0], "latest": [600, 30, 60, 230, 600]}
+    assert flown(care_home(eligible=[0, 0, 1, 1, 0], **windows), trucks=2, truck_cost=9) == {3}

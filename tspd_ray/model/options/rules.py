@@ -24,6 +24,7 @@ class RuleSet(NamedTuple):
     depot_to_depot: bool = True  # whether a sortie may both start and end at the depot
     lands_at_depot: bool = False  # at the route's end only the flight is limited, and not the wait
     puts_off: bool = False  # whether a search may put a launch off, as it always may where there are windows
+    joins_addresses: bool = False  # whether a search takes the rows at one address for one visit
     earth_radius: float | None = None  # km, of the drone's great circles, where it is not the mean one
 
 
@@ -53,6 +54,7 @@ RULE_SETS: dict[Rules, RuleSet] = {
         loops=True,
         endurance_rule="airborne",
         battery="optional",
+        joins_addresses=True,
         puts_off=True,
     ),
 }

@@ -105,15 +105,15 @@ def recreate(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, terms: 
         customer = signed(plan.pool[turn])
         request = InsertionRequest(
             customer=customer,
-            by_truck=True,
-            by_drone=turn >= truck_first_count and _may_fly(problem, plan, customer),
+            by_truck=not _visit_has(fleet, plan, customer, RECOVER),
+            by_drone=turn >= truck_first_count and _may_fly(problem, fleet, plan, customer),
             cost_below=max(plan.penalties[customer], fleet.unassigned_penalty * forces_optional),
             cost_above=-np.inf,
             drone_minute_price=drone_minute_price,
             blink_rate=blink_rate,
             stream=stream,
         )
-        as_seed = turn == 0 and _seeds_route(plan, stream)
+        as_seed = turn == 0 and request.by_truck and _seeds_route(plan, stream)
         if not _insert_customer(problem, fleet, plan, request, as_seed):
             change_in_penalties += plan.penalties[customer]
     change = change_in_penalties + change_in_routes(problem, fleet, plan)
@@ -124,8 +124,21 @@ def recreate(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, terms: 
 
 
 @inlined
-def _may_fly(problem: Problem, plan: Plan, customer: int) -> bool:
-    return plan.state[0].drones > 0 and problem.eligible[customer]
+def _may_fly(problem: Problem, fleet: Fleet, plan: Plan, customer: int) -> bool:
+    has_drone = plan.state[0].drones > 0 and problem.eligible[customer]
+    return has_drone and not _visit_has(fleet, plan, customer, SERVE)
+
+
+@inlined
+def _visit_has(fleet: Fleet, plan: Plan, customer: int, kind: int) -> bool:
+    """Whether another customer of this one's visit has a task of this kind: a service, or a recovery."""
+    other = signed(fleet.same_visit[customer])
+    while other != customer:
+        task = event_at(plan, second_event(other))
+        if task.route != NOWHERE and task.kind == kind:
+            return True
+        other = signed(fleet.same_visit[other])
+    return False
 
 
 @inlined
@@ -157,7 +170,7 @@ def _insert_customer(
             if insert(problem, fleet, plan, customer, insertion):
                 return True
             cost_above = insertion.cost  # the next cheapest, then
-        elif not by_drone and _may_fly(problem, plan, customer):  # no truck can take it after all
+        elif not by_drone and _may_fly(problem, fleet, plan, customer):  # no truck can take it after all
             by_truck = False
             by_drone = True
             cost_above = -np.inf
