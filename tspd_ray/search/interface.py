@@ -29,6 +29,7 @@ class SearchContext:
     # A solve shows a saving, and keeps its best plan if it is interrupted. A sweep's run does neither, so
     # it spends none of its time limit on them. This is only set under a time limit.
     is_solve: bool = False
+    for_ties: tuple[Problem, Fleet] | None = None  # of a fleet for the least time: both for the least cost
 
     @property
     def customers(self) -> int:

@@ -36,6 +36,10 @@ class SearchSpec:
         fleet = None
         if self.costs.fleet is not None:
             fleet = on_matrices(self.costs.fleet, problem, truck, drone)
+        for_ties = None
+        if self.costs.for_ties is not None and self.costs.for_ties.fleet is not None:
+            by_cost = assemble(truck, drone, self.costs.for_ties)
+            for_ties = by_cost, on_matrices(self.costs.for_ties.fleet, by_cost, truck, drone)
         return SearchContext(
             problem,
             truck.symmetric,
@@ -46,6 +50,7 @@ class SearchSpec:
             fleet,
             self.own,
             self.is_solve,
+            for_ties,
         )
 
 

@@ -1,6 +1,7 @@
 """grasp-fleet against the optima of tiny fleets, under every rule set and option."""
 
 import math
+from dataclasses import replace
 
 import naive_fleet
 import pytest
@@ -35,6 +36,15 @@ def test_on_a_day_of_three_customers_it_finds_the_best_of_all_plans_and_timings(
         assert found == pytest.approx(optimum_by_enumeration(instance, parameters)), seed
         gains += found != pytest.approx(optimum_by_enumeration(instance, parameters, naive_fleet.rank))
     assert gains > 6
+
+
+def test_of_the_quickest_plans_it_finds_the_cheapest():
+    for seed in range(1, 41, 2):
+        instance, options = naive_fleet.day_case(seed, 3)
+        result = solve(instance, algorithm="grasp-fleet", iterations=4, **options)
+        as_quick = replace(result.parameters, objective="cost", shift=result.value)
+        found = len(result.unserved), result.schedule.totals.cost
+        assert found == pytest.approx(optimum_by_enumeration(instance, as_quick)), seed
 
 
 def rank_by_priority(instance, parameters, solution):

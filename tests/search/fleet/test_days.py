@@ -110,3 +110,17 @@ def test_a_drone_does_not_fly_to_where_a_truck_serves():
 def test_rows_at_one_address_whose_windows_do_not_overlap_are_two_visits():
     windows = {"earliest": [0, 0, 0, 200, 0], "latest": [600, 30, 60, 230, 600]}
     assert flown(care_home(eligible=[0, 0, 1, 1, 0], **windows), trucks=2, truck_cost=9) == {3}
+
+
+@pytest.mark.parametrize("budget", [{"iterations": 1}, {"time_limit": 1.0}], ids=["counted", "timed"])
+def test_one_late_window_does_not_send_a_truck_to_each_customer(budget):
+    """Its service ends the day whatever the others do, so they are best served on the way."""
+    points = np.random.default_rng(0).uniform(-8, 8, (11, 2))
+    instance = Instance.from_coordinates(points, earliest=[0, 400, *[0] * 9])
+    options = {"trucks": "any", "truck_speed": 60, "truck_wait_cost": 0, **budget}
+    finish = 400 + np.abs(points[1] - points[0]).sum()
+    cheapest = solve(instance, **options, drones=0, shift=finish)
+    quickest = solve(instance, **options, drones=0, objective="time")
+    assert (quickest.value, quickest.schedule.totals.cost) == pytest.approx((finish, cheapest.value))
+    with_drone = solve(instance, **options, objective="time")
+    assert with_drone.truck_only_cost == pytest.approx(cheapest.value)

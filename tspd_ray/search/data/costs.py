@@ -38,6 +38,7 @@ class CostModel(NamedTuple):
     loops: bool = False  # as in `Variant`
     preparation: float = 0.0
     fleet: Fleet | None = None  # the fleets' search has its rules in here, and no `Variant`
+    for_ties: "CostModel | None" = None  # of a fleet for the least time: the same for the least cost
 
 
 class _Prices(NamedTuple):
@@ -50,8 +51,8 @@ class _Prices(NamedTuple):
     drone_wait_minute: float
 
     @classmethod
-    def of(cls, parameters: Parameters) -> "_Prices":
-        if parameters.objective == "time":
+    def of(cls, parameters: Parameters, by_time: bool) -> "_Prices":
+        if by_time:
             return cls(0.0, 0.0, route_minute=1.0, truck_wait_minute=0.0, drone_wait_minute=0.0)
         return cls(
             truck_km=parameters.truck_cost,
@@ -64,12 +65,37 @@ class _Prices(NamedTuple):
 
 def cost_model(instance: Instance, parameters: Parameters, layout: MatrixLayout) -> CostModel:
     """The run's factors and limits, for matrices of this layout."""
+    by_time = parameters.objective == "time"
+    costs = _papers_costs(instance, parameters, layout, by_time)
+    if not layout.for_fleets:
+        return costs._replace(loops=bool(parameters.loops), preparation=parameters.preparation)
+    fleet = fleet_terms(instance, parameters, _slack(parameters))
+    if not by_time:
+        return costs._replace(fleet=fleet)
+    fleet_for_ties = fleet._replace(by_time=False, breaks_ties=True, fixed_cost=parameters.truck_fixed_cost)
+    for_ties = _papers_costs(instance, parameters, layout, by_time=False)._replace(fleet=fleet_for_ties)
+    return costs._replace(fleet=fleet, for_ties=for_ties)
+
+
+def _slack(parameters: Parameters) -> float:
+    """The minutes that are added to each limit.
+
+    They are a little inside the evaluator's tolerance, so that rounding cannot make it reject a plan; and
+    fewer for an endurance under a minute, so that the unit of time does not decide which sorties are allowed.
+    """
+    return 0.999 * LIMIT_TOLERANCE * min(1.0, parameters.endurance)
+
+
+def _papers_costs(
+    instance: Instance, parameters: Parameters, layout: MatrixLayout, by_time: bool
+) -> CostModel:
+    """The fields that the paper's problem has, for one of the two objectives."""
     detour = parameters.detour if instance.truck.metric else 1.0
     truck_km, truck_minutes = _unit_factors(instance.truck, parameters.truck_speed, detour)
     stretch = drone_stretch(instance, parameters)
     drone_km, drone_minutes = _unit_factors(instance.drone, parameters.drone_speed, stretch)
-    prices = _Prices.of(parameters)
-    if layout.blend is None:
+    prices = _Prices.of(parameters, by_time)
+    if layout.blend is None or by_time:
         truck_cost_factor = truck_km * prices.truck_km + prices.route_minute * truck_minutes
     else:  # the matrix holds the costs themselves
         truck_cost_factor = 1.0
@@ -77,12 +103,10 @@ def cost_model(instance: Instance, parameters: Parameters, layout: MatrixLayout)
     nodes = layout.nodes(instance.customers + 1)
     eligible = instance.drone_may_serve(parameters)[nodes]
     eligible[0] = False  # the end of the route, which may be a customer
-    # A little inside the evaluator's tolerance, so that rounding cannot make it reject a plan; and less
-    # for an endurance under a minute, so that the unit of time does not decide which sorties are allowed.
-    slack = 0.999 * LIMIT_TOLERANCE * min(1.0, parameters.endurance)
+    slack = _slack(parameters)
 
-    costs = CostModel(
-        by_time=parameters.objective == "time",
+    return CostModel(
+        by_time=by_time,
         truck_cost_factor=truck_cost_factor,
         truck_time_factor=truck_minutes,
         drone_cost_factor=drone_km * prices.drone_km,
@@ -98,9 +122,6 @@ def cost_model(instance: Instance, parameters: Parameters, layout: MatrixLayout)
         fly_limit=parameters.fly_limit + slack,
         drive_limit=parameters.drive_limit + slack,
     )
-    if layout.for_fleets:
-        return costs._replace(fleet=fleet_terms(instance, parameters, slack))
-    return costs._replace(loops=bool(parameters.loops), preparation=parameters.preparation)
 
 
 def assemble(truck: VehicleMatrices, drone: VehicleMatrices, costs: CostModel) -> Problem:

@@ -42,6 +42,7 @@ class Fleet(NamedTuple):
     trucks: int  # the most that may be used
     drones: int  # on each truck
     by_time: bool  # whether the objective is the end of the longest route, and not the cost
+    breaks_ties: bool  # whether the cost is lowered only among the plans of the least time
     fixed_cost: float  # of each truck that is used
     capacity: float
     shift: float  # the latest end of a route
@@ -138,6 +139,7 @@ def fleet_terms(instance: Instance, parameters: Parameters, slack: float) -> Fle
         trucks=int(min(parameters.most_trucks, max(1, instance.customers))),
         drones=parameters.drones,
         by_time=by_time,
+        breaks_ties=False,
         fixed_cost=0.0 if by_time else parameters.truck_fixed_cost,
         capacity=math.inf if parameters.capacity is None else parameters.capacity * (1 + _CAPACITY_SLACK),
         shift=float(shift) + slack,

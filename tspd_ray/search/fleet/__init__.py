@@ -35,6 +35,7 @@ It is extended here to sorties, and mixed with classical moves on the routes. Re
         phases.py        the coolings with and without drones, in their order
         cooling.py       one cooling, with the soft shift
         replanning.py    single routes planned anew by grasp-anneal
+        ties.py          for the least time, a last cooling that lowers the cost
         epochs.py        all workers on one large plan
 
 `search/data/fleet.py` has the limits and rules that all of them read.

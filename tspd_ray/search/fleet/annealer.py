@@ -19,7 +19,7 @@ from tspd_ray.search.fleet.objective import measure
 from tspd_ray.search.fleet.putting_off import timed_solution
 from tspd_ray.search.fleet.solutions import movable_customers
 from tspd_ray.search.fleet.tuning import TUNING
-from tspd_ray.search.interface import Incumbent, SearchContext
+from tspd_ray.search.interface import Baseline, Incumbent, SearchContext
 from tspd_ray.search.randomness import Stream
 
 
@@ -187,7 +187,8 @@ class Annealer:
         if self._balances_routes:
             total += TUNING.balance_weight * self.longest_route
         # Roughly by priority, which is enough to steer by. The best plan is chosen by the exact rank.
-        total += self.plan.left_out @ np.arange(len(self.plan.left_out)) ** 2 * self.fleet.unassigned_penalty
+        weights = np.arange(len(self.plan.left_out)) ** 2
+        total += float(self.plan.left_out @ weights) * self.fleet.unassigned_penalty
         return total / self.typical_leg.cost
 
     # The best plan
@@ -197,7 +198,10 @@ class Annealer:
         """The best plan's rank; the worst of all until there has been a plan without a missing road."""
         if self._state["best_value"] == math.inf:
             return WORST_RANK
-        return Rank(self._priorities_of(self.plan.best_left_out), float(self._state["best_value"]))
+        unserved, value = self._priorities_of(self.plan.best_left_out), float(self._state["best_value"])
+        if self.fleet.breaks_ties:
+            return Rank.by_time(unserved, float(self._state["best_end"]), cost=value)
+        return Rank.by_time(unserved, value) if self.fleet.by_time else Rank(unserved, value)
 
     def best_plan(self) -> EncodedPlan:
         """A copy of the best plan, or of the current one while there is no best."""
@@ -213,6 +217,11 @@ class Annealer:
         """Offer the best plan to the incumbent."""
         if incumbent.beaten_by(self.best_rank, iteration):
             incumbent.offer(self.best_rank, iteration, self.best_solution())
+
+    def offer_baseline(self, incumbent: Incumbent, converged: bool) -> None:
+        """Offer the best plan, which must have no sorties, as the truck-only baseline."""
+        build = self.best_solution()
+        incumbent.offer_baseline(Baseline(self.best_rank, converged, solution=build()))
 
     @property
     def _balances_routes(self) -> bool:

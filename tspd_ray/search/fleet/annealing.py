@@ -136,9 +136,10 @@ def _keep_if_best(problem: Problem, fleet: Fleet, plan: Plan, best: Ints) -> Non
     to_beat = np.inf
     if more_left_out == 0:
         to_beat = state.best_value * (1 - _ROUNDING)
-    value = measure(problem, fleet, plan).value
+    value, _, end = measure(problem, fleet, plan)
     if value < to_beat:
         for level in range(len(plan.left_out)):
             plan.best_left_out[level] = plan.left_out[level]
         state.best_value = value
+        state.best_end = end
         state.best_length = write(plan, best)

@@ -42,7 +42,7 @@ def construct_routes(
         and not fleet.has_optional_stops
     )
     yield from annealer.insert_unassigned(tour.order[1:-1])
-    annealer.typical_leg = _typical_leg(problem, annealer.current_plan())
+    annealer.typical_leg = typical_leg(problem, annealer.current_plan())
     return is_plain_tsp and tour.converged
 
 
@@ -89,7 +89,7 @@ def _improving_tours(context: SearchContext, trucks: int, iteration: int) -> Ite
     return tours(problem, context.symmetric, stream, kicks, soon, at_the_latest)
 
 
-def _typical_leg(problem: Problem, encoded: EncodedPlan) -> TypicalLeg:
+def typical_leg(problem: Problem, encoded: EncodedPlan) -> TypicalLeg:
     """The mean of the plan's legs, but for missing roads and legs that take no time."""
     arrivals = encoded[encoded % KINDS == ARRIVE]
     nodes = np.append(0, arrivals // KINDS)

@@ -25,8 +25,9 @@ from tspd_ray.search.fleet.annealer import Annealer, TypicalLeg
 from tspd_ray.search.fleet.construction import construct_routes
 from tspd_ray.search.fleet.encoding import EncodedPlan, customers_in, join_routes, split_routes
 from tspd_ray.search.fleet.phases import Coolings, Phases
+from tspd_ray.search.fleet.ties import break_ties, share_for_ties
 from tspd_ray.search.fleet.tuning import TUNING
-from tspd_ray.search.interface import Incumbent, SearchContext
+from tspd_ray.search.interface import Baseline, Incumbent, SearchContext
 from tspd_ray.search.randomness import SEEDS, new_stream
 
 search = grasp_fleet.search  # with one worker, or counted iterations
@@ -105,6 +106,14 @@ class _GroupTask:
         return _AnnealedGroup(self.number, annealer.current_plan(), annealer.energy(), annealer.moves_tried)
 
 
+def _break_ties(
+    iteration: int, plan: EncodedPlan, baseline: Baseline | None, context: SearchContext, incumbent: Incumbent
+) -> Generator[None, None, Rank]:
+    """A worker's task in the last epoch for the least time, in which each has the whole plan."""
+    budget = timed_budget(context, TUNING.moves_per_second)
+    return break_ties(context, incumbent, iteration, budget, plan, baseline)
+
+
 class _Cooling(NamedTuple):
     """A cooling that is under way. Its times are on `time.monotonic`."""
 
@@ -138,6 +147,7 @@ class Epochs:
         self._coolings: Coolings | None = None  # those to come, once the first epoch has given a plan
         self._cooling: _Cooling | None = None  # the present one
         self._group_routes: list[EncodedPlan] = []  # of each group of the present epoch
+        self._tie_ranks: list[Rank] | None = None  # the answers to the epoch that breaks ties, once it is out
 
     def dispatch(self, workers: int) -> Epoch | None:
         """The next epoch, with a task for each worker; or None when the last cooling is over."""
@@ -147,8 +157,7 @@ class Epochs:
 
         cooling = self._present_or_next_cooling(self._coolings)
         if cooling is None:
-            self._incumbent.finish_iteration(0, self._annealer.best_rank)
-            return None
+            return self._last_epoch(workers)
         now = time.monotonic()
         seconds = cooling.epoch_seconds(now)
         return Epoch(self._group_tasks(workers, cooling, now + seconds), seconds)
@@ -159,8 +168,20 @@ class Epochs:
             return
         if self._coolings is None:
             self._adopt_best_first_plan(answers)
-        else:
+        elif self._tie_ranks is None:
             self._merge_groups(answers)
+        else:
+            self._tie_ranks += answers
+
+    def _last_epoch(self, workers: int) -> Epoch | None:
+        """The epoch that breaks ties, if one is still to come. Otherwise the iteration is finished."""
+        if self._context.for_ties is not None and self._tie_ranks is None:
+            self._tie_ranks = []
+            plan, baseline = self._annealer.best_plan(), self._incumbent.baseline
+            tasks = [partial(_break_ties, iteration, plan, baseline) for iteration in range(workers)]
+            return Epoch(tasks, max(0.0, self._context.deadline - time.monotonic() - TUNING.spare_seconds))
+        self._incumbent.finish_iteration(0, min([self._annealer.best_rank, *(self._tie_ranks or ())]))
+        return None
 
     def _adopt_best_first_plan(self, first_plans: Sequence[_FirstPlan]) -> None:
         annealer = self._annealer
@@ -168,6 +189,7 @@ class Epochs:
         annealer.typical_leg = best.typical_leg
         annealer.load(best.plan)
         budget = timed_budget(self._context, TUNING.moves_per_second * len(first_plans))
+        budget = budget.take(1 - share_for_ties(self._context))
         phases = Phases(self._context, self._incumbent, annealer, iteration=0)
         self._coolings = phases.coolings(budget, is_good_tour=False)
 

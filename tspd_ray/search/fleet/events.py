@@ -90,7 +90,8 @@ _STATE = np.dtype(
         ("balance_target", "f8"),
         ("balance_weight", "f8"),
         # The best plan so far:
-        ("best_value", "f8"),
+        ("best_value", "f8"),  # infinite while there is none
+        ("best_end", "f8"),  # of its last route
         ("best_length", "i8"),  # the number of its codes; see `encoding.py`
     ]
 )

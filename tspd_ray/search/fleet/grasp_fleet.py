@@ -6,7 +6,8 @@ An iteration has these phases:
 2. Cool them, with and without the drones. `phases.py` gives the order. The best plan without them is the
    truck-only baseline, against which the saving is measured.
 3. Where grasp-anneal applies, it plans each route anew in the middle of the main cooling.
-4. A counted iteration is then repeated without drones. So its baseline is the very plan of `--drones 0`.
+4. For the least time, lower the cost of that plan without making it slower.
+5. A counted iteration is then repeated without drones. So its baseline is the very plan of `--drones 0`.
 """
 
 import math
@@ -23,6 +24,7 @@ from tspd_ray.search.fleet.encoding import split_routes
 from tspd_ray.search.fleet.phases import Cooling, Phases
 from tspd_ray.search.fleet.putting_off import timed_solution
 from tspd_ray.search.fleet.replanning import can_replan, replan_routes
+from tspd_ray.search.fleet.ties import break_ties, share_for_ties
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.interface import Incumbent, SearchContext
 from tspd_ray.search.randomness import new_stream
@@ -72,11 +74,16 @@ def _plan(
 ) -> Generator[None, None, Rank]:
     """Construct a plan and improve it, and offer the best one after each step. Returns its rank."""
     annealer = new_annealer(context, iteration)
-    for _ in _phases(context, incumbent, annealer, iteration, budget):
+    for _ in _phases(context, incumbent, annealer, iteration, budget.take(1 - share_for_ties(context))):
         annealer.offer(incumbent, iteration)
         yield
     annealer.offer(incumbent, iteration)
-    return annealer.best_rank
+    if context.for_ties is None:
+        return annealer.best_rank
+    rank = yield from break_ties(
+        context, incumbent, iteration, budget, annealer.best_plan(), incumbent.baseline
+    )
+    return min(rank, annealer.best_rank)
 
 
 def _phases(

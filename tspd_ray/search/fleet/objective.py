@@ -16,10 +16,11 @@ from tspd_ray.search.fleet.priorities import penalties_of_optional
 
 
 class Measures(NamedTuple):
-    """Two figures of a plan's routes. Of the unassigned customers, they count only the optional ones."""
+    """Three figures of a plan's routes. Of the unassigned customers, they count only the optional ones."""
 
     value: float  # the objective; infinite if a route has overtime or needs a missing road
     total: float  # the sum of the routes' values and their penalties for overtime
+    end: float  # of the last route
 
 
 @kernel
@@ -27,6 +28,7 @@ def measure(problem: Problem, fleet: Fleet, plan: Plan) -> Measures:
     """Add up the routes, from their finishes."""
     state = plan.state[0]
     largest = 0.0
+    end = 0.0
     total = penalties_of_optional(fleet, plan)
     has_overtime = False
     for route in range(state.route_count):
@@ -35,6 +37,7 @@ def measure(problem: Problem, fleet: Fleet, plan: Plan) -> Measures:
         if is_used(plan, route):
             paid = finish.end if fleet.by_time else finish.working
             value = finish.cost_so_far + problem.truck_wait_price * paid + fleet.fixed_cost
+            end = max(end, finish.end)
         largest = max(largest, value)
         minutes_over = overtime(plan, finish.end, finish.working)
         total = total + value + state.overtime_weight * minutes_over
@@ -43,8 +46,8 @@ def measure(problem: Problem, fleet: Fleet, plan: Plan) -> Measures:
 
     needs_missing_road = largest > fleet.missing_road_penalty / 2  # no real route comes near that
     if has_overtime or needs_missing_road:
-        return Measures(np.inf, total)
-    return Measures(largest if fleet.by_time else total, total)
+        return Measures(np.inf, total, end)
+    return Measures(largest if fleet.by_time else total, total, end)
 
 
 @inlined

@@ -23,7 +23,7 @@ from tspd_ray.search.fleet.annealer import Annealer
 from tspd_ray.search.fleet.encoding import EncodedPlan, without_sorties
 from tspd_ray.search.fleet.solutions import encode
 from tspd_ray.search.fleet.tuning import TUNING
-from tspd_ray.search.interface import Baseline, Incumbent, SearchContext
+from tspd_ray.search.interface import Incumbent, SearchContext
 
 _IF_SLOWED = 0.5  # the share of its moves that a baseline must still get if the machine slows down
 
@@ -59,7 +59,7 @@ class Phases:
         """
         if self._annealer.fleet.drones == 0:
             yield from self._cool_whole_fleet(budget)
-            self._offer_baseline(converged=True)
+            self._annealer.offer_baseline(self._incumbent, converged=True)
         elif is_good_tour:
             yield from self._cool_trucks(self._take_first(budget, TUNING.good_tour_share), least_moves=0)
             yield from self._cool_whole_fleet(budget)
@@ -113,7 +113,7 @@ class Phases:
         annealer.restart_from(0, annealer.best_plan())
         moves_before = annealer.moves_tried
         yield Cooling(budget, TUNING.hottest)
-        self._offer_baseline(converged=annealer.moves_tried - moves_before >= least_moves)
+        annealer.offer_baseline(self._incumbent, converged=annealer.moves_tried - moves_before >= least_moves)
 
     def _cool_whole_fleet(self, budget: Budget) -> Coolings:
         """The early coolings and the main one, with the drones. Each reheats the best plan so far."""
@@ -150,8 +150,3 @@ class Phases:
 
     def _leaves_stops_out(self) -> bool:
         return len(self._annealer.best_rank.unserved) > self._annealer.fleet.skipped
-
-    def _offer_baseline(self, converged: bool) -> None:
-        annealer = self._annealer
-        solution = annealer.best_solution()()
-        self._incumbent.offer_baseline(Baseline(annealer.best_rank, converged, solution=solution))

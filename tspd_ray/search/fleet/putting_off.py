@@ -101,6 +101,11 @@ def _with_timing(fleet: Fleet, plan: Plan, number: int, route: Route) -> Route:
         if launch["release"] > before["end"] + least_delay:
             # The time of a prepared launch has passed before the recovery, so only its take-off is left.
             is_prepared = fleet.prepares_launch and before["kind"] == RECOVER
-            launch_after.append((customer, float(launch["end" if is_prepared else "release"])))
-    depart = float(events[start_of(plan, number)]["end"])
+            launch_after.append((customer, _tidy(launch["end" if is_prepared else "release"])))
+    depart = _tidy(events[start_of(plan, number)]["end"])
     return Route(route.stops, depart if depart > least_delay else None, tuple(launch_after))
+
+
+def _tidy(minute: float) -> float:
+    """The time without the noise of the sums that gave it, so that 380 is not written as 380.00000000002."""
+    return float(f"{minute:.12g}")

@@ -44,6 +44,11 @@ class Tuning(NamedTuple):
     last_share: float = 0.03  # of the time, for the cooling that follows the baseline
     last_hottest: float = 0.1  # its first temperature
 
+    # The cooling that breaks ties for the least time (ties.py). The shares are of the whole iteration.
+    tie_share_with_windows: float = 0.25  # a late window may leave all routes free
+    tie_share_several_routes: float = 0.06
+    tie_share_one_route: float = 0.02
+
     # The first plan (construction.py)
     tour_share: float = 0.01  # of the time, for the tour that is cut into the first routes
     longest_tour_share: float = 0.2  # the same for a tour that is slow to converge
