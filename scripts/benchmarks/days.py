@@ -1,5 +1,6 @@
 """Generated days with windows and weights, and PyVRP on them. PyVRP is no dependency: `pip install pyvrp`."""
 
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from tspd_ray.model.options.parameters import Parameters
 
 _WIDTHS = 30, 60, 120, 240  # minutes
 _SLOT_OPENINGS = 0, 60, 180, 240, 360, 420  # minutes after the start
-_UNITS = 1000  # PyVRP counts in whole ones: so many to a km or a minute
+_UNITS = 1000  # PyVRP counts in whole ones: so many to a km, a minute or a kg
 TOWN_FLEET = {  # the example prices, with a driver's pay, and as many vans as a town day needs
     "vehicles": Path(tspd_ray.__file__).with_name("everyday.toml"),
     "trucks": "any",
@@ -64,25 +65,45 @@ def town_day(seed: int, customers: int) -> Instance:
 
 
 def pyvrp_value(instance: Instance, parameters: Parameters, seconds: float, seed: int) -> float:
-    """By our evaluator. Driving times are rounded up, so that its plan is valid here."""
+    """The value, by our evaluator, of PyVRP's plan for the same costs of distance and duration.
+
+    Driving times are rounded up, so that its plan is valid here.
+    """
     import pyvrp
     from pyvrp.stop import MaxRuntime
 
-    model, points = pyvrp.Model(), instance.coordinates
-    places = [model.add_location(x=x, y=y) for x, y in points.tolist()]
-    earliest, latest, service = (
-        (_UNITS * minutes).astype(int).tolist() for minutes in (*instance.windows(), instance.service(None))
+    def whole(amounts: np.ndarray) -> list[int]:
+        return np.round(_UNITS * amounts).astype(int).tolist()
+
+    earliest, latest = instance.windows()
+    closing = min(latest[0], parameters.shift or np.inf)
+    earliest, latest = whole(earliest), whole(np.minimum(latest, closing))
+    service, weights = whole(instance.service(None)), whole(instance.loads())
+    clients = [
+        pyvrp.Client(
+            node,
+            [weights[node]],
+            service_duration=service[node],
+            tw_early=earliest[node],
+            tw_late=latest[node],
+        )
+        for node in range(1, instance.customers + 1)
+    ]
+    minute_in_km = Fraction(parameters.driver_cost / 60 / parameters.truck_cost).limit_denominator(100)
+    vans = pyvrp.VehicleType(
+        instance.customers,
+        [round(_UNITS * parameters.capacity)],
+        tw_late=latest[0],
+        unit_distance_cost=minute_in_km.denominator,
+        unit_duration_cost=minute_in_km.numerator,
     )
-    model.add_depot(places[0], tw_early=0, tw_late=latest[0])
-    model.add_vehicle_type(instance.customers, capacity=int(parameters.capacity), tw_late=latest[0])
-    for node, weight in list(enumerate(instance.loads().astype(int).tolist()))[1:]:
-        window = {"tw_early": earliest[node], "tw_late": latest[node]}
-        model.add_client(places[node], delivery=weight, service_duration=service[node], **window)
-    km = _UNITS * np.linalg.norm(points[:, None] - points, axis=2)
-    for (start, end), length in np.ndenumerate(km):
-        minutes = int(np.ceil(length * 60 / parameters.truck_speed))
-        model.add_edge(places[start], places[end], round(length), minutes)
-    best = model.solve(MaxRuntime(seconds), seed=seed, display=False).best
-    routes = ([0, *(visit.idx + 1 for visit in route if visit.is_client()), 0] for route in best.routes())
-    plan = Solution.from_routes(Solution(tuple(nodes)).routes[0] for nodes in routes)
-    return evaluate(instance, parameters, plan).value
+    km, minutes = tspd_ray.matrices(instance, parameters)
+    places = [pyvrp.Location(x, y) for x, y in instance.coordinates.tolist()]
+    matrices = [np.round(_UNITS * km).astype(int)], [np.ceil(_UNITS * minutes).astype(int)]
+    data = pyvrp.ProblemData(places, clients, [pyvrp.Depot(0)], [vans], *matrices)
+
+    routes = []
+    for route in pyvrp.solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False).best.routes():
+        nodes = (0, *(visit.idx + 1 for visit in route if visit.is_client()), 0)
+        routes.append(Solution(nodes).routes[0]._replace(depart=route.start_time() / _UNITS))
+    return evaluate(instance, parameters, Solution.from_routes(routes)).value
