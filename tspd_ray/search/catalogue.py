@@ -58,6 +58,7 @@ class _Thresholds(NamedTuple):
     epochs_in_any_time: int = 600  # with fewer, populations do better if the time buys four copies
     four_copies_in_a_second: int = 200  # four copies' time grows with the square of the customers
     fleet_epochs: int = 600  # from so many on, a fleet's workers cooperate,
+    fleet_epochs_practical: int = 300  # or so many under the rules `practical`, which no replanning serves,
     fleet_epochs_trucks: int = 4  # if it has at least so many trucks to divide between them
     exact_always_quick: int = 7  # `exact` takes well under a second on so many, whatever the prices
     exact_quick: int = 13  # and on so many, unless waiting costs more than driving
@@ -145,7 +146,10 @@ def _large_anneal(customers: int, parameters: Parameters, settings: SearchSettin
 
 
 def _large_fleet(customers: int, parameters: Parameters, settings: SearchSettings) -> Method | None:
-    if customers >= _THRESHOLDS.fleet_epochs and parameters.most_trucks >= _THRESHOLDS.fleet_epochs_trucks:
+    least = (
+        _THRESHOLDS.fleet_epochs_practical if parameters.rules == "practical" else _THRESHOLDS.fleet_epochs
+    )
+    if customers >= least and parameters.most_trucks >= _THRESHOLDS.fleet_epochs_trucks:
         return FLEET_IN_EPOCHS
     return None
 

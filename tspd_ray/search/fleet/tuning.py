@@ -35,7 +35,7 @@ class Tuning(NamedTuple):
     # With windows, more time keeps bringing better plans for much longer. But a plan also keeps more of
     # what earlier coolings have found, so those are no loss.
     with_windows: Effort = Effort(
-        baseline_share=0.4, enough_baseline_moves=math.inf, early_share=0.33, early_moves=20_000
+        baseline_share=0.3, enough_baseline_moves=math.inf, early_share=0.2, early_moves=20_000
     )
     without_windows: Effort = Effort(
         baseline_share=0.1, enough_baseline_moves=30, early_share=0.1, early_moves=1000
