@@ -13,8 +13,8 @@ customer, and the nodes of its path after the first.
 
 Where long paths are too many to search, the sorties are *truncated* at a number of legs. A row with so many
 then stands for all sorties that begin with its path, at the least that their drone can cost: the flight out,
-and no flight back. With single legs for the rest of its path, it meets every row that such a sortie meets,
-and is no dearer. So the programme is a relaxation, and its bound holds.
+and any wait beyond its longest flight. With single legs for the rest of its path, it meets every row that
+such a sortie meets, and is no dearer. So the programme is a relaxation, and its bound holds.
 """
 
 from collections import defaultdict
