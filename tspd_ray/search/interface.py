@@ -29,7 +29,8 @@ class SearchContext:
     # A solve shows a saving, and keeps its best plan if it is interrupted. A sweep's run does neither, so
     # it spends none of its time limit on them. This is only set under a time limit.
     is_solve: bool = False
-    for_ties: tuple[Problem, Fleet] | None = None  # of a fleet for the least time: both for the least cost
+    # If a fleet is planned for the least time: the problem and the fleet for the least cost, to break ties.
+    for_ties: tuple[Problem, Fleet] | None = None
 
     @property
     def customers(self) -> int:

@@ -38,7 +38,7 @@ class CostModel(NamedTuple):
     loops: bool = False  # as in `Variant`
     preparation: float = 0.0
     fleet: Fleet | None = None  # the fleets' search has its rules in here, and no `Variant`
-    for_ties: "CostModel | None" = None  # of a fleet for the least time: the same for the least cost
+    for_ties: "CostModel | None" = None  # if a fleet is planned for the least time, the costs that break ties
 
 
 class _Prices(NamedTuple):
@@ -66,14 +66,14 @@ class _Prices(NamedTuple):
 def cost_model(instance: Instance, parameters: Parameters, layout: MatrixLayout) -> CostModel:
     """The run's factors and limits, for matrices of this layout."""
     by_time = parameters.objective == "time"
-    costs = _papers_costs(instance, parameters, layout, by_time)
+    costs = _costs_under(instance, parameters, layout, by_time)
     if not layout.for_fleets:
         return costs._replace(loops=bool(parameters.loops), preparation=parameters.preparation)
     fleet = fleet_terms(instance, parameters, _slack(parameters))
     if not by_time:
         return costs._replace(fleet=fleet)
     fleet_for_ties = fleet._replace(by_time=False, breaks_ties=True, fixed_cost=parameters.truck_fixed_cost)
-    for_ties = _papers_costs(instance, parameters, layout, by_time=False)._replace(fleet=fleet_for_ties)
+    for_ties = _costs_under(instance, parameters, layout, by_time=False)._replace(fleet=fleet_for_ties)
     return costs._replace(fleet=fleet, for_ties=for_ties)
 
 
@@ -86,10 +86,10 @@ def _slack(parameters: Parameters) -> float:
     return 0.999 * LIMIT_TOLERANCE * min(1.0, parameters.endurance)
 
 
-def _papers_costs(
+def _costs_under(
     instance: Instance, parameters: Parameters, layout: MatrixLayout, by_time: bool
 ) -> CostModel:
-    """The fields that the paper's problem has, for one of the two objectives."""
+    """The factors and limits that all searches need, under one of the two objectives."""
     detour = parameters.detour if instance.truck.metric else 1.0
     truck_km, truck_minutes = _unit_factors(instance.truck, parameters.truck_speed, detour)
     stretch = drone_stretch(instance, parameters)
