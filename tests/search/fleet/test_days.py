@@ -124,3 +124,13 @@ def test_one_late_window_does_not_send_a_truck_to_each_customer(budget):
     assert (quickest.value, quickest.schedule.totals.cost) == pytest.approx((finish, cheapest.value))
     with_drone = solve(instance, **options, objective="time")
     assert with_drone.truck_only_cost == pytest.approx(cheapest.value)
+
+
+def test_a_drone_does_fly_to_a_trucks_address_if_a_parcel_would_otherwise_be_left_out():
+    stops = {"latest": [600, 6, 600], "eligible": [0, 1, 0]}
+    assert flown(Instance.from_coordinates([(0, 0), (8, 0), (8, 0)], **stops), drone_speed=120) == {1}
+
+
+def test_a_drone_does_not_fly_to_a_customer_at_the_depot():
+    instance = Instance.from_coordinates([(0, 0), (0, 0), (3, 0)], service_times=[5] * 3, eligible=[0, 1, 0])
+    assert (flown(instance, rules="agatz"), flown(instance)) == ({1}, set())

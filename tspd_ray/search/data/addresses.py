@@ -1,4 +1,4 @@
-"""The customers that are one visit: rows at one address, whose windows overlap."""
+"""The rows that a search takes together: those at one address, whose windows overlap."""
 
 import math
 from collections import defaultdict
@@ -11,40 +11,40 @@ from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.search.data.problem import Floats, Ints
 
 
-def visit_rings(instance: Instance, parameters: Parameters) -> Ints:
-    """For each node, the next customer of its visit, in a ring. One that is alone is its own next."""
+def address_rings(instance: Instance, parameters: Parameters) -> Ints:
+    """For each node, the next of those rows, in a ring. One that is alone is its own next."""
     following = np.arange(instance.customers + 1, dtype=np.int32)
     if parameters.rule_set.joins_addresses:
         earliest, latest = instance.windows(parameters.window_margin)
-        for customers in _by_address(instance):
-            for visit in _overlapping(customers, earliest, latest):
-                following[visit] = np.roll(visit, -1)
+        for nodes in _by_address(instance):
+            for group in _overlapping(nodes, earliest, latest):
+                following[group] = np.roll(group, -1)
     return following
 
 
 def _by_address(instance: Instance) -> list[list[int]]:
-    """The customers at each address that has several: by their coordinates, or else by legs of length 0."""
-    customers_at = defaultdict(list)
+    """The nodes at each address that has several: by their coordinates, or else by legs of length 0."""
+    nodes_at = defaultdict(list)
     roads = instance.truck.time if instance.truck.distance is None else instance.truck.distance
-    for customer in range(1, instance.customers + 1):
+    for node in range(instance.customers + 1):
         if instance.coordinates is not None:
-            address = tuple(instance.coordinates[customer].tolist())
+            address = tuple(instance.coordinates[node].tolist())
         else:
             assert roads is not None
-            near = np.flatnonzero(roads[customer, :customer] == 0)
-            address = (min(near[roads[near, customer] == 0].tolist(), default=customer),)
-        customers_at[address].append(customer)
-    return [customers for customers in customers_at.values() if len(customers) > 1]
+            near = np.flatnonzero(roads[node, :node] == 0)
+            address = (min(near[roads[near, node] == 0].tolist(), default=node),)
+        nodes_at[address].append(node)
+    return [nodes for nodes in nodes_at.values() if len(nodes) > 1]
 
 
-def _overlapping(customers: list[int], earliest: Floats, latest: Floats) -> Iterator[list[int]]:
-    """The customers in groups, in which each window overlaps another."""
-    visit: list[int] = []
+def _overlapping(nodes: list[int], earliest: Floats, latest: Floats) -> Iterator[list[int]]:
+    """The nodes in groups, in which each window overlaps another."""
+    group: list[int] = []
     closes = -math.inf
-    for customer in sorted(customers, key=lambda customer: earliest[customer]):
-        if visit and earliest[customer] > closes:
-            yield visit
-            visit = []
-        visit.append(customer)
-        closes = max(closes, latest[customer])
-    yield visit
+    for node in sorted(nodes, key=lambda node: earliest[node]):
+        if group and earliest[node] > closes:
+            yield group
+            group = []
+        group.append(node)
+        closes = max(closes, latest[node])
+    yield group

@@ -15,7 +15,7 @@ from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.plan.impossible import impossible_stops
 from tspd_ray.model.plan.quickest import QuickestTrips
 from tspd_ray.model.plan.ranking import required_among
-from tspd_ray.search.data.addresses import visit_rings
+from tspd_ray.search.data.addresses import address_rings
 from tspd_ray.search.data.matrices import VehicleMatrices, read_only
 from tspd_ray.search.data.problem import Floats, Ints, Nodes, Problem
 
@@ -60,7 +60,7 @@ class Fleet(NamedTuple):
     weights: Floats
     earliest: Floats  # the window in which a service must start
     latest: Floats
-    same_visit: Ints  # the next customer at its address, in a ring. Trucks serve them all, or drones do
+    same_address: Ints  # the next node at its address, in a ring; see `fleet/addresses.py`
 
     # The switches of the `RuleSet`:
     service_order: int  # SERVICE_FIRST, SERVICE_ANYWHERE or SERVICE_LAST among a stop's tasks
@@ -159,7 +159,7 @@ def fleet_terms(instance: Instance, parameters: Parameters, slack: float) -> Fle
         weights=weights,
         earliest=earliest,
         latest=latest + slack,
-        same_visit=visit_rings(instance, parameters),
+        same_address=address_rings(instance, parameters),
         service_order=rules.service,
         loops=bool(parameters.loops),
         depot_to_depot=rules.depot_to_depot,

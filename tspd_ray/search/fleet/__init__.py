@@ -21,6 +21,7 @@ It is extended here to sorties, and mixed with classical moves on the routes. Re
         ruin.py          takes customers out
         route_moves.py   2-opt, or-opt, 2-opt* and swap
         recreate.py      puts the customers back, one by one
+        addresses.py     which vehicle may serve a customer that shares its address
         candidates.py    where an insertion is looked for
         insertion.py     what an insertion costs
 

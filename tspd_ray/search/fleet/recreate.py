@@ -19,6 +19,7 @@ import numpy as np
 from tspd_ray.search.compiling import helper, inlined, signed
 from tspd_ray.search.data.fleet import OPTIONAL, Fleet
 from tspd_ray.search.data.problem import Problem
+from tspd_ray.search.fleet.addresses import is_driven_to, is_flown_to, may_mix_vehicles
 from tspd_ray.search.fleet.candidates import best_insertion
 from tspd_ray.search.fleet.events import (
     ARRIVE,
@@ -103,10 +104,11 @@ def recreate(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, terms: 
         if may_give_up and change_in_penalties + change_in_routes(problem, fleet, plan) > threshold:
             return False
         customer = signed(plan.pool[turn])
+        tries_drone = turn >= truck_first_count and _may_fly(problem, plan, customer)
         request = InsertionRequest(
             customer=customer,
-            by_truck=not _visit_has(fleet, plan, customer, RECOVER),
-            by_drone=turn >= truck_first_count and _may_fly(problem, fleet, plan, customer),
+            by_truck=not is_flown_to(fleet, plan, customer),
+            by_drone=tries_drone and not is_driven_to(fleet, plan, customer),
             cost_below=max(plan.penalties[customer], fleet.unassigned_penalty * forces_optional),
             cost_above=-np.inf,
             drone_minute_price=drone_minute_price,
@@ -124,21 +126,8 @@ def recreate(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, terms: 
 
 
 @inlined
-def _may_fly(problem: Problem, fleet: Fleet, plan: Plan, customer: int) -> bool:
-    has_drone = plan.state[0].drones > 0 and problem.eligible[customer]
-    return has_drone and not _visit_has(fleet, plan, customer, SERVE)
-
-
-@inlined
-def _visit_has(fleet: Fleet, plan: Plan, customer: int, kind: int) -> bool:
-    """Whether another customer of this one's visit has a task of this kind: a service, or a recovery."""
-    other = signed(fleet.same_visit[customer])
-    while other != customer:
-        task = event_at(plan, second_event(other))
-        if task.route != NOWHERE and task.kind == kind:
-            return True
-        other = signed(fleet.same_visit[other])
-    return False
+def _may_fly(problem: Problem, plan: Plan, customer: int) -> bool:
+    return plan.state[0].drones > 0 and problem.eligible[customer]
 
 
 @inlined
@@ -156,6 +145,8 @@ def _insert_customer(
 ) -> bool:
     """Make the cheapest insertion that the forward pass allows. Returns whether there was one."""
     customer, by_truck, by_drone, cost_below, cost_above, drone_minute_price, blink_rate, stream = request
+    can_fly = _may_fly(problem, plan, customer)
+    can_mix = may_mix_vehicles(fleet, plan, customer)
     for attempt in range(TUNING.insertion_attempts):
         if as_seed and attempt == 0:
             spare_end = last_stop_of(plan, plan.state[0].spare_route)
@@ -170,9 +161,14 @@ def _insert_customer(
             if insert(problem, fleet, plan, customer, insertion):
                 return True
             cost_above = insertion.cost  # the next cheapest, then
-        elif not by_drone and _may_fly(problem, fleet, plan, customer):  # no truck can take it after all
+        elif can_fly and not by_drone and not is_driven_to(fleet, plan, customer):  # no truck can take it
             by_truck = False
             by_drone = True
+            cost_above = -np.inf
+        elif can_mix:
+            by_truck = True
+            by_drone = can_fly
+            can_mix = False
             cost_above = -np.inf
         else:
             return False

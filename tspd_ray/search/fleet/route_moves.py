@@ -53,8 +53,8 @@ def swap_customers(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, o
     other = _random_neighbour(fleet.air_neighbours, stream, one)
     if not is_routed(plan, one) or not is_routed(plan, other):
         return
-    shares_visit = fleet.same_visit[one] != one or fleet.same_visit[other] != other
-    if shares_visit and is_truck_stop(plan, one) != is_truck_stop(plan, other):
+    shares_address = fleet.same_address[one] != one or fleet.same_address[other] != other
+    if shares_address and is_truck_stop(plan, one) != is_truck_stop(plan, other):
         return
     other_fits = is_truck_stop(plan, one) or problem.eligible[other]
     one_fits = is_truck_stop(plan, other) or problem.eligible[one]

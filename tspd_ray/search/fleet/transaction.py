@@ -94,6 +94,8 @@ def _update_unassigned(fleet: Fleet, plan: Plan, customer: int) -> None:
     state = plan.state[0]
     slot = plan.unassigned_slot[customer]
     routed = is_routed(plan, customer)
+    if not routed:  # only the routes' events are copied
+        plan.accepted[second_event(customer)].route = NOWHERE
     if slot == NOWHERE and not routed:
         plan.unassigned[state.unassigned_count] = customer
         plan.unassigned_slot[customer] = state.unassigned_count
