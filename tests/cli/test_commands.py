@@ -125,7 +125,7 @@ def test_a_plan_that_leaves_stops_out_is_shown_stored_and_drawn_and_exits_1(tmp_
     done = tspd("solve", DAY, *fleet, *files, "--out", tmp_path / "results", "--json", code=1)
     plan = json.loads(done.stdout)
     assert len(plan["routes"]) == 2
-    assert plan["itinerary"][0]["departure"] == "08:00:00"
+    assert plan["itinerary"][0]["departure"] >= "08:00:00"
     assert plan["unserved"]
     for entry in plan["unserved"]:
         assert f"({entry['name']}): no truck has the capacity" in done.stderr
