@@ -91,10 +91,11 @@ def test_a_new_option_at_its_default_is_refused_by_none(algorithm):
 
 def test_the_fleets_record_lists_every_feature_that_there_is_and_no_other():
     """So a flag that is misspelt in a record, or a parameter that no algorithm serves, is found."""
-    windows = Instance.from_coordinates([(0, 0), (1, 1)], latest=[99, 99])
+    windows = Instance.from_coordinates([(0, 0), (1, 1)], latest=[99, 99], penalties=[0, 5])
     everything = Parameters(
         **{"loops": True, "end": "anywhere", "driver_cost": 1, "rules": "practical", "battery": 99},
         **{"trucks": 2, "drones": 2, "capacity": 9, "shift": 99, "truck_fixed_cost": 1},
+        **{"max_duration": 99, "window_margin": 1},
         **{"altitude": 9, "takeoff_speed": 9, "landing_speed": 9, "yaw_rate": 9},
     )
     features = {*catalogue.features_of(windows, everything, has_start=True, skips_stops=True)}
