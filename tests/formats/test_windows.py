@@ -61,7 +61,7 @@ def test_without_windows_the_start_is_no_part_of_the_instance(write):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        (stops(",", "09:00,10:00"), "leave at 00:00"),
+        (stops(",", "09:00,10:00"), "the day starts at 00:00"),
         (stops(",", "8,12"), "such as 8, is read as minutes"),
         (stops("08:00,", "09:00,1200"), "such as 1200, is read as minutes"),
         (stops("", "yes", header="open"), "is not read as time windows"),

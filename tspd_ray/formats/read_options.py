@@ -62,7 +62,7 @@ class ReadOptions(OptionGroup):
         str, None, "Header of what it costs to leave each stop out. A stop with an empty cell must be served."
     )
     start_time: str | None = option(
-        str, None, "When the trucks leave: 08:30, or 2030-01-31T08:30.", shown_default="when the depot opens"
+        str, None, "When the day starts: 08:30, or 2030-01-31T08:30.", shown_default="when the depot opens"
     )
     depot: str | None = option(str, None, "The name of the stop that is the depot.")
     skip_rows: str | None = option(str, None, "Rows that are not stops, such as 7,12-14; or: hidden.")

@@ -55,7 +55,7 @@ def read_windows(table: StopTable) -> tuple[Windows, Windows]:
 
 def _clock_windows(table: StopTable, written: WrittenWindows) -> Windows:
     if table.options.start_time is None and _as_start_time(written.windows[0][0]) is None:
-        what = "the windows are times of day and no start is given, so the trucks leave at 00:00"
+        what = "the windows are times of day and no start is given, so the day starts at 00:00"
         table.warn("windows", what, "Set --start-time")
     warn_of_doubtful_numbers(table, written, from_midnight=False)
 
@@ -69,7 +69,7 @@ def _clock_windows(table: StopTable, written: WrittenWindows) -> Windows:
         clock = Clock.starting(start_time)
 
     windows = _in_minutes(_over_midnight(table, written.windows, clock.start), start_time)
-    _report_reading(table, f"on the clock, and the trucks leave at {clock.at(0)}")
+    _report_reading(table, f"on the clock, and the day starts at {clock.at(0)}")
     return windows._replace(clock_changes=_clock_changes(clock.start, with_offsets))
 
 
@@ -85,12 +85,12 @@ def _counted_windows(table: StopTable, written: WrittenWindows) -> Windows:
 
     assert isinstance(depot_opens, float)
     start_time = given_start or Clock().at(depot_opens)
-    _report_reading(table, f"counted from midnight, and the trucks leave at {Clock().at(depot_opens)}")
+    _report_reading(table, f"counted from midnight, and the day starts at {Clock().at(depot_opens)}")
     return _in_minutes(written.windows, start_time, numbers_start_at=depot_opens)
 
 
 def _is_the_start(depot_opens: float, start_time: str | None) -> bool:
-    """Whether the trucks leave so many minutes after midnight: no start is given, or just that one."""
+    """Whether the day starts so many minutes after midnight: no start is given, or just that one."""
     if not 0 < depot_opens < MINUTES_PER_DAY - 1:
         return False
     return start_time is None or Clock.starting(start_time).briefly(0, seconds=True) == Clock().at(
@@ -103,7 +103,7 @@ def _report_reading(table: StopTable, how: str) -> None:
 
 
 def _start_time(table: StopTable, written: WrittenWindows) -> str | None:
-    """When the trucks leave: at `--start-time`, or else when the depot opens.
+    """When the day starts: at `--start-time`, or else when the depot opens.
 
     If the windows have dates and the start has none, it gets the first of them.
     """
