@@ -61,6 +61,12 @@ def test_a_wrong_timing_is_refused(timing, cause):
         loop_at_stop_1(**timing)
 
 
+def test_a_launch_time_on_the_route_in_place_of_its_stop_is_refused():
+    route = {"stops": [{"node": 0, "tasks": []}] * 2, "launch_after": {"2": 96}}
+    with pytest.raises(InputError, match="launch_after belongs in the stop"):
+        Solution.from_routes([route])
+
+
 def test_the_json_has_a_timing_only_where_there_is_one_and_keeps_it_through_an_edit():
     assert "depart" not in json.dumps(plan_keys(loop_at_stop_1()))
     assert "launch_after" not in json.dumps(plan_keys(loop_at_stop_1()))

@@ -314,6 +314,8 @@ def _json_of_route(route: Route) -> dict[str, Any]:
 def _route_of_json(route: Any) -> Route:
     if isinstance(route, Route):
         return route
+    if "launch_after" in route:
+        raise InputError("launch_after belongs in the stop at which the drone is launched, not in the route")
     stops = []
     launch_after: list[tuple[int, float]] = []
     for given in route["stops"]:
