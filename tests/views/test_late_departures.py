@@ -45,6 +45,14 @@ def test_every_sheet_has_the_departure_the_weights_and_the_time_of_a_launch_that
     assert "deliver (12.5 kg), wait until 10:25:00 to launch (1.2 kg)" in text
 
 
+def test_no_sheet_tells_a_driver_to_leave_later_than_the_plan_does(tmp_path):
+    result = result_of(town(), [EARLY_ROUTE, LATE_ROUTE | {"depart": 120.9}])
+    first_row = list(openpyxl.load_workbook(result.save(tmp_path / "a.xlsx"))["Truck 2"].values)[1]
+    for form in (str(result), html_report(result, result.instance.clock), str(first_row)):
+        assert "10:00" in form
+        assert "10:01" not in form
+
+
 @pytest.mark.parametrize("columns", range(56, 66))
 def test_a_terminal_keeps_a_weight_and_its_unit_on_one_line(day, columns, monkeypatch):
     monkeypatch.setenv("COLUMNS", str(columns))

@@ -1,5 +1,6 @@
 """The model counts minutes from the start. A clock turns those into the times that people read."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from datetime import datetime, timedelta
 from tspd_ray.model.errors import InputError
 
 _LONGEST_MINUTES = 1e9  # about 1,900 years; a longer time may not fit the calendar, and is not rounded
+_HALF_A_SECOND = 1 / 120  # in minutes
 
 
 @dataclass(frozen=True)
@@ -44,15 +46,18 @@ class Clock:
         except OverflowError:
             return f"+{minutes:g} min"
 
-    def briefly(self, minutes: float, seconds: bool = False) -> str:
+    def briefly(self, minutes: float, seconds: bool = False, down: bool = False) -> str:
         """The time without a date, such as `08:30`. It is rounded to the minute, unless `seconds` is set.
 
+        `down` rounds it down, for a time that must not be missed.
         On a day on which the offset changes, it has its offset: `03:30+02:00`.
         """
         if not seconds and minutes < _LONGEST_MINUTES:
             # The start may not be on a whole minute, and it is the time of day that must be.
             start_offset = self.start.second / 60
-            minutes = round(minutes + start_offset) - start_offset
+            on_clock = minutes + start_offset
+            whole = math.floor(on_clock + _HALF_A_SECOND) if down else round(on_clock)
+            minutes = whole - start_offset
         try:
             moment = self._moment(minutes)
         except OverflowError:

@@ -46,7 +46,8 @@ class _Points:
 
     def of_row(self, tag: str, row: RouteRow) -> Element:
         """Make a point that says when its vehicle arrives, and what happens then."""
-        note = f"{self._clock.briefly(row.event.arrival)} {self._instructions.for_row(row)}".strip()
+        arrival, _ = row.times(self._clock)
+        note = f"{arrival} {self._instructions.for_row(row)}".strip()
         return self.of_node(tag, row.node, row.vehicle_label, note)
 
     def of_node(self, tag: str, node: int, kind: str, note: str = "") -> Element:

@@ -111,7 +111,8 @@ def _route_section(result: Solved, clock: Clock, instructions: Instructions, row
     """Write one truck's route as a list, under a heading with its working hours."""
     visits = [row.event for row in rows if isinstance(row.event, Visit)]
     last_visit = visits[-1]
-    hours = f"{clock.briefly(start_of_work(result, visits[0]))} to {clock.briefly(last_visit.departure)}"
+    start = clock.briefly(start_of_work(result, visits[0]), down=True)
+    hours = f"{start} to {clock.briefly(last_visit.departure)}"
     if clock.dated:
         hours = f"{clock.start:%Y-%m-%d}, {hours}"
     items = "\n".join(_list_item(result, clock, instructions, row) for row in rows)
@@ -123,11 +124,10 @@ def _route_section(result: Solved, clock: Clock, instructions: Instructions, row
 
 
 def _list_item(result: Solved, clock: Clock, instructions: Instructions, row: RouteRow) -> str:
-    time = clock.briefly(row.event.arrival)
+    time, departure = row.times(clock)
     steps = instructions.for_row(row)
     if row.by_truck:
         number = str(row.stop_number)
-        departure = clock.briefly(row.event.departure)
         if departure != time:
             time += f"–{departure}"
     else:

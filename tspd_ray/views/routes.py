@@ -47,6 +47,14 @@ class RouteRow(NamedTuple):
         """The kind of vehicle, without a number."""
         return "truck" if self.by_truck else "drone"
 
+    def times(self, clock: Clock) -> tuple[str, str]:
+        """The arrival and the departure in whole minutes.
+
+        The first stop's are rounded down, since a truck may leave at the last moment that meets a window.
+        """
+        down = self.is_first_stop
+        return clock.briefly(self.event.arrival, down=down), clock.briefly(self.event.departure, down=down)
+
 
 def route_rows(result: Solved) -> list[list[RouteRow]]:
     """Return for each truck its stops in order, each followed by the deliveries that are launched there."""
@@ -124,7 +132,7 @@ class Instructions:
             return ""
         start = start_of_work(self._result, visit)
         load = truck_load(self._result, visit.truck)
-        when = f" at {self._time(start)}" if start > 0 else ""
+        when = f" at {self._time(start, down=True)}" if start > 0 else ""
         carrying = f" with {self._weight(load)}" if load else ""
         return f"start{when}{carrying}" if when or carrying else ""
 
@@ -170,8 +178,8 @@ class Instructions:
         text = weight_text(self._result, weight)
         return text.replace(" ", NO_BREAK_SPACE) if self._short else text
 
-    def _time(self, minutes: float) -> str:
-        return self._clock.briefly(minutes, seconds=self._short)
+    def _time(self, minutes: float, down: bool = False) -> str:
+        return self._clock.briefly(minutes, seconds=self._short, down=down)
 
     def _drone_steps(self, flight: Flight, launch_stop_number: int) -> list[str]:
         recovery_stop_number = launch_stop_number + flight.recover_visit - flight.launch_visit

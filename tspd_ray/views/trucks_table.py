@@ -90,7 +90,7 @@ def _cells(result: Solved, label: str, work: _Work) -> dict[str, Cell]:
         if instance.start_time is None:
             cells[f"{header}, min"] = Decimal(f"{minutes:.1f}")
         else:
-            cells[header] = instance.clock.briefly(minutes)
+            cells[header] = instance.clock.briefly(minutes, down=header == "leaves")
     cells["stops"] = work.stops
     cells["km"] = Decimal(f"{work.km:.1f}")
     if instance.weights is not None:

@@ -47,8 +47,7 @@ def _route_table(result: Solved, clock: Clock, instructions: Instructions, rows:
             row.stop_number if row.by_truck else None,
             row.vehicle_label,
             instance.names[row.node],
-            clock.briefly(row.event.arrival),
-            clock.briefly(row.event.departure),
+            *row.times(clock),
         ]
         if has_windows:
             cells.append(window_text(result, clock, row.node))
