@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import pytest
 from views.hand_made import EARLY_ROUTE, LATE_ROUTE, result_of, town
 
 from tspd_ray import Instance
@@ -54,6 +55,12 @@ def test_the_papers_problem_has_no_table_unless_its_plan_puts_something_off():
     instance = Instance.from_coordinates([(0, 0), (1, 1)])
     assert "leaves" not in summary_text(result_of(instance, [round_trip(1)], trucks=1))
     assert "1 30.0 34.0 1 4.0 0 0.0" in lines_of(result_of(instance, [round_trip(1, depart=30)], trucks=1))
+
+
+@pytest.mark.parametrize("option", [{"rules": "practical"}, {"capacity": 5}])
+def test_a_planners_single_truck_has_its_row(option):
+    instance = Instance.from_coordinates([(0, 0), (1, 1)])
+    assert "1 0.0 4.0 1 4.0 0 0.0" in lines_of(result_of(instance, [round_trip(1)], trucks=1, **option))
 
 
 def test_a_hundred_trucks_fit_80_columns_also_on_the_next_day():

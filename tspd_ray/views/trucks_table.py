@@ -46,6 +46,8 @@ def _is_papers_problem(result: Solved) -> bool:
     return (
         result.parameters.trucks == 1
         and result.parameters.drones <= 1
+        and result.parameters.capacity is None
+        and result.parameters.rules != "practical"
         and result.instance.earliest is None
         and not any(route.puts_off for route in result.solution.routes)
     )
