@@ -8,6 +8,7 @@ import pytest
 from views.hand_made import EARLY_ROUTE, result_of, town
 
 from tspd_ray.model.clock import Clock
+from tspd_ray.solving.console import tell_unserved
 from tspd_ray.views.geojson import geojson
 from tspd_ray.views.gpx import gpx
 from tspd_ray.views.html import html_report
@@ -59,3 +60,10 @@ def test_the_files_tell_the_two_kinds_apart(mixed, tmp_path):
     assert [stop["optional"] for stop in json.loads(plan_json(mixed, Clock()))["unserved"]] == [False, True]
     points = json.loads(geojson(mixed, Clock()))["features"][-2:]
     assert [point["properties"]["optional"] for point in points] == [False, True]
+
+
+def test_the_messages_of_a_command_tell_the_two_kinds_apart(mixed, capsys):
+    tell_unserved(mixed)
+    mill, farm = capsys.readouterr().err.splitlines()
+    assert mill.startswith("Not served: ")
+    assert farm.startswith("Optional, left out: ")

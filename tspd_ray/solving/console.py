@@ -29,8 +29,10 @@ def tell(message: str) -> None:
 
 def tell_unserved(result: "Result") -> None:
     """Name each stop that the plan leaves out, with the reason."""
+    from tspd_ray.views.left_out import left_out_status
+
     for node, reason in result.unserved.items():
-        tell(f"Not served: {result.instance.label(node)}: {reason}")
+        tell(f"{left_out_status(result, node).capitalize()}: {result.instance.label(node)}: {reason}")
 
 
 @contextmanager
