@@ -112,6 +112,6 @@ def test_penalties_that_cannot_be_added_up_are_refused(tmp_path, penalty, object
 def test_a_priority_is_named_only_where_a_higher_one_is_served(limit):
     instance = Instance.from_coordinates(POINTS, weights=[0, 4, 4, 4], priorities=[0, 2, -1, 2])
     found = reasons(instance, instance.parameters(**limit), ONLY_STOP_1)
-    assert found[2].startswith("its priority is -1, higher ones come first, and no truck")
+    assert found[2].startswith("stops of a higher priority come first, and no truck")
     assert found[3].startswith("no truck")
     assert "priority" not in reasons(instance, instance.parameters(trucks=2, **limit), ONLY_STOP_1)[2]

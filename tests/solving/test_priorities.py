@@ -20,7 +20,7 @@ def test_an_urgent_stop_is_served_before_two_low_ones(write):
     with pytest.warns(tspd_ray.InputWarning, match="leaves out"):
         result = solve(tspd_ray.read(write(STOPS)), capacity=8, iterations=1, workers=1)
     assert list(result.unserved) == [2, 3]
-    assert result.unserved[2].startswith("its priority is -1")
+    assert result.unserved[2].startswith("stops of a higher priority come first")
 
 
 def test_optional_stops_are_left_out_without_a_failure(write, tmp_path):

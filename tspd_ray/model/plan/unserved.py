@@ -133,7 +133,7 @@ class _Trucks:
         priorities = self.trips.instance.priorities
         if priorities is None or priorities[customer] >= self.highest_served:
             return lack
-        return f"its priority is {priorities[customer]:g}, higher ones come first, and {lack}"
+        return f"stops of a higher priority come first, and {lack}"
 
     def _lack_of_capacity(self, weight: float) -> str:
         lack = f"no truck has the capacity left for its {weight:g}"
