@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.plan.schedule import WAIT, Flight, Visit
-from tspd_ray.model.plan.solution import LAUNCH, RECOVER, SERVE, Route
+from tspd_ray.model.plan.solution import LAUNCH, RECOVER, SERVE
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.views.terminal import NO_BREAK_SPACE
 from tspd_ray.views.weights import truck_load, weight_text
@@ -77,11 +77,6 @@ def route_rows(result: Solved) -> list[list[RouteRow]]:
     return rows_by_truck
 
 
-def is_used(route: Route) -> bool:
-    """Tell whether a route's truck goes out: it has a task, or it drives to an end other than the depot."""
-    return route.stops[-1].node != 0 or any(stop.tasks for stop in route.stops)
-
-
 def start_of_work(result: Solved, first_visit: Visit) -> float:
     """Return the minute at which a truck sets to work: its `depart`, or the depot's opening if later."""
     earliest = result.instance.earliest
@@ -128,7 +123,7 @@ class Instructions:
 
     def _start_step(self, visit: Visit) -> str:
         """Word when a truck starts, unless that is with the day, and what it then carries."""
-        if not is_used(self._result.solution.routes[visit.truck]):
+        if not self._result.solution.routes[visit.truck].is_used:
             return ""
         start = start_of_work(self._result, visit)
         load = truck_load(self._result, visit.truck)

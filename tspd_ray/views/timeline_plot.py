@@ -17,7 +17,7 @@ from tspd_ray.model.plan.schedule import WAIT, Flight, Visit
 from tspd_ray.model.plan.solution import LAUNCH, RECOVER, SERVE
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.views.layout import DRONE_COLOUR, INK_COLOUR, TRUCK_COLOUR, short_name, vehicle_name
-from tspd_ray.views.routes import is_used, waits_to_launch
+from tspd_ray.views.routes import waits_to_launch
 
 _ACTIVITY_COLOURS = {
     "driving": TRUCK_COLOUR,
@@ -114,7 +114,7 @@ def _strips(result: Solved) -> list[_Strip]:
     """Cut the time from the first departure to the last end into strips. Several trucks share one axis."""
     routes = result.solution.routes
     trucks = min(_MAX_TRUCKS, len(routes))
-    start = min((route.depart or 0.0 for route in routes if is_used(route)), default=0.0)
+    start = min((route.depart or 0.0 for route in routes if route.is_used), default=0.0)
     day = (result.schedule.totals.completion_time - start) or 1.0  # an axis cannot be empty
     if trucks != 1:
         return [_Strip(truck, start, start + day) for truck in range(trucks)]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from tspd_ray.model.instance.legs import truck_leg
 from tspd_ray.model.plan.solution import SERVE
 from tspd_ray.model.plan.solved import Solved
-from tspd_ray.views.routes import is_used, start_of_work
+from tspd_ray.views.routes import start_of_work
 from tspd_ray.views.weights import truck_load, weight_figure, weight_unit
 
 Cell = str | int | Decimal  # a Decimal is aligned as a number, and keeps the digits that it was given
@@ -63,7 +63,7 @@ def _work_by_truck(result: Solved) -> dict[str, _Work]:
     work = {}
     for truck, visits in visits_by_truck.items():
         route = result.solution.routes[truck]
-        if not is_used(route):
+        if not route.is_used:
             continue
         legs = pairwise(stop.node for stop in route.stops)
         work[str(truck + 1)] = _Work(

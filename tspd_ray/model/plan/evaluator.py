@@ -127,8 +127,7 @@ class _Truck:
         self._check_duration(begins=self.nodes.earliest[0] if route.depart is None else depart)
 
         # A truck that stays at the depot with nothing to do costs neither its fixed cost nor a driver.
-        is_used = stops[-1].node != 0 or any(stop.tasks for stop in stops)
-        if is_used:
+        if route.is_used:
             self.log.end_times.append(self.clock)
             self.log.paid_minutes.append(self.clock - depart)
 

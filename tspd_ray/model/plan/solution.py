@@ -68,6 +68,11 @@ class Route(NamedTuple):
     launch_after: tuple[tuple[int, float], ...] = ()
 
     @property
+    def is_used(self) -> bool:
+        """Whether its truck goes out: it has a task, or it drives to an end other than the depot."""
+        return self.stops[-1].node != 0 or any(stop.tasks for stop in self.stops)
+
+    @property
     def puts_off(self) -> bool:
         """Whether it says anything about its timing."""
         return self.depart is not None or len(self.launch_after) > 0
