@@ -146,10 +146,10 @@ def _large_anneal(customers: int, parameters: Parameters, settings: SearchSettin
 
 
 def _large_fleet(customers: int, parameters: Parameters, settings: SearchSettings) -> Method | None:
-    least = (
-        _THRESHOLDS.fleet_epochs_practical if parameters.rules == "practical" else _THRESHOLDS.fleet_epochs
-    )
-    if customers >= least and parameters.most_trucks >= _THRESHOLDS.fleet_epochs_trucks:
+    least_customers = _THRESHOLDS.fleet_epochs
+    if parameters.rules == "practical":
+        least_customers = _THRESHOLDS.fleet_epochs_practical
+    if customers >= least_customers and parameters.most_trucks >= _THRESHOLDS.fleet_epochs_trucks:
         return FLEET_IN_EPOCHS
     return None
 

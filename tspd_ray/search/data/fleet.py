@@ -120,6 +120,9 @@ def fleet_terms(instance: Instance, parameters: Parameters, slack: float) -> Fle
     trips = QuickestTrips(instance, parameters)
     required = required_among(instance, range(1, instance.customers + 1))
     levels, priorities = _levels(instance, required)
+    penalties = np.zeros(len(levels))
+    if instance.penalties is not None:
+        penalties = np.nan_to_num(instance.penalties, posinf=0)
     skipped = 0
     if instance.skips_impossible:
         skipped = len(impossible_stops(instance, parameters, required))
@@ -153,9 +156,7 @@ def fleet_terms(instance: Instance, parameters: Parameters, slack: float) -> Fle
         skipped=skipped,
         levels=levels,
         priorities=priorities,
-        penalties=np.zeros(len(levels))
-        if instance.penalties is None
-        else np.nan_to_num(instance.penalties, posinf=0),
+        penalties=penalties,
         weights=weights,
         earliest=earliest,
         latest=latest + slack,
