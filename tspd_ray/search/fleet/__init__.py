@@ -20,6 +20,7 @@ It is extended here to sorties, and mixed with classical moves on the routes. Re
         annealing.py     the loop that draws a move, and accepts or rejects it
         ruin.py          takes customers out
         route_moves.py   2-opt, or-opt, 2-opt* and swap
+        task_order.py    changes the order of the tasks at a stop
         recreate.py      puts the customers back, one by one
         addresses.py     which vehicle may serve a customer that shares its address
         candidates.py    where an insertion is looked for

@@ -1,7 +1,7 @@
 """The annealing loop, at one temperature. Each move goes through these steps:
 
     ruin ------------------------------------+
-    swap -> repair --------------------------+-> recreate -> accept or undo
+    swap, or shift of a task -> repair ------+-> recreate -> accept or undo
     route move -> repair -> at times a ruin -+
 
 A ruin is followed by a repair too, since taking a stop out can make a drone wait too long.
@@ -25,6 +25,7 @@ from tspd_ray.search.fleet.recreate import Terms, draw_blink_rate, draw_forcing,
 from tspd_ray.search.fleet.repair import repair_route
 from tspd_ray.search.fleet.route_moves import route_move, swap_customers
 from tspd_ray.search.fleet.ruin import ruin
+from tspd_ray.search.fleet.task_order import shift_task
 from tspd_ray.search.fleet.transaction import accept_move, add_to_pool, is_unassigned, undo_move
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.randomness import Stream, below, exponential, uniform
@@ -93,9 +94,11 @@ def _perturb(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream) -> bool
         route_move(fleet, plan, stream, centre)
     elif kind < TUNING.route_move_share + TUNING.swap_share:
         swap_customers(problem, fleet, plan, stream, centre)
+    elif kind < TUNING.route_move_share + TUNING.swap_share + TUNING.task_shift_share:
+        shift_task(fleet, plan, stream, centre)
 
     largest_ruin = TUNING.largest_ruin
-    if state.changed_count > 0:  # a route move or a swap that did not apply gives way to a full ruin
+    if state.changed_count > 0:  # one of those that did not apply gives way to a full ruin
         if not _repair_changed_routes(problem, fleet, plan):
             return False
         if kind > TUNING.ruin_after_route_move * TUNING.route_move_share:

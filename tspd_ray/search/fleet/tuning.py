@@ -85,9 +85,11 @@ class Tuning(NamedTuple):
     balance_widths: tuple[float, ...] = (0.02, 0.05, 0.1, 0.3)  # routes this near the longest pay, in turns
     balance_weight: float = 4.0  # what a minute of the longest route counts for, beside one of any route
 
-    # The mix of moves (annealing.py). The moves that are neither of the first two are ruins.
+    # The mix of moves (annealing.py). The moves that are none of the first three are ruins.
     route_move_share: float = 0.25  # 2-opt, or-opt and 2-opt*
     swap_share: float = 0.1  # two customers take each other's places
+    task_shift_share: float = 0.1  # a task is done sooner or later at its stop
+    longest_task_shift: int = 3  # places
     ruin_after_route_move: float = 0.4  # of the route moves: new legs may pay only with new sorties near them
     largest_ruin: int = 18  # customers
     largest_ruin_after_route_move: int = 9  # customers, besides those that the route move took out
