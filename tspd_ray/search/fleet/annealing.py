@@ -97,13 +97,14 @@ def _perturb(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream) -> bool
     elif kind < TUNING.route_move_share + TUNING.swap_share + TUNING.task_shift_share:
         shift_task(fleet, plan, stream, centre)
 
-    largest_ruin = TUNING.largest_ruin
+    # A ruin of most of a small plan only builds it anew, and keeps nothing of what the cooling has found.
+    largest_ruin = min(TUNING.largest_ruin, max(TUNING.least_largest_ruin, state.member_count // 2))
     if state.changed_count > 0:  # one of those that did not apply gives way to a full ruin
         if not _repair_changed_routes(problem, fleet, plan):
             return False
         if kind > TUNING.ruin_after_route_move * TUNING.route_move_share:
             return True
-        largest_ruin = TUNING.largest_ruin_after_route_move
+        largest_ruin = min(largest_ruin, TUNING.largest_ruin_after_route_move)
     ruin(fleet, plan, stream, centre, state.pool_size + 1 + below(stream, largest_ruin))
     return _repair_changed_routes(problem, fleet, plan)
 
