@@ -38,6 +38,7 @@ class _Timing:
 
     _solver = highspy.Highs()
     _solver.silent()
+    _solver.setOptionValue("threads", 1)  # as in the tests that run our programmes on this thread
     _solver.setOptionValue("presolve", "off")
 
     def __init__(self, instance, parameters, route):

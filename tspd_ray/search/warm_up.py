@@ -4,6 +4,7 @@ A set of kernels is known by its name from `Request.kernels`: the method's modul
 they are compiled for a `Variant` of the paper's problem.
 """
 
+import sys
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
@@ -51,9 +52,21 @@ def _run_on_toy(kernels: str) -> None:
 
     module = method.load()
     incumbent = Incumbent()
+    _reset_highs()
     for _ in module.search(context, incumbent):
         pass
     if hasattr(module, "warm_up"):
         module.warm_up(context)
+    _reset_highs()
     assert incumbent.make_solution is not None
     incumbent.make_solution()
+
+
+def _reset_highs() -> None:
+    """Let the next run of HiGHS from this thread choose its number of threads.
+
+    The first run fixes that number, and one that asks for another fails. The toy runs on the thread of the
+    user's program, which may use HiGHS too.
+    """
+    if "highspy" in sys.modules:
+        sys.modules["highspy"].Highs.resetGlobalScheduler(True)
