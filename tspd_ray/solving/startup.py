@@ -64,7 +64,7 @@ def load_kernels(kernel_names: Sequence[str], observer: Observer) -> None:
 
         if needs_compiling(kernel_names):
             observer.notice(
-                "Compiling the search for this machine. This happens once, and takes up to a minute."
+                "Compiling the search for this machine. This happens once, and takes a minute or two."
             )
         for kernels in kernel_names:
             warm_up(kernels)
