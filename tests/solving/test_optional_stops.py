@@ -44,7 +44,7 @@ def test_check_fails_only_for_a_required_stop(write, capsys):
         check(str(plan), stops, penalty_column="fee")
 
     check_route([0, 1, 0], left_out=2)
-    assert "stop 2: it is optional, at a penalty of 1,250.5" in capsys.readouterr().err
+    assert "stop 2: its penalty is 1,250.5, and no cheaper way" in capsys.readouterr().err
     with pytest.raises(typer.Exit):
         check_route([0, 2, 0], left_out=1)
 
@@ -62,7 +62,7 @@ def test_an_impossible_stop_is_not_refused_if_it_is_optional():
     parameters = instance.parameters(capacity=5)
     assert check_contradictions(instance, parameters) == []
     found = reasons(instance, parameters, ONLY_STOP_1)
-    assert found[2].startswith("it is optional, at a penalty of 5, and no plan can serve it: its parcel")
+    assert found[2].startswith("its penalty is 5, and no plan can serve it: its parcel")
     assert found[3].endswith("its window closes at 10:00, before it opens at 14:00")
     with pytest.raises(InputError, match=r"no plan can serve 1 stop:\n.*stop 1"):
         check_contradictions(instance, instance.parameters(capacity=0.5))

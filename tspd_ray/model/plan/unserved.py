@@ -59,8 +59,10 @@ def is_failure(instance: Instance, parameters: Parameters, solution: Solution) -
 
 def _optional_reason(instance: Instance, customer: int, why_impossible: str | None) -> str:
     assert instance.penalties is not None
-    reason = f"it is optional, at a penalty of {instance.penalties[customer]:,.10g}"
-    return reason if why_impossible is None else f"{reason}, and no plan can serve it: {why_impossible}"
+    reason = f"its penalty is {instance.penalties[customer]:,.10g}"
+    if why_impossible is None:
+        return f"{reason}, and no cheaper way to serve it was found"
+    return f"{reason}, and no plan can serve it: {why_impossible}"
 
 
 def _impossible_among_unserved(
