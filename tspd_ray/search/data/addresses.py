@@ -12,7 +12,7 @@ from tspd_ray.search.data.problem import Floats, Ints
 
 
 def address_rings(instance: Instance, parameters: Parameters) -> Ints:
-    """For each node, the next of those rows, in a ring. One that is alone is its own next."""
+    """For each node, the next node that is taken with it, in a ring. One that is alone is its own next."""
     following = np.arange(instance.customers + 1, dtype=np.int32)
     if parameters.rule_set.joins_addresses:
         earliest, latest = instance.windows(parameters.window_margin)

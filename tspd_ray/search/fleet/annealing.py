@@ -98,8 +98,8 @@ def _perturb(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream) -> bool
         shift_task(fleet, plan, stream, centre)
 
     # A ruin of most of a small plan only builds it anew, and keeps nothing of what the cooling has found.
-    largest_ruin = min(TUNING.largest_ruin, max(TUNING.least_largest_ruin, state.member_count // 2))
-    if state.changed_count > 0:  # one of those that did not apply gives way to a full ruin
+    largest_ruin = min(TUNING.largest_ruin, max(TUNING.largest_tiny_ruin, state.member_count // 2))
+    if state.changed_count > 0:  # else the move has not applied, and gives way to a full ruin
         if not _repair_changed_routes(problem, fleet, plan):
             return False
         if kind > TUNING.ruin_after_route_move * TUNING.route_move_share:

@@ -92,7 +92,7 @@ class Tuning(NamedTuple):
     longest_task_shift: int = 3  # places
     ruin_after_route_move: float = 0.4  # of the route moves: new legs may pay only with new sorties near them
     largest_ruin: int = 18  # customers, or half of the plan's if that is fewer
-    least_largest_ruin: int = 4  # but so many may always be taken
+    largest_tiny_ruin: int = 4  # customers, also if that is more than half
     largest_ruin_after_route_move: int = 9  # customers, besides those that the route move took out
     most_removed_by_repair: int = 4  # a move is rejected if a route's repair must remove more customers
     customers_scanned_per_move: int = (
