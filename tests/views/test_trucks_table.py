@@ -53,11 +53,12 @@ def test_an_unused_truck_has_no_row_and_the_others_keep_their_numbers():
 
 def test_the_papers_problem_has_no_table_unless_its_plan_puts_something_off():
     instance = Instance.from_coordinates([(0, 0), (1, 1)])
-    assert "leaves" not in summary_text(result_of(instance, [round_trip(1)], trucks=1))
-    assert "1 30.0 34.0 1 4.0 0 0.0" in lines_of(result_of(instance, [round_trip(1, depart=30)], trucks=1))
+    paper = {"trucks": 1, "rules": "ha"}
+    assert "leaves" not in summary_text(result_of(instance, [round_trip(1)], **paper))
+    assert "1 30.0 34.0 1 4.0 0 0.0" in lines_of(result_of(instance, [round_trip(1, depart=30)], **paper))
 
 
-@pytest.mark.parametrize("option", [{"rules": "practical"}, {"capacity": 5}])
+@pytest.mark.parametrize("option", [{"rules": "practical"}, {"rules": "ha", "capacity": 5}])
 def test_a_planners_single_truck_has_its_row(option):
     instance = Instance.from_coordinates([(0, 0), (1, 1)])
     assert "1 0.0 4.0 1 4.0 0 0.0" in lines_of(result_of(instance, [round_trip(1)], trucks=1, **option))
