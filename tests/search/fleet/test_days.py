@@ -131,6 +131,20 @@ def test_a_drone_does_fly_to_a_trucks_address_if_a_parcel_would_otherwise_be_lef
     assert flown(Instance.from_coordinates([(0, 0), (8, 0), (8, 0)], **stops), drone_speed=120) == {1}
 
 
+def test_it_does_so_for_an_optional_parcel_too_if_that_is_dear_to_leave_out():
+    stops = {"latest": [600, 6, 600], "eligible": [0, 1, 0], "penalties": [0, 5000, np.inf]}
+    assert flown(Instance.from_coordinates([(0, 0), (8, 0), (8, 0)], **stops), drone_speed=120) == {1}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_shift_that_the_truck_alone_cannot_keep_is_no_reason_to_fly_to_its_addresses(seed):
+    """The truck needs 73 minutes. With the drone at the lone stop, the 69 of the shift are enough."""
+    points = [(0, 0), (2, 0), (2, 0), (2, 2), (2, 2), (0, 2), (0, 2), (1, 2)]
+    stops = {"service_times": [*[10] * 7, 5], "eligible": [0, 0, 1, 0, 1, 0, 1, 1]}
+    instance = Instance.from_coordinates(points, **stops)
+    assert flown(instance, shift=69, launch_time=0, recover_time=0, seed=seed) == {7}
+
+
 def test_a_drone_does_not_fly_to_a_customer_at_the_depot():
     instance = Instance.from_coordinates([(0, 0), (0, 0), (3, 0)], service_times=[5] * 3, eligible=[0, 1, 0])
     assert (flown(instance, rules="agatz"), flown(instance)) == ({1}, set())

@@ -68,6 +68,7 @@ class Annealer:
         """Forget the best plan, and go on from the current one with so many drones on each truck."""
         self._state["drones"] = drones
         self._state["best_value"] = math.inf
+        self.plan.absences[:] = 0
         self.reset_penalties()
 
     def restart_from(self, drones: int, *plans: EncodedPlan) -> None:
@@ -131,6 +132,7 @@ class Annealer:
                 temperature=float(temperature * self.typical_leg.cost),
                 most_drone_minute_price=float(TUNING.most_drone_minute_price * self.typical_leg.minute_price),
                 penalty_growth=float(growth),
+                mixing_penalty=float(TUNING.mixing_penalty * self.typical_leg.cost),
             )
         )
 

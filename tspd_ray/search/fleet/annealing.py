@@ -42,6 +42,7 @@ class Moves(NamedTuple):
     temperature: float = 0.0
     most_drone_minute_price: float = 0.0  # each move draws its own, mostly far below this
     penalty_growth: float = 0.0  # for a customer, each time that a move finds it unassigned
+    mixing_penalty: float = 0.0  # as in `Terms`
 
 
 @kernel
@@ -65,7 +66,7 @@ def anneal(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, moves: Mo
             # A blink could skip the only place where a lone customer fits.
             blink_rate = 0.0 if only_inserts else draw_blink_rate(plan, stream)
             forces_optional = not only_inserts and draw_forcing(plan, stream)
-            terms = Terms(drone_minute_price, blink_rate, forces_optional, threshold)
+            terms = Terms(drone_minute_price, blink_rate, forces_optional, moves.mixing_penalty, threshold)
             accepted = recreate(problem, fleet, plan, stream, terms)
         if state.unassigned_count > 0:
             _raise_penalties(fleet, plan, moves.penalty_growth)
@@ -119,15 +120,17 @@ def _repair_changed_routes(problem: Problem, fleet: Fleet, plan: Plan) -> bool:
 
 @inlined
 def _raise_penalties(fleet: Fleet, plan: Plan, growth: float) -> None:
-    """Make the pool's unassigned customers dearer to leave out, like the absence counters of SISR.
+    """Count an absence for the pool's unassigned customers, as in SISR, and make them dearer to leave out.
 
     So a customer that is hard to serve comes to push out one that may fit elsewhere.
     """
     ceiling = fleet.missing_road_penalty / 2  # it must never pay to serve one over a missing road
     for turn in range(plan.state[0].pool_size):
         customer = signed(plan.pool[turn])
-        if is_unassigned(plan, customer) and fleet.levels[customer] != OPTIONAL:
-            plan.penalties[customer] = min(plan.penalties[customer] + growth, ceiling)
+        if is_unassigned(plan, customer):
+            plan.absences[customer] += 1
+            if fleet.levels[customer] != OPTIONAL:
+                plan.penalties[customer] = min(plan.penalties[customer] + growth, ceiling)
 
 
 @inlined

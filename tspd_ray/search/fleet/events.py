@@ -109,6 +109,7 @@ class Plan(NamedTuple):
     left_out: Ints  # for each of the fleet's levels, how many of those have it
     best_left_out: Ints  # the same for the best plan so far
     penalties: Floats  # for each customer, what the search pays for leaving it out
+    absences: Floats  # and how many moves have found it unassigned
     pool: Ints  # the customers that the move has taken out, and will try to insert
     pool_keys: Floats  # by which those are sorted
     changed: Ints  # the routes that the move has changed
@@ -135,6 +136,7 @@ def new_plan(fleet: Fleet, trucks: int, members: Ints) -> Plan:
         left_out=np.zeros(len(fleet.priorities), np.int32),
         best_left_out=np.zeros(len(fleet.priorities), np.int32),
         penalties=np.zeros(nodes),
+        absences=np.zeros(nodes),
         pool=np.zeros(nodes, np.int32),
         pool_keys=np.zeros(nodes),
         changed=np.zeros(trucks, np.int32),

@@ -19,7 +19,7 @@ import numpy as np
 from tspd_ray.search.compiling import helper, inlined, signed
 from tspd_ray.search.data.fleet import OPTIONAL, Fleet
 from tspd_ray.search.data.problem import Problem
-from tspd_ray.search.fleet.addresses import is_driven_to, is_flown_to, may_mix_vehicles
+from tspd_ray.search.fleet.addresses import is_driven_to, is_flown_to, may_mix_vehicles, mixed_in_pool
 from tspd_ray.search.fleet.candidates import best_insertion
 from tspd_ray.search.fleet.events import (
     ARRIVE,
@@ -63,6 +63,7 @@ class Terms(NamedTuple):
     drone_minute_price: float  # see `InsertionRequest`
     blink_rate: float
     forces_optional: bool  # whether optional customers are inserted even where that costs more than it saves
+    mixing_penalty: float  # for a customer whose address both a truck and a drone serve
     threshold: float  # the move is accepted if it raises the value by less
 
 
@@ -89,10 +90,10 @@ def recreate(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, terms: 
     the rest is not inserted.
     """
     state = plan.state[0]
-    drone_minute_price, blink_rate, forces_optional, threshold = terms
+    drone_minute_price, blink_rate, forces_optional, mixing_penalty, threshold = terms
     # An insertion seldom lowers the value, unless it bridges a missing road.
     may_give_up = problem.no_road_cost == np.inf and blink_rate < TUNING.high_blink_rate
-    change_in_penalties = 0.0
+    change_in_penalties = -mixing_penalty * mixed_in_pool(fleet, plan, plan.accepted)
     for turn in range(state.pool_size):
         customer = signed(plan.pool[turn])
         if is_unassigned(plan, customer):
@@ -118,6 +119,7 @@ def recreate(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, terms: 
         as_seed = turn == 0 and request.by_truck and _seeds_route(plan, stream)
         if not _insert_customer(problem, fleet, plan, request, as_seed):
             change_in_penalties += plan.penalties[customer]
+    change_in_penalties += mixing_penalty * mixed_in_pool(fleet, plan, plan.events)
     change = change_in_penalties + change_in_routes(problem, fleet, plan)
     more_left_out = more_left_out_by_move(fleet, plan)
     if more_left_out == 0:

@@ -74,6 +74,10 @@ class Tuning(NamedTuple):
     by_priority_share: float = 0.5  # of the moves that could make room for one, in which the urgent go first
     forcing_share: float = 0.2  # of the moves, that insert optional customers whatever their penalties
 
+    # Customers at one address (addresses.py)
+    absences_before_mixing: int = 300  # moves that fail to place one, before the other kind of vehicle may
+    mixing_penalty: float = 10.0  # for each customer at an address that both kinds serve
+
     # The soft shift (cooling.py)
     allowed_overtime: float = 0.15  # the share of the shift by which a route may overrun it while cooling
     least_overtime_weight: float = 0.03  # the price of a minute over the shift starts at this
