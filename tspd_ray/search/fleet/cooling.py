@@ -45,6 +45,8 @@ class SoftShift:
     def suits(annealer: Annealer) -> bool:
         """Whether several trucks have a shift, and no unassigned customer would fill the overtime."""
         fleet = annealer.fleet
+        if fleet.breaks_ties:  # that cooling may be too short for the weight to adapt
+            return False
         return fleet.trucks > 1 and fleet.longest_route < math.inf and annealer.unassigned_count == 0
 
     def adapt(self) -> None:
