@@ -298,6 +298,7 @@ def test_a_pool_that_is_larger_than_the_cluster_asks_for_a_core_and_uses_a_node_
         assert len(actors(ray, "PENDING_CREATION")) == 1  # the demand that an autoscaler acts on
         node = cluster.add_node(num_cpus=1, **NODE)
         wait_for_busy_actor(ray, node)
+        wait_until(lambda: any((tmp_path / "results").glob("*.parquet")))
         process.send_signal(signal.SIGTERM)
         stdout, _ = process.communicate(timeout=60)
     finally:
