@@ -1,9 +1,10 @@
 """Town days with windows and a driver's pay: beside PyVRP, from several seeds, and on two workers."""
 
 import argparse
+import math
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from statistics import fmean
+from statistics import fmean, stdev
 
 from benchmarks.common import CORES, show, solve
 from benchmarks.days import TOWN_FLEET, pyvrp_value, town_day
@@ -20,6 +21,11 @@ def days(sizes: list[int]) -> list[Instance]:
 
 def percent_above(value: float, other: float) -> float:
     return 100 * (value / other - 1)
+
+
+def mean_with_error(percentages: list[float]) -> str:
+    error = stdev(percentages) / len(percentages) ** 0.5 if len(percentages) > 1 else math.nan
+    return f"{fmean(percentages):.2f} ± {error:.2f}%"
 
 
 def beside_pyvrp() -> None:
@@ -59,8 +65,8 @@ def workers() -> None:
         )
         rows.append([instance.customers, seconds, one, -percent_above(longer, one), -percent_above(two, one)])
         print(*rows[-1])
-    by_time, by_worker = (fmean(row[column] for row in rows) for column in (3, 4))
-    title = f"Twice the time gains {by_time:.2f}% on average, and a second worker {by_worker:.2f}%"
+    by_time, by_worker = (mean_with_error([row[column] for row in rows]) for column in (3, 4))
+    title = f"Twice the time gains {by_time} on average, and a second worker {by_worker}"
     show(title, ["stops", "T", "one worker", "gain from 2T, %", "gain from two workers, %"], rows)
 
 
