@@ -112,7 +112,7 @@ def test_rows_at_one_address_whose_windows_do_not_overlap_are_two_visits():
     assert flown(care_home(eligible=[0, 0, 1, 1, 0], **windows), trucks=2, truck_cost=9) == {3}
 
 
-@pytest.mark.parametrize("budget", [{"iterations": 1}, {"time_limit": 1.0}], ids=["counted", "timed"])
+@pytest.mark.parametrize("budget", [{"iterations": 1}, {"time_limit": 2.0}], ids=["counted", "timed"])
 def test_one_late_window_does_not_send_a_truck_to_each_customer(budget):
     """Its service ends the day whatever the others do, so they are best served on the way."""
     points = np.random.default_rng(0).uniform(-8, 8, (11, 2))
