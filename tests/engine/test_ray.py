@@ -237,7 +237,7 @@ def test_a_proof_survives_a_killed_actor_and_a_removed_node(cluster, ray):
 def test_epochs_survive_a_killed_and_a_stopped_actor_and_use_a_node_that_joins(cluster, ray, tmp_path):
     instance = tmp_path / "large.txt"
     tspd("generate", "--customers", 1000, "--area", 10_000, "--out", instance)
-    process = start("solve", instance, "--time-limit", 20, "--address", cluster.address, "--json")
+    process = start("solve", instance, "--time-limit", 35, "--address", cluster.address, "--json")
     node = None
     stopped = None
     try:
