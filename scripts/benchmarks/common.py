@@ -4,6 +4,7 @@ import tempfile
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from statistics import stdev
 from typing import Any
 
 from public_data import public
@@ -37,6 +38,11 @@ def generated(customers: int, area: float, seed: int, clusters: int = 0) -> Inst
         path = Path(folder, f"n{customers}.txt")
         path.write_text(instance_text(customers, area, seed, clusters))
         return tspd_ray.read(path)
+
+
+def standard_error(samples: Sequence[float]) -> float:
+    """The standard error of the mean of two or more samples."""
+    return stdev(samples) / len(samples) ** 0.5
 
 
 def show(title: str, headers: Sequence[str], rows: Sequence[Sequence[Any]], digits: int = 2) -> None:

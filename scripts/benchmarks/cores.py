@@ -13,10 +13,10 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import partial
-from statistics import fmean, stdev
+from statistics import fmean
 from typing import Any, NamedTuple
 
-from benchmarks.common import CORES, generated, show, solve
+from benchmarks.common import CORES, generated, show, solve, standard_error
 from matplotlib.figure import Figure
 from public_data import ROOT
 
@@ -89,7 +89,7 @@ class Change(NamedTuple):
 def change(values: Sequence[float], bases: Sequence[float]) -> Change:
     """The change from each case's base to its value."""
     percents = [100 * (value / base - 1) for value, base in zip(values, bases, strict=True)]
-    return Change(fmean(percents), stdev(percents) / len(percents) ** 0.5)
+    return Change(fmean(percents), standard_error(percents))
 
 
 def two_workers() -> None:

@@ -2,9 +2,9 @@
 
 import argparse
 from dataclasses import replace
-from statistics import fmean, stdev
+from statistics import fmean
 
-from benchmarks.common import show, solve
+from benchmarks.common import show, solve, standard_error
 from benchmarks.days import TOWN_FLEET, town_day
 
 
@@ -23,7 +23,7 @@ def measure(customers: int, arguments: argparse.Namespace) -> list[object]:
     row: list[object] = [customers, result.settings.time_limit, f"{len(gaps)} of {arguments.days}"]
     if len(gaps) < 2:
         return [*row, None, None, None]
-    return [*row, fmean(gaps), stdev(gaps) / len(gaps) ** 0.5, max(gaps)]
+    return [*row, fmean(gaps), standard_error(gaps), max(gaps)]
 
 
 def main() -> None:

@@ -4,9 +4,9 @@ import argparse
 import math
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from statistics import fmean, stdev
+from statistics import fmean
 
-from benchmarks.common import CORES, show, solve
+from benchmarks.common import CORES, show, solve, standard_error
 from benchmarks.days import TOWN_FLEET, pyvrp_value, town_day
 
 from tspd_ray import Instance
@@ -24,7 +24,7 @@ def percent_above(value: float, other: float) -> float:
 
 
 def mean_with_error(percentages: list[float]) -> str:
-    error = stdev(percentages) / len(percentages) ** 0.5 if len(percentages) > 1 else math.nan
+    error = standard_error(percentages) if len(percentages) > 1 else math.nan
     return f"{fmean(percentages):.2f} ± {error:.2f}%"
 
 
