@@ -6,11 +6,7 @@ from datetime import datetime, time, timedelta
 from tspd_ray.formats.cells import Numbers, fold, unaccented
 from tspd_ray.formats.quantities import match_clock, parse_duration
 from tspd_ray.formats.table import Duration
-
-# A point in time: a number of minutes, a time of day as the time since midnight, or a date with its time.
-Moment = float | timedelta | datetime
-# When a window opens and when it closes. None leaves that end open.
-Window = tuple[Moment | None, Moment | None]
+from tspd_ray.model.clock import Moment, Window
 
 _ISO_DATE_AND_TIME = re.compile(r"\d{4}-\d\d-\d\d[ t]\d")
 _TWELVE_HOUR_TIME = re.compile(r"(0?[1-9]|1[0-2])(?:[:.]([0-5]\d))?(?::([0-5]\d))? ?([ap])\.?m\.?")

@@ -4,12 +4,21 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 
 from tspd_ray.model.errors import InputError
 
 _LONGEST_MINUTES = 1e9  # about 1,900 years; a longer time may not fit the calendar, and is not rounded
 _HALF_A_SECOND = 1 / 120  # in minutes
+_MINUTE = timedelta(minutes=1)
+_DAY = timedelta(days=1)
+LONGEST_NIGHT = timedelta(hours=12)  # a time of day that has passed is tomorrow's, if that is so near
+_LONGEST_WAIT_AT_NIGHT = timedelta(hours=8)  # for a window that only opens, and so may be open already
+
+# A point in time: a number of minutes, a time of day as the time since midnight, or a date with its time.
+Moment = float | timedelta | datetime
+# When a window opens and when it closes. None leaves that end open.
+Window = tuple[Moment | None, Moment | None]
 
 
 @dataclass(frozen=True)
@@ -67,9 +76,51 @@ class Clock:
         days_later = (moment.date() - self.start.date()).days
         return f"{text} ({days_later:+}d)" if days_later else text
 
+    @property
+    def since_midnight(self) -> timedelta:
+        """The time of day at which it starts."""
+        return self.start - datetime.combine(self.start.date(), time(), self.start.tzinfo)
+
+    def window_in_minutes(
+        self, opens: float | timedelta | None, closes: float | timedelta | None
+    ) -> tuple[float, float]:
+        """A window of minutes or of times of day, in minutes from the start. It opens at 0 or later."""
+
+        def minutes(moment: Moment | None, if_open: float) -> float:
+            if isinstance(moment, timedelta):
+                return (moment - self.since_midnight) / _MINUTE
+            return moment if isinstance(moment, float) else if_open
+
+        first, last = in_the_coming_night((opens, closes), self.since_midnight)
+        return max(0.0, minutes(first, 0.0)), minutes(last, math.inf)
+
     def _moment(self, minutes: float) -> datetime:
         moment = self.start + timedelta(seconds=round(minutes * 60))
         for change in self.changes:
             if moment >= change:
                 moment = moment.astimezone(change.tzinfo)
         return moment
+
+
+def in_the_coming_night(window: Window, start: timedelta) -> Window:
+    """After a start at 22:00, 02:00 is tomorrow's. So is the end of 23:00-01:00, but not of 14:00-10:00."""
+    opens, closes = window
+    if closes is None:
+        if isinstance(opens, timedelta) and is_soon_again(opens, start, _LONGEST_WAIT_AT_NIGHT):
+            return opens + _DAY, None
+        return window
+    if not isinstance(closes, timedelta):
+        return window
+
+    begins = max(opens, start) if isinstance(opens, timedelta) else start
+    closes_at_midnight = closes == timedelta(0) and begins > closes
+    if not closes_at_midnight and not is_soon_again(closes, begins, LONGEST_NIGHT):
+        return window
+    if isinstance(opens, timedelta) and opens <= closes and not closes_at_midnight:
+        opens += _DAY
+    return opens, closes + _DAY
+
+
+def is_soon_again(moment: Moment | None, now: timedelta, soon: timedelta) -> bool:
+    """Whether this is a time of day that has passed by now, and comes again so soon."""
+    return isinstance(moment, timedelta) and moment < now <= moment + _DAY <= now + soon

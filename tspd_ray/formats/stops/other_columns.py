@@ -9,7 +9,8 @@ from tspd_ray.formats.stops.columns import OPTIONAL_ROLES, column_flag, named_co
 from tspd_ray.formats.stops.stop_table import StopTable
 from tspd_ray.formats.stops.window_columns import DAWN_HOUR
 from tspd_ray.formats.stops.window_numbers import HOURS_PER_DAY, is_hhmm
-from tspd_ray.formats.times import Window, parse_moment, parse_window
+from tspd_ray.formats.times import parse_moment, parse_window
+from tspd_ray.model.clock import Window
 
 _SAMPLED_CELLS = 50  # of a column, to see whether it holds times
 _LONGEST_WINDOW = 80  # characters

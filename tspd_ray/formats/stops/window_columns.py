@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from tspd_ray.formats.stops.columns import named_column
 from tspd_ray.formats.stops.stop_table import ColumnError, StopTable
-from tspd_ray.formats.times import Moment, Window, parse_moment, parse_window
+from tspd_ray.formats.times import parse_moment, parse_window
+from tspd_ray.model.clock import Moment, Window
 from tspd_ray.model.errors import InputError
 
 DAWN_HOUR = 5  # a bare number is not taken for an earlier time of day

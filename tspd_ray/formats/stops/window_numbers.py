@@ -10,8 +10,7 @@ from datetime import UTC, datetime, timedelta
 
 from tspd_ray.formats.stops.stop_table import StopTable
 from tspd_ray.formats.stops.window_columns import DAWN_HOUR, WrittenWindows
-from tspd_ray.formats.times import Moment
-from tspd_ray.model.clock import Clock
+from tspd_ray.model.clock import Clock, Moment
 from tspd_ray.model.units import MINUTES
 
 MINUTES_PER_DAY = 24 * 60

@@ -14,15 +14,12 @@ import numpy as np
 from tspd_ray.formats.stops.stop_table import StopTable
 from tspd_ray.formats.stops.window_columns import WrittenWindows, read_window_columns
 from tspd_ray.formats.stops.window_numbers import MINUTES_PER_DAY, on_the_clock, warn_of_doubtful_numbers
-from tspd_ray.formats.times import Moment, Window
-from tspd_ray.model.clock import Clock
+from tspd_ray.model.clock import LONGEST_NIGHT, Clock, Moment, Window, in_the_coming_night, is_soon_again
 from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.instance.network import Floats
 
 _MINUTE = timedelta(minutes=1)
 _DAY = timedelta(days=1)
-_LONGEST_NIGHT = timedelta(hours=12)  # a time of day that has passed is tomorrow's, if that is so near
-_LONGEST_WAIT_AT_NIGHT = timedelta(hours=8)  # for a window that only opens, and so may be open already
 
 
 class Windows(NamedTuple):
@@ -68,7 +65,7 @@ def _clock_windows(table: StopTable, written: WrittenWindows) -> Windows:
         start_time = clock.start.replace(tzinfo=with_offsets[0].tzinfo).isoformat()
         clock = Clock.starting(start_time)
 
-    windows = _in_minutes(_over_midnight(table, written.windows, clock.start), start_time)
+    windows = _in_minutes(_over_midnight(table, written.windows, clock.since_midnight), start_time)
     _report_reading(table, f"on the clock, and the day starts at {clock.at(0)}")
     return windows._replace(clock_changes=_clock_changes(clock.start, with_offsets))
 
@@ -124,16 +121,15 @@ def _as_start_time(moment: Moment | None) -> str | None:
     return None
 
 
-def _over_midnight(table: StopTable, windows: list[Window], start: datetime) -> list[Window]:
+def _over_midnight(table: StopTable, windows: list[Window], start_of_day: timedelta) -> list[Window]:
     """The windows, with the times of day that belong to the coming night moved to the next day."""
-    start_of_day = start - datetime.combine(start.date(), time(), start.tzinfo)
-    moved = [_in_the_coming_night(window, start_of_day) for window in windows]
+    moved = [in_the_coming_night(window, start_of_day) for window in windows]
     moved_rows = []
     doubtful_rows = []
     for row, window, (opens, closes) in zip(table.rows, windows, moved, strict=True):
         if (opens, closes) != window:
             moved_rows.append(row.number)
-        elif closes is None and _is_soon_again(opens, start_of_day, _LONGEST_NIGHT):
+        elif closes is None and is_soon_again(opens, start_of_day, LONGEST_NIGHT):
             doubtful_rows.append(row.number)
 
     noun = table.layout.table.row_noun
@@ -143,30 +139,6 @@ def _over_midnight(table: StopTable, windows: list[Window], start: datetime) -> 
         what = f"in {listed(noun, doubtful_rows)}, the window is taken to have opened before the start"
         table.warn("windows", what, "For the next morning, write 31:00 or the date")
     return moved
-
-
-def _in_the_coming_night(window: Window, start: timedelta) -> Window:
-    """After a start at 22:00, 02:00 is tomorrow's. So is the end of 23:00-01:00, but not of 14:00-10:00."""
-    opens, closes = window
-    if closes is None:
-        if isinstance(opens, timedelta) and _is_soon_again(opens, start, _LONGEST_WAIT_AT_NIGHT):
-            return opens + _DAY, None
-        return window
-    if not isinstance(closes, timedelta):
-        return window
-
-    begins = max(opens, start) if isinstance(opens, timedelta) else start
-    closes_at_midnight = closes == timedelta(0) and begins > closes
-    if not closes_at_midnight and not _is_soon_again(closes, begins, _LONGEST_NIGHT):
-        return window
-    if isinstance(opens, timedelta) and opens <= closes and not closes_at_midnight:
-        opens += _DAY
-    return opens, closes + _DAY
-
-
-def _is_soon_again(moment: Moment | None, now: timedelta, soon: timedelta) -> bool:
-    """Whether this is a time of day that has passed by now, and comes again so soon."""
-    return isinstance(moment, timedelta) and moment < now <= moment + _DAY <= now + soon
 
 
 def _clock_changes(start: datetime, with_offsets: list[datetime]) -> tuple[str, ...]:
