@@ -9,6 +9,7 @@ import numpy as np
 from tspd_ray import PlanError, Solution
 from tspd_ray.model.instance.battery import drain, usable_hover_minutes
 from tspd_ray.model.instance.legs import drone_leg, truck_leg
+from tspd_ray.model.instance.vehicles import Vehicles
 from tspd_ray.model.plan.structure import check_structure
 
 
@@ -19,7 +20,7 @@ def may_put_off(instance, parameters):
 def best_timed(instance, parameters, solution):
     """The plan with the best timing for each route. A route that has no valid one stays as it is."""
     try:
-        check_structure(instance, parameters, solution)
+        check_structure(instance, parameters, Vehicles(instance, parameters), solution)
     except PlanError:
         return solution
     if not may_put_off(instance, parameters):

@@ -5,6 +5,7 @@ capacities, shifts and time windows. Times are in minutes, distances in km, and 
 
     to get an `Instance`   `read` a file or a table, `generate` one, or use `Instance.from_coordinates`
     to find a plan         `solve` it, with options or `Parameters`; that gives a `Result`
+    to mix a fleet         give `VehicleType`s as the option `vehicle_types`
     to check a plan        `evaluate` a `Solution`, or `load` a saved one; `matrices` has all legs
     to build a method      `split` a giant tour into a plan, and improve that by `local_search`
     to run a study         `sweep` into a results folder, and `add` the plans of other programs
@@ -37,6 +38,7 @@ __all__ = [
     "Solution",
     "Sortie",
     "TspdError",
+    "VehicleType",
     "add",
     "check",
     "compact",
@@ -61,6 +63,7 @@ if TYPE_CHECKING:
     from tspd_ray.model.instance.instance import Instance
     from tspd_ray.model.instance.legs import matrices
     from tspd_ray.model.options.parameters import Parameters
+    from tspd_ray.model.options.vehicle_type import VehicleType
     from tspd_ray.model.plan.solution import Solution, Sortie
     from tspd_ray.solving.adding import add
     from tspd_ray.solving.building_blocks import local_search, split
@@ -78,6 +81,7 @@ _MODULES = {
     "model.instance.instance": ("Instance",),
     "model.instance.legs": ("matrices",),
     "model.options.parameters": ("Parameters",),
+    "model.options.vehicle_type": ("VehicleType",),
     "model.plan.solution": ("Solution", "Sortie"),
     "formats.benchmarks.generator": ("generate",),
     "formats.detect": ("read",),

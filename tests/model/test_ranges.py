@@ -18,6 +18,7 @@ NEVER_SUMMED = ["endurance", "payload", "capacity", "shift", "max_duration"]  # 
 FOR_FLEETS = ["capacity", "shift", "truck_fixed_cost", "battery", "altitude", "max_duration", "window_margin"]
 FRACTIONS = ["reserve"]  # these are below 1
 FOR_CLIMBING = ["takeoff_speed", "landing_speed", "yaw_rate"]
+FOR_PAUSES = ["reload_time", "break_time"]
 CUSTOMERS_BY_ALGORITHM = {"grasp": 14, "grasp-anneal": 14, "tsp-ls": 14, "exact": 6, "grasp-fleet": 6}
 
 
@@ -48,7 +49,7 @@ def test_other_numbers_out_of_range_are_refused(stops, options, message):
 
 def extreme_options():
     """Sets of options for one truck: each number at both ends of its range, and random mixes of sizes."""
-    numbers = [name for name in NUMBERS if name not in FOR_FLEETS + FOR_CLIMBING + FRACTIONS]
+    numbers = [name for name in NUMBERS if name not in FOR_FLEETS + FOR_PAUSES + FOR_CLIMBING + FRACTIONS]
     for name in numbers:
         yield {name: 1 / LARGEST}
         yield {name: LARGEST}

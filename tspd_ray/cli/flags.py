@@ -55,7 +55,11 @@ def with_flags(*groups: type[OptionGroup]) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         signature = inspect.signature(command)
         *own, _options = signature.parameters.values()
-        parameters = own + [_flag(group, name) for group in groups for name in group.options()]
+        parameters = own
+        for group in groups:
+            parameters += [
+                _flag(group, name) for name, spec in group.options().items() if spec.kind is not tuple
+            ]
         # typer reads a command's flags from these two.
         command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
         command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

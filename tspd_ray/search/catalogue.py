@@ -39,7 +39,15 @@ _COMMON_FIELDS = {  # of an instance. Those after the first row are labels, and 
 _COMMON_SETTINGS = {"algorithm", "time_limit", "seed"}
 # These were released for all algorithms, so one that has no use for them only says so in a note.
 _TOLERATED_SETTINGS = {"iterations", "construction", "local_search"}
-_FEATURE_OF_FIELD = {"earliest": "time windows", "latest": "time windows", "penalties": "optional stops"}
+_FEATURE_OF_FIELD = {
+    "earliest": "time windows",
+    "latest": "time windows",
+    "penalties": "optional stops",
+    "ready": "ready times",
+    "depots": "several depots",
+    "allowed_vehicles": "stops for certain vehicles",
+    "cancelled": "cancelled stops",
+}
 
 _ONE_DRONE_FEATURES = ("--rules agatz", "--rules murray-chu", "--loops", "--end", "--driver-cost")
 _FLEET_FEATURES = (
@@ -48,6 +56,10 @@ _FLEET_FEATURES = (
     *("--trucks", "--drones", "--capacity", "--shift", "--truck-fixed-cost", "time windows"),
     *("--skip-impossible", "--window-margin", "--max-duration", "optional stops"),
     *("--battery", "--weight-unit", "--altitude", "--takeoff-speed", "--landing-speed", "--yaw-rate"),
+)
+_FIRM_FEATURES = (
+    *("vehicle types", "several depots", "stops for certain vehicles", "ready times", "cancelled stops"),
+    *("--reloads", "--reload-time", "--break-time", "--break-window"),
 )
 
 
@@ -235,7 +247,7 @@ ALGORITHMS = {
     ),
     QUICK_TOUR: Algorithm(Method("tour.heuristic"), features=_ONE_DRONE_FEATURES),
     # It is given the whole instance and all parameters, and the evaluator sees whether it has kept them.
-    OWN: Algorithm(Method("own.own", for_fleets=True), features=_FLEET_FEATURES),
+    OWN: Algorithm(Method("own.own", for_fleets=True), features=(*_FLEET_FEATURES, *_FIRM_FEATURES)),
 }
 METHODS = (
     *(algorithm.method for algorithm in ALGORITHMS.values()),
@@ -328,6 +340,8 @@ def _features_of_parameters(parameters: Parameters) -> tuple[str, ...]:
             continue
         if name == "rules":  # each rule set is a feature of its own
             features.append(f"--rules {parameters.rules}")
+        elif name == "vehicle_types":  # no flag gives them. They go first, since they set `trucks`
+            features.insert(0, "vehicle types")
         else:
             features.append(flag_of(name))
     return tuple(features)

@@ -1,6 +1,5 @@
 """Finds the plan that `start_from` names."""
 
-import math
 import os
 import re
 from collections.abc import Mapping
@@ -88,7 +87,7 @@ def _stored_plan(location: str, run: str | None, instance: Instance) -> EarlierP
     from tspd_ray.store.folder import Folder
     from tspd_ray.store.instances import load_instance
     from tspd_ray.store.reader import query
-    from tspd_ray.store.rows import solution_of_row
+    from tspd_ray.store.rows import parameters_of, solution_of_row
 
     sql = """FROM runs WHERE status != 'failed' AND starts_with(run_id, ?)
         ORDER BY instance_hash = ? DESC, instance = ? DESC, created_at DESC LIMIT 1"""
@@ -102,7 +101,7 @@ def _stored_plan(location: str, run: str | None, instance: Instance) -> EarlierP
         related_run = _newest_related_run(location, instance)
         return _stored_plan(location, related_run, instance)._replace(is_newest_run=True)
 
-    parameters = row | {"trucks": "any"} if math.isinf(row["trucks"]) else row
+    parameters = vars(parameters_of(row))
     solution = solution_of_row(row)
     plan = _plan_of(old, solution, parameters, f"run {row['run_id'][:12]}", instance)
     return plan._replace(is_newest_run=not run)

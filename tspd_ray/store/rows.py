@@ -16,7 +16,7 @@ from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import SearchSettings
 from tspd_ray.model.plan.evaluator import evaluate
 from tspd_ray.model.plan.ranking import required_among
-from tspd_ray.model.plan.solution import Route, Solution
+from tspd_ray.model.plan.solution import Route, Solution, Wait
 from tspd_ray.store.schema import FORMAT_VERSION, SCHEMA
 from tspd_ray.version import __version__
 from tspd_ray.views.result import Result
@@ -25,6 +25,8 @@ Row = dict[str, Any]  # a run's values by their columns; a column that it lacks 
 
 # Options whose column has another name, because the plain name holds what happened.
 _COLUMN_OF_OPTION = {"algorithm": "requested_algorithm", "iterations": "iteration_limit", "gap": "gap_limit"}
+_ROUTE_COLUMNS = ("route_departs", "route_launches_after", "route_vehicles", "route_waits")
+_COUNTS = ("trucks", "reloads")  # the parameters that may be `any`
 # The fields of a result that are stored as they are, in columns of the same names.
 _RESULT_FIELDS = [
     field.name for field in fields(Result) if field.name in SCHEMA.names and field.name != "instance"
@@ -42,8 +44,7 @@ def request_row(request: Request, origin: str, error: str | None = None) -> Row:
     keeps_details = origin == "solve" and instance.details
     return {
         **settings,
-        **vars(request.parameters),
-        "trucks": request.parameters.most_trucks,
+        **parameter_columns(request.parameters),
         "start_time": instance.start_time,
         "run_id": request.run_id,
         "instance": instance.name,
@@ -64,6 +65,15 @@ def request_row(request: Request, origin: str, error: str | None = None) -> Row:
     }
 
 
+def parameter_columns(parameters: Parameters) -> Row:
+    """The parameters as the store has them: `any` is infinite, and the vehicle types are JSON or null."""
+    columns = parameters.plain()
+    for name in _COUNTS:
+        columns[name] = math.inf if columns[name] == "any" else columns[name]
+    columns["vehicle_types"] = json.dumps(columns["vehicle_types"]) if parameters.vehicle_types else None
+    return columns
+
+
 def result_row(request: Request, result: Result, origin: str) -> Row:
     """The whole row of a run that has a plan."""
     solution = result.solution
@@ -80,6 +90,8 @@ def result_row(request: Request, result: Result, origin: str) -> Row:
         "routes": [{"stops": route.stops} for route in solution.routes],
         "route_departs": [route.depart for route in solution.routes],
         "route_launches_after": [route.launch_after for route in solution.routes],
+        "route_vehicles": [route.vehicle for route in solution.routes],
+        "route_waits": [route.waits for route in solution.routes],
         "unserved": solution.unserved,
         "sortie_count": len(solution.sorties),
         "improvement_seconds": [seconds for seconds, _ in result.improvements],
@@ -104,7 +116,7 @@ def encoded(rows: list[Row]) -> pa.RecordBatch:
 
 def result_of_row(row: Row, instance: Instance) -> Result:
     """Rebuild a stored result. Its plan goes through the evaluator again."""
-    parameters = _parameters_of(row)
+    parameters = parameters_of(row)
     if row["start_time"] or row["stop_details"]:  # the instance's stored file has neither
         details = json.loads(row["stop_details"] or "{}")
         instance = replace(instance, start_time=row["start_time"], details=details)
@@ -128,9 +140,10 @@ def result_of_row(row: Row, instance: Instance) -> Result:
     )
 
 
-def _parameters_of(row: Row) -> Parameters:
-    trucks = "any" if math.isinf(row["trucks"]) else int(row["trucks"])
-    return Parameters(**Parameters.pick(row | {"trucks": trucks}))
+def parameters_of(row: Row) -> Parameters:
+    """The parameters of a stored run."""
+    counts = {name: "any" if math.isinf(row[name]) else int(row[name]) for name in _COUNTS}
+    return Parameters(**Parameters.pick(row | counts))
 
 
 def _settings_of(row: Row) -> SearchSettings:
@@ -147,11 +160,14 @@ def solution_of_row(row: Row) -> Solution:
         raise PlanError("routes: they do not agree with truck_route and sorties")
     if row["route_departs"] is None:  # an older format, in which nothing is put off
         return solution
-    timings = row["route_departs"], row["route_launches_after"]
-    if any(len(timing) != len(solution.routes) for timing in timings):
-        raise PlanError("routes: they do not agree with route_departs and route_launches_after")
-    routes = [
-        Route(route.stops, depart, tuple((launch["customer"], launch["minute"]) for launch in launches))
-        for route, depart, launches in zip(solution.routes, *timings, strict=True)
-    ]
+    for column in _ROUTE_COLUMNS:
+        if len(row[column]) != len(solution.routes):
+            raise PlanError(f"routes: they do not agree with {column}")
+    routes = []
+    for number, route in enumerate(solution.routes):
+        depart, launches, vehicle, waits = (row[column][number] for column in _ROUTE_COLUMNS)
+        launch_after = tuple((launch["customer"], launch["minute"]) for launch in launches)
+        routes.append(
+            Route(route.stops, depart, launch_after, vehicle, tuple(Wait(**wait) for wait in waits))
+        )
     return Solution.from_routes(routes, solution.unserved)

@@ -14,6 +14,7 @@ _TASK = pa.struct([("kind", pa.string()), ("customer", pa.int32())])
 _STOP = pa.struct([("node", pa.int32()), ("tasks", pa.list_(_TASK))])
 _ROUTE = pa.struct([("stops", pa.list_(_STOP))])
 _LAUNCH_AFTER = pa.struct([("customer", pa.int32()), ("minute", pa.float64())])
+_WAIT = pa.struct([("position", pa.int32()), ("tasks_done", pa.int32()), ("until", pa.float64())])
 
 
 def _columns(kind: pa.DataType, names: str, nullable: bool = True) -> list[pa.Field]:
@@ -84,6 +85,10 @@ SCHEMA = pa.schema(
         *_columns(pa.list_(pa.float64()), "route_departs"),
         *_columns(pa.list_(pa.list_(_LAUNCH_AFTER)), "route_launches_after"),
         *_columns(pa.float64(), "max_duration window_margin reserve cost_of_penalties"),
+        *_columns(pa.float64(), "reloads reload_time break_time"),
+        *_columns(pa.string(), "break_window vehicle_types"),
+        *_columns(pa.list_(pa.string()), "route_vehicles"),
+        *_columns(pa.list_(pa.list_(_WAIT)), "route_waits"),
     ]
 )
 
@@ -98,7 +103,9 @@ _ROUTES_OF_FORMAT_1 = """[{'stops': list_transform(truck_route, lambda node, pla
                 IF s.launch = node AND place < len(truck_route)]})}]"""
 
 _DEFAULTS_OF_LATER_PARAMETERS = {
-    name: repr(getattr(Parameters, name)) for name, option in Parameters.options().items() if option.later
+    name: repr(getattr(Parameters, name))
+    for name, option in Parameters.options().items()
+    if option.later and name != "vehicle_types"  # which is null where there are none
 }
 
 

@@ -77,7 +77,7 @@ def _document(result: Solved, clock: Clock) -> dict[str, Any]:
         "source": dict(instance.source),
         "customers": instance.customers,
         "settings": vars(result.settings),
-        "parameters": _with_infinity_as_text(vars(result.parameters)),
+        "parameters": _with_infinity_as_text(result.parameters.plain()),
         "totals": vars(result.schedule.totals),
         "itinerary": itinerary(result, clock),
         "assumptions": instance.assumptions,

@@ -34,6 +34,7 @@ def from_parts(name: str, about: dict[str, Any], arrays: dict[str, Any]) -> Inst
         defaults=about["defaults"],
         weight_unit=about.get("weight_unit"),
         clock_changes=tuple(about.get("clock_changes", ())),
+        allowed_vehicles=about.get("allowed_vehicles"),
         details=about.get("details", {}),
         **arrays,  # the rest have an entry for each node, and the names of their fields
     )

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypedDict, Unpack
@@ -55,6 +55,9 @@ class StopKeywords(TypedDict, total=False):
     truck_time: ArrayLike | None
     priorities: ArrayLike | None
     penalties: ArrayLike | None
+    ready: ArrayLike | None
+    depots: ArrayLike | None
+    allowed_vehicles: Iterable[str | Iterable[str] | None] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +71,7 @@ class Instance:
     Attributes:
         name: What results and messages call the instance.
         names: Each node's name. One that was given none has its number.
-        customers: The number of customers.
+        customers: The number of nodes besides node 0, which are the customers unless there are more depots.
         coordinates: Each node's (x, y) in km, or its (longitude, latitude) in degrees; or None.
         eligible: For each node, whether the drone may serve it.
         weights: Each parcel's weight, in the unit of the options `payload` and `capacity`; or None.
@@ -80,6 +83,13 @@ class Instance:
             number of stops with a lower one.
         penalties: What leaving each customer out costs, which is `inf` for one that must be served; or None
             if all must.
+        ready: When each parcel is at the depot, in minutes from the start; or None if all are from the start.
+        depots: For each node, whether it is a depot and so no customer; or None if only node 0 is. A vehicle
+            type's `start` is one too, even if it is not marked here.
+        allowed_vehicles: For each node, the names of the vehicle types and trucks that may serve it, or none
+            if all may; or None if all may serve all.
+        cancelled: After `now`, for each node whether it is a stop that was cancelled when its truck was
+            already bound for it. That truck stops there, and serves nobody. None if there is no such stop.
         content_hash: A hash of all that defines the instance. Its name is no part of that.
 
     Example:
@@ -115,6 +125,10 @@ class Instance:
     other_readings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     priorities: Floats | None = None
     penalties: Floats | None = None
+    ready: Floats | None = None
+    depots: NDArray[np.bool_] | None = None
+    allowed_vehicles: tuple[tuple[str, ...], ...] | None = None
+    cancelled: NDArray[np.bool_] | None = None
 
     def __post_init__(self) -> None:
         """Check the fields, and put read-only arrays in the place of what was given."""
@@ -130,6 +144,10 @@ class Instance:
             "service_times": validation.checked_amounts("service_times", self.service_times, nodes),
             "priorities": validation.checked_priorities(self.priorities, nodes),
             "penalties": validation.checked_penalties(self.penalties, nodes),
+            "ready": validation.checked_ready(self.ready, nodes),
+            "depots": validation.checked_marks("depots", self.depots, nodes, at_depot=True),
+            "allowed_vehicles": validation.checked_vehicle_names(self.allowed_vehicles, nodes),
+            "cancelled": validation.checked_marks("cancelled", self.cancelled, nodes, at_depot=False),
             "truck": validation.checked_network("truck", self.truck, nodes, has_coordinates),
             "drone": validation.checked_network("drone", self.drone, nodes, has_coordinates),
         }
@@ -159,6 +177,9 @@ class Instance:
         truck_time: ArrayLike | None = None,
         priorities: ArrayLike | None = None,
         penalties: ArrayLike | None = None,
+        ready: ArrayLike | None = None,
+        depots: ArrayLike | None = None,
+        allowed_vehicles: Iterable[str | Iterable[str] | None] | None = None,
     ) -> "Instance":
         """Build an instance from points in the plane. The drone flies in straight lines.
 
@@ -183,6 +204,10 @@ class Instance:
                 with a lower one. By default all have the same.
             penalties: What leaving each customer out costs, or `inf` if it must be served. By default all
                 must. Penalties need the objective "cost".
+            ready: When each parcel is at the depot, in minutes from the start. The default is 0.
+            depots: Whether each node is a depot, and so no customer. By default only node 0 is.
+            allowed_vehicles: For each node, the name or names of the vehicle types and trucks that may serve
+                it, or None for all. By default all may serve all.
 
         Returns:
             The instance, which has its own copies of the arrays.
@@ -209,6 +234,9 @@ class Instance:
             "latest": latest,
             "priorities": priorities,
             "penalties": penalties,
+            "ready": ready,
+            "depots": depots,
+            "allowed_vehicles": allowed_vehicles,
             "truck_distance": truck_distance,
             "truck_time": truck_time,
         }
@@ -231,7 +259,8 @@ class Instance:
                 columns may be in either order, if they have names such as `lat` and `lon`.
             **stops: The keywords of `from_coordinates`, with the same units and defaults: `eligible`,
                 `weights`, `service_times`, `names`, `name`, `earliest`, `latest`, `truck_distance`,
-                `truck_time`, `priorities` and `penalties`. Its `truck_metric` has no effect here.
+                `truck_time`, `priorities`, `penalties`, `ready`, `depots` and `allowed_vehicles`. Its
+                `truck_metric` has no effect here.
 
         Returns:
             The instance. Its `coordinates` are (longitude, latitude), like x and y on a map.
@@ -278,6 +307,9 @@ class Instance:
         latest: ArrayLike | None = None,
         priorities: ArrayLike | None = None,
         penalties: ArrayLike | None = None,
+        ready: ArrayLike | None = None,
+        depots: ArrayLike | None = None,
+        allowed_vehicles: Iterable[str | Iterable[str] | None] | None = None,
     ) -> "Instance":
         """Build an instance from the vehicles' matrices.
 
@@ -303,6 +335,10 @@ class Instance:
                 with a lower one. By default all have the same.
             penalties: What leaving each customer out costs, or `inf` if it must be served. By default all
                 must. Penalties need the objective "cost".
+            ready: When each parcel is at the depot, in minutes from the start. The default is 0.
+            depots: Whether each node is a depot, and so no customer. By default only node 0 is.
+            allowed_vehicles: For each node, the name or names of the vehicle types and trucks that may serve
+                it, or None for all. By default all may serve all.
 
         Returns:
             The instance, which has its own copies of the arrays.
@@ -330,6 +366,9 @@ class Instance:
             "latest": latest,
             "priorities": priorities,
             "penalties": penalties,
+            "ready": ready,
+            "depots": depots,
+            "allowed_vehicles": allowed_vehicles,
         }
         given = aligned(inputs, names)
         truck = _pop_matrices(given, "truck")
@@ -386,21 +425,26 @@ class Instance:
         return Parameters.layered(own_defaults, Parameters.pick(overrides))
 
     def end_node(self, parameters: Parameters) -> int | None:
-        """The node where a truck ends, or None for anywhere. One stop's name wins over another's number."""
-        end = parameters.end
+        """The node where a truck ends, or None for anywhere. For vehicle types, see `Vehicles`."""
+        return self.node_of_end(parameters.end, start=0, what="--end")
+
+    def node_of_end(self, end: str, start: int, what: str) -> int | None:
+        """The node that `end` names for a truck with this start. Messages call the option `what`."""
         if end == "depot":
-            return 0
-        if end == "anywhere":
-            return None
-        named = self._nodes_named(end)
+            return start
+        return None if end == "anywhere" else self.node_named(end, what, others=("depot", "anywhere"))
+
+    def node_named(self, name: str, what: str, others: tuple[str, ...]) -> int:
+        """The node with this name, or else with this number. `others` are the option's further choices."""
+        named = self._nodes_named(name)
         if len(named) > 1:
-            raise InputError(f"--end {end!r} is the name of {listed('stop', named)}; give its number")
+            raise InputError(f"{what} {name!r} is the name of {listed('stop', named)}; give its number")
         if named:
             return named[0]
-        is_a_node_number = end.isdecimal() and int(end) <= self.customers
+        is_a_node_number = name.isdecimal() and int(name) <= self.customers
         if not is_a_node_number:
-            reject_unknown([end], ["depot", "anywhere", *self.names], "stop in --end:")  # always raises
-        return int(end)
+            reject_unknown([name], [*others, *self.names], f"stop in {what}:")  # always raises
+        return int(name)
 
     def drone_may_serve(self, parameters: Parameters) -> NDArray[np.bool_]:
         """For each node, whether it is eligible and its parcel is light enough."""
@@ -445,13 +489,17 @@ class Instance:
 
     def content(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
         """All that defines the instance, as plain values and as arrays. Its name is no part of that."""
-        plain = {
+        plain: dict[str, Any] = {
             "names": list(self.names),
             "geographic": self.geographic,
             "truck_metric": self.truck.metric,
             "drone_metric": self.drone.metric,
             "defaults": dict(self.defaults),
         }
+        if "vehicle_types" in self.defaults:
+            plain["defaults"] = {**self.defaults, "vehicle_types": self.parameters().plain()["vehicle_types"]}
+        if self.allowed_vehicles is not None:
+            plain["allowed_vehicles"] = [list(names) for names in self.allowed_vehicles]
         arrays = {
             "eligible": self.eligible,
             "coordinates": self.coordinates,
@@ -461,6 +509,9 @@ class Instance:
             "latest": self.latest,
             "priorities": self.priorities,
             "penalties": self.penalties,
+            "ready": self.ready,
+            "depots": self.depots,
+            "cancelled": self.cancelled,
             "truck_distance": self.truck.distance,
             "truck_time": self.truck.time,
             "drone_distance": self.drone.distance,

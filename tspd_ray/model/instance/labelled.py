@@ -12,7 +12,7 @@ import numpy as np
 
 from tspd_ray.model.errors import InputError
 
-_IN_MINUTES = ("service_times", "truck_time", "drone_time", "earliest", "latest")
+_IN_MINUTES = ("service_times", "truck_time", "drone_time", "earliest", "latest", "ready")
 
 # The headers by which the first and the second column of a pair of coordinates are known.
 _COORDINATE_HEADERS = {
@@ -88,9 +88,14 @@ def aligned(inputs: dict[str, Any], names: Sequence[str] | None) -> dict[str, An
         values = given
         for axis, axis_labels in enumerate(labels[what]):
             if axis_labels is not None and axis_labels != order:
-                values = np.take(np.asarray(values), _positions(what, axis_labels, order), axis)
+                values = np.take(_as_array(what, values), _positions(what, axis_labels, order), axis)
         arrays[what] = _with_coordinates_in_order(what, values, labels_of(given).columns)
     return arrays | {"names": names}
+
+
+def _as_array(what: str, values: Any) -> Any:
+    """Lists of names may differ in length, so they stay objects."""
+    return np.asarray(values, object if what == "allowed_vehicles" else None)
 
 
 def _own_labels(axis: Iterable[Any] | None) -> list[str] | None:

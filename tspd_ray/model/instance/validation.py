@@ -4,7 +4,7 @@ Throughout, `what` is the name of the argument that the values were given as, an
 node.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -95,6 +95,43 @@ def checked_penalties(values: Any, nodes: int) -> Floats | None:
     penalties[0] = np.inf
     penalties.setflags(write=False)
     return penalties if np.isfinite(penalties).any() else None
+
+
+def checked_ready(values: Any, nodes: int) -> Floats | None:
+    """The minute at which each parcel is at the depot. None if all are from the start."""
+    ready = checked_amounts("ready", values, nodes)
+    return ready if ready is not None and ready[1:].any() else None
+
+
+def checked_marks(what: str, values: Any, nodes: int, at_depot: bool) -> NDArray[np.bool_] | None:
+    """For each node whether it is marked, with `at_depot` for node 0. None if no other node is."""
+    if values is None:
+        return None
+    marks = checked_array(what, values, (nodes,)) != 0
+    marks[0] = at_depot
+    marks.setflags(write=False)
+    return marks if marks[1:].any() else None
+
+
+def checked_vehicle_names(values: Any, nodes: int) -> tuple[tuple[str, ...], ...] | None:
+    """For each node, the names of the vehicles that may serve it. None if no node has any."""
+    if values is None:
+        return None
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"allowed_vehicles must be a list with an entry for each node, not {values!r}")
+    allowed = tuple(_vehicle_names(node, entry) for node, entry in enumerate(values))
+    if len(allowed) != nodes:
+        raise InputError(f"allowed_vehicles must have {nodes} entries, depot included, not {len(allowed)}")
+    return allowed if any(allowed) else None
+
+
+def _vehicle_names(node: int, entry: Any) -> tuple[str, ...]:
+    if entry is None or (isinstance(entry, float) and np.isnan(entry)):  # an empty cell of a data frame
+        return ()
+    names = list(entry) if isinstance(entry, Iterable) and not isinstance(entry, str) else [entry]
+    if not all(isinstance(name, str) for name in names):
+        raise InputError(f"allowed_vehicles[{node}] must be a name, a list of names or None, not {entry!r}")
+    return tuple(name.strip() for name in names if name.strip())
 
 
 def checked_network(vehicle: str, network: Network, nodes: int, has_coordinates: bool) -> Network:

@@ -7,7 +7,7 @@ import math
 import numbers
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from tspd_ray.model.errors import InputError
@@ -17,7 +17,7 @@ from tspd_ray.model.errors import InputError
 class Option:
     """The type, the range and the help text of one option. A number is never negative."""
 
-    kind: type  # bool, int, float or str
+    kind: type  # bool, int, float or str; or tuple, which cannot be a flag
     help: str
     choices: tuple[str, ...] = ()  # for text; empty if any is allowed
     positive: bool = False  # whether 0 is refused
@@ -30,9 +30,12 @@ class Option:
     # runs which that release has stored keep theirs.
     later: bool = False
     fraction: bool = False  # whether it is below 1, so that a percentage is a mistake
+    cleaner: Callable[[str, Any], Any] | None = None  # in place of `clean`, for a value that is not plain
 
     def clean(self, name: str, value: Any) -> Any:
         """Return `value` in this option's type, or raise an `InputError` that calls the option `name`."""
+        if self.cleaner is not None:
+            return self.cleaner(name, value)
         if self.kind is bool:
             if not isinstance(value, bool):
                 raise InputError(f"{name} must be true or false, not {value!r}")

@@ -4,7 +4,7 @@ Neither tool runs the declarations, so the names stand here a second time. A tes
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Literal, TypedDict
 
 from tspd_ray.model.options.parameters import Objective, WeightUnit
@@ -14,6 +14,7 @@ from tspd_ray.model.options.settings import (
     Construction,
     Engine,
 )
+from tspd_ray.model.options.vehicle_type import VehicleType
 
 PathLike = str | os.PathLike[str]
 
@@ -54,6 +55,11 @@ class ParameterKeywords(TypedDict, total=False):
     max_duration: float | None
     window_margin: float | None
     reserve: float | None
+    reloads: int | Literal["any"] | None
+    reload_time: float | None
+    break_time: float | None
+    break_window: str | None
+    vehicle_types: Sequence[VehicleType] | None
 
 
 class ModelKeywords(ParameterKeywords, total=False):

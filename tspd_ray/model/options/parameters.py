@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, get_args
 
@@ -10,7 +10,15 @@ from tspd_ray.model.errors import InputError
 from tspd_ray.model.input_warnings import InputWarning
 from tspd_ray.model.options.declaring import OptionGroup, flag_of, option
 from tspd_ray.model.options.describing import lists_its_options
+from tspd_ray.model.options.hours import clean_range
 from tspd_ray.model.options.rules import RULE_SETS, EnduranceRule, Rules, RuleSet
+from tspd_ray.model.options.vehicle_type import (
+    MOST_DRONES,
+    MOST_TRUCKS,
+    VehicleType,
+    clean_types,
+    without_keys,
+)
 from tspd_ray.model.units import KILOGRAMS
 
 Objective = Literal["cost", "time"]
@@ -100,9 +108,9 @@ class Parameters(OptionGroup):
     )
     end: str = option(str, "depot", "Where a truck ends: depot, anywhere, or a stop's name.", later=True)
     driver_cost: float = option(float, 0.0, "Cost of each hour of a truck's whole route.", later=True)
-    drones: int = option(int, 1, "Drones on each truck, from 0 to 8.", most=8, later=True)
+    drones: int = option(int, 1, "Drones on each truck, from 0 to 8.", most=MOST_DRONES, later=True)
     trucks: int | Literal["any"] = option(
-        int, 1, "The most trucks to use, or any.", positive=True, most=10_000, word="any", later=True
+        int, 1, "The most trucks to use, or any.", positive=True, most=MOST_TRUCKS, word="any", later=True
     )
     capacity: float | None = option(
         float, None, "A truck's load with its drones' parcels, in the weight unit.", shown_default="no limit"
@@ -140,10 +148,29 @@ class Parameters(OptionGroup):
     reserve: float = option(
         float, 0.0, "The share of the endurance or battery that is never used.", fraction=True, later=True
     )
+    reloads: int | Literal["any"] = option(
+        int, 0, "How often a truck may come back for another load.", most=MOST_TRUCKS, word="any", later=True
+    )
+    reload_time: float = option(float, 0.0, "Minutes of a reload.", most=1e9, later=True)
+    break_time: float | None = option(
+        float, None, "Minutes of the paid break of a driver who works through its window.", most=1e9
+    )
+    break_window: str | None = option(
+        str, None, "When that break begins, as in 11:30-13:30.", cleaner=clean_range
+    )
+    vehicle_types: Sequence[VehicleType] = option(
+        tuple,
+        (),
+        "The fleet's types of vehicle. What a type leaves out, it takes from the other parameters.",
+        cleaner=clean_types,
+        shown_default="all trucks are alike",
+        later=True,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self._check_rule_set()
+        self._check_breaks_and_reloads()
         for name, overruled in _overruled(vars(self)).items():
             # No refusal, since `dataclasses.replace` hands on values that its caller has never given.
             value = getattr(self, name)
@@ -163,13 +190,34 @@ class Parameters(OptionGroup):
             raise InputError(f"--battery needs --rules practical or murray-raj, not {self.rules}")
         if self.battery is None and rules.battery == "required":
             raise InputError(f"--rules {self.rules} needs a --battery, or one of their tables as --vehicles")
-        if rules.prepares_launch and self.drones > 1:
+        if rules.prepares_launch and self.most_drones > 1:
             raise InputError(f"--rules {self.rules} is defined for one drone a truck; use --rules practical")
+
+    def _check_breaks_and_reloads(self) -> None:
+        """Refuse half a break, and a value that no truck would use."""
+        for vehicle in self.vehicle_types:
+            minutes, window = self.of_type(vehicle, "break_time"), self.of_type(vehicle, "break_window")
+            if minutes and window is None:
+                raise vehicle.error('break_time needs a break_window, such as "11:30-13:30"')
+            if minutes is None and vehicle.break_window is not None:
+                raise vehicle.error("break_window needs a break_time, in minutes")
+            if vehicle.reload_time and vehicle.reloads is None and self.reloads == 0:
+                raise vehicle.error("reload_time needs reloads, such as reloads = 1")
+        if self.break_time and all(window is None for window in self.of_each_type("break_window")):
+            raise InputError("--break-time needs a --break-window, such as 11:30-13:30")
+        if self.break_window and all(minutes is None for minutes in self.of_each_type("break_time")):
+            raise InputError("--break-window needs a --break-time, in minutes")
 
     @classmethod
     def layered(cls, defaults: Mapping[str, Any], given: Mapping[str, Any]) -> "Parameters":
-        """`given` over `defaults`. Another option may overrule a default, but not what is given."""
+        """`given` over `defaults`. Another option may overrule a default, but not what is given.
+
+        What is given also wins over the own keys of the vehicle types among the defaults.
+        """
         values = {**defaults, **given}
+        if "vehicle_types" in values:
+            types = clean_types("vehicle_types", values["vehicle_types"])
+            values["vehicle_types"] = types if "vehicle_types" in given else without_keys(types, given)
         if values.get("rules") != defaults.get("rules") and "loops" not in given:
             values.pop("loops", None)  # it came with the other rules
         if "rules" in values:
@@ -179,6 +227,9 @@ class Parameters(OptionGroup):
         for name in overruled:
             if name in given and cls.options()[name].clean(name, given[name]) != overruled[name].value:
                 raise InputError(f"{overruled[name].cause}; leave {flag_of(name)} out")
+        if "reload_time" in given and parameters.reload_time > 0 and not parameters.has_reloads:
+            if given.get("reloads") != 0:  # else they are turned off on purpose, as in a sweep
+                raise InputError("--reload-time needs --reloads, such as --reloads 1")
         return parameters
 
     def overrules(self, name: str) -> bool:
@@ -190,7 +241,44 @@ class Parameters(OptionGroup):
         values = super().identifying()
         if self.loops == self.rule_set.loops:
             values["loops"] = None
+        if self.vehicle_types:
+            values["vehicle_types"] = self.plain()["vehicle_types"]
         return values
+
+    def plain(self) -> dict[str, Any]:
+        """The values as JSON can hold them, with a table of keys for each vehicle type."""
+        return vars(self) | {"vehicle_types": [vehicle.table() for vehicle in self.vehicle_types]}
+
+    def of_type(self, vehicle: VehicleType, name: str) -> Any:
+        """A type's value for one of the parameters that types may have: its own, or else the common one."""
+        own = getattr(vehicle, name)
+        return getattr(self, name) if own is None else own
+
+    def of_each_type(self, name: str) -> list[Any]:
+        """The same for each type that has trucks. Without types, the parameter is the one value."""
+        values = [self.of_type(vehicle, name) for vehicle in self.vehicle_types if vehicle.count != 0]
+        return values or [getattr(self, name)]
+
+    @property
+    def most_drones(self) -> int:
+        """The most drones that any truck has."""
+        return int(max(self.of_each_type("drones")))
+
+    @property
+    def has_reloads(self) -> bool:
+        """Whether any truck may come back for another load."""
+        return any(reloads != 0 for reloads in self.of_each_type("reloads"))
+
+    @property
+    def largest_capacity(self) -> float | None:
+        """The largest capacity among the trucks that have one, or None if none has."""
+        return max((limit for limit in self.of_each_type("capacity") if limit is not None), default=None)
+
+    @property
+    def uses_clock(self) -> bool:
+        """Whether any value is a time of day, whose meaning depends on when the day starts."""
+        hours = [time for vehicle in self.vehicle_types for time in (vehicle.earliest, vehicle.latest)]
+        return any(":" in str(time) for time in (*hours, *self.of_each_type("break_window")))
 
     @property
     def rule_set(self) -> RuleSet:
@@ -271,6 +359,10 @@ def _overruled(values: Mapping[str, Any]) -> dict[str, _Overruled]:
         overruled["endurance_rule"] = _Overruled(
             endurance_rule, f"--rules {rules} has its own endurance rule"
         )
+    counts = [vehicle.count for vehicle in values.get("vehicle_types") or ()]
+    if counts:
+        trucks = "any" if "any" in counts else min(sum(counts), MOST_TRUCKS)
+        overruled["trucks"] = _Overruled(trucks, "each vehicle type has its own count")
     if values.get("battery") is None:
         overruled["weight_unit"] = _Overruled(None, "only a --battery needs the weights' unit")
     else:

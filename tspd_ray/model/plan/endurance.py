@@ -18,7 +18,7 @@ class SortieTimes(NamedTuple):
     """A sortie with its km and its minutes."""
 
     sortie: Sortie
-    truck: int
+    truck: str  # its name
     takeoff: float  # from the start
     distance: float  # of both legs
     cruise_out: float  # to the customer, without the climb and the descent

@@ -17,10 +17,10 @@ class Action(NamedTuple):
     """One thing that a truck's crew does at a stop.
 
     Attributes:
-        kind: One of the tasks `serve`, `launch` and `recover`; or `wait`, for a window, a drone or a launch
-            that is put off; or `prepare`, for a launch whose time passes ahead of a recovery under the
-            rules `murray-chu`.
-        customer: The customer for whom it is done, or 0 for a wait until the depot opens.
+        kind: One of the tasks `serve`, `launch`, `recover`, `reload` and `break`; or `wait`, for a window, a
+            drone, a parcel or whatever is put off; or `prepare`, for a launch whose time passes ahead of a
+            recovery under the rules `murray-chu`.
+        customer: The customer for whom it is done. Where there is none, it is the stop's own node.
         start: When it starts, in minutes from the start of the plan.
         end: When it ends, likewise.
     """
@@ -41,7 +41,7 @@ class Visit:
         service: The minutes for which it serves the customer here, or 0 if it serves none.
         wait: The minutes for which it waits here: for a time window, a drone, or a launch that is put off.
         departure: When its last task here is done, in minutes from the start.
-        truck: The truck's number, from 0.
+        truck: The number of the truck's route in the plan, from 0.
         actions: What its crew does here, in order. Each has a `kind`, a `customer`, a `start` and an `end`.
     """
 
@@ -69,7 +69,7 @@ class Flight:
         distance: The km of both its legs.
         battery: The least endurance under which the sortie is valid, in minutes. With the parameter
             `battery`, it is the energy that the sortie uses, in minutes of hovering without a parcel.
-        truck: Its truck's number, from 0.
+        truck: The number of its truck's route in the plan, from 0.
         drone: The drone's number on that truck, from 0.
         launch_visit: The index of its launch's stop in the schedule's `visits`.
         recover_visit: The index of its recovery's stop in the schedule's `visits`.
@@ -112,7 +112,7 @@ class Totals:
         cost_of_drone_wait: The drones' waits, at `drone_wait_cost` an hour.
         cost_of_driver: The time from each used truck's `depart` until it has ended, at `driver_cost` an hour.
         cost_of_trucks: The used trucks, at `truck_fixed_cost` each.
-        trucks_used: The number of trucks that have a task, or that drive to an end other than the depot.
+        trucks_used: The number of trucks that have a task, or that drive to an end other than their start.
         cost_of_penalties: The penalties of the optional stops that are left out.
     """
 
@@ -141,6 +141,7 @@ class Schedule:
         totals: Its distances, waits and costs.
         visits: The trucks' stops, truck by truck and in the order of each route.
         flights: The sorties, truck by truck and in the order of their launches.
+        trucks: The name of each route's truck, such as "Drone van 2" or "truck 1".
 
     Example:
         >>> import tspd_ray
@@ -158,3 +159,4 @@ class Schedule:
     totals: Totals
     visits: tuple[Visit, ...]
     flights: tuple[Flight, ...]
+    trucks: tuple[str, ...] = ()

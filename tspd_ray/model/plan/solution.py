@@ -12,7 +12,11 @@ from tspd_ray.model.errors import InputError, PlanError
 SERVE = "serve"
 LAUNCH = "launch"
 RECOVER = "recover"
-TASKS = (SERVE, LAUNCH, RECOVER)
+RELOAD = "reload"
+BREAK = "break"
+TASKS = (SERVE, LAUNCH, RECOVER, RELOAD, BREAK)
+DELIVERIES = (SERVE, LAUNCH)  # each customer has one of these
+PAUSES = (RELOAD, BREAK)  # these are for no customer, and have their stop's node in its place
 
 
 class Sortie(NamedTuple):
@@ -40,7 +44,10 @@ class Sortie(NamedTuple):
 
 
 class Task(NamedTuple):
-    """What a driver does at a stop: `serve` a customer, or `launch` or `recover` the drone for one."""
+    """What a driver does at a stop: `serve` a customer, or `launch` or `recover` the drone for one.
+
+    A `reload` and a `break` have the stop's own node as their `customer`.
+    """
 
     kind: str
     customer: int
@@ -53,6 +60,14 @@ class Stop(NamedTuple):
     tasks: tuple[Task, ...] = ()
 
 
+class Wait(NamedTuple):
+    """A truck that stands idle when its day is planned again does nothing more until then."""
+
+    position: int  # of the stop in its route
+    tasks_done: int  # at that stop
+    until: float  # in minutes from the start
+
+
 class Route(NamedTuple):
     """One truck's stops, from its start to its end, and what it puts off. All else is as early as it can be.
 
@@ -61,36 +76,62 @@ class Route(NamedTuple):
         depart: When the truck begins, in minutes from the start; or None for as early as it may.
         launch_after: For each launch that is put off, its customer and the minute before which it does not
             begin.
+        vehicle: Its truck's name, such as "Drone van 2". A type's name stands for any free truck of it, and
+            None for the next one of a fleet with a single type.
+        waits: Each has the `position` of a stop, the number of `tasks_done` there, and the minute `until`
+            which the truck then waits.
     """
 
     stops: tuple[Stop, ...]
     depart: float | None = None
     launch_after: tuple[tuple[int, float], ...] = ()
+    vehicle: str | None = None
+    waits: tuple[Wait, ...] = ()
 
     @property
     def is_used(self) -> bool:
-        """Whether its truck goes out: it has a task, or it drives to an end other than the depot."""
-        return self.stops[-1].node != 0 or any(stop.tasks for stop in self.stops)
+        """Whether its truck goes out: it has a task, or it drives away from its depot."""
+        return any(stop.tasks or stop.node != self.stops[0].node for stop in self.stops)
 
     @property
     def puts_off(self) -> bool:
         """Whether it says anything about its timing."""
-        return self.depart is not None or len(self.launch_after) > 0
+        return self.depart is not None or len(self.launch_after) > 0 or len(self.waits) > 0
 
     def digested(self) -> Sequence[Any]:
-        """What of it goes into a run's id. If it puts nothing off, that is what it was in release 2."""
-        return self if self.puts_off else [self.stops]
+        """What of it goes into a run's id. If it has only stops, that is what it was in release 2."""
+        return self if self.puts_off or self.vehicle is not None else [self.stops]
 
     def with_stops(self, stops: Iterable[Stop], new: Callable[[int], int] = int) -> "Route":
-        """This route's timing on other stops, for the launches that they still have.
+        """This route's truck and timing on other stops, for the launches that they still have.
 
-        The function `new` gives each customer's number in those stops.
+        The function `new` gives each customer's number in those stops. A wait is kept if the stops up to its
+        own have the same number of tasks as before.
         """
         stops = tuple(stops)
         launched = [task.customer for stop in stops for task in stop.tasks if task.kind == LAUNCH]
         times = {new(customer): minute for customer, minute in self.launch_after}
         kept = tuple((customer, times[customer]) for customer in launched if customer in times)
-        return self._replace(stops=stops, launch_after=kept)
+        old_shape, shape = ([len(stop.tasks) for stop in each] for each in (self.stops, stops))
+        waits = tuple(
+            wait
+            for wait in self.waits
+            if shape[: wait.position] == old_shape[: wait.position]
+            and wait.position < len(shape)
+            and wait.tasks_done <= shape[wait.position]
+        )
+        return self._replace(stops=stops, launch_after=kept, waits=waits)
+
+    def trips(self) -> list[list[int]]:
+        """The customers whose parcels it carries from its start, and those from each reload."""
+        trips: list[list[int]] = [[]]
+        for stop in self.stops:
+            for kind, customer in stop.tasks:
+                if kind == RELOAD:
+                    trips.append([])
+                elif kind in DELIVERIES:
+                    trips[-1].append(customer)
+        return trips
 
     def sorties(self) -> list[Sortie]:
         """Its sorties in the order of their launches. A launch without a recovery is none."""
@@ -163,9 +204,10 @@ class Solution:
 
         Args:
             routes: For each truck a route, as in the JSON or from another plan's `routes`. Each stop has
-                its `node` and its `tasks`: pairs of `serve`, `launch` or `recover`, and a customer. A route
-                may have a `depart`, and a stop a `launch_after` with a time for the customer of any of its
-                launches. Both are in minutes from the start.
+                its `node` and its `tasks`: pairs of `serve`, `launch` or `recover`, and a customer; or of
+                `reload` or `break`, and that node. A route may have a `vehicle` and a `depart`. A stop may
+                have a `launch_after` with a time for the customer of any of its launches, and a `wait_until`
+                with a time for any number of its tasks that are done. Times are in minutes from the start.
             unserved: The customers that are left out (default none).
 
         Raises:
@@ -302,7 +344,7 @@ def route_of_shorter_form(
 
 
 def _json_of_route(route: Route) -> dict[str, Any]:
-    """The keys of its timing stand only where something is put off."""
+    """The keys of its truck and its timing stand only where they say something."""
     times = dict(route.launch_after)
     stops = []
     for node, tasks in route.stops:
@@ -311,9 +353,10 @@ def _json_of_route(route: Route) -> dict[str, Any]:
         if put_off:
             stop["launch_after"] = {str(customer): times[customer] for customer in put_off}
         stops.append(stop)
-    if route.depart is None:
-        return {"stops": stops}
-    return {"depart": route.depart, "stops": stops}
+    for wait in route.waits:
+        stops[wait.position].setdefault("wait_until", {})[str(wait.tasks_done)] = wait.until
+    keys = {"vehicle": route.vehicle, "depart": route.depart, "stops": stops}
+    return {key: value for key, value in keys.items() if value is not None}
 
 
 def _route_of_json(route: Any) -> Route:
@@ -321,15 +364,31 @@ def _route_of_json(route: Any) -> Route:
         return route
     if "launch_after" in route:
         raise InputError("launch_after belongs in the stop at which the drone is launched, not in the route")
-    stops = []
+    stops: list[Stop] = []
     launch_after: list[tuple[int, float]] = []
+    waits: list[Wait] = []
     for given in route["stops"]:
         stop = Stop(node_number(given["node"]), tuple(_task_of_json(task) for task in given["tasks"]))
         stops.append(stop)
         if given.get("launch_after") is not None:
             launch_after += _launches_put_off(stop, given["launch_after"])
+        if given.get("wait_until") is not None:
+            waits += _waits_at(len(stops) - 1, stop, given["wait_until"])
     depart = None if route.get("depart") is None else _minute("depart", route["depart"])
-    return Route(tuple(stops), depart, tuple(launch_after))
+    vehicle = route.get("vehicle")
+    if vehicle is not None and not isinstance(vehicle, str):
+        raise InputError(f'vehicle must be a truck\'s name, such as "Van 2", not {vehicle!r}')
+    return Route(tuple(stops), depart, tuple(launch_after), vehicle, tuple(waits))
+
+
+def _waits_at(position: int, stop: Stop, given: Any) -> list[Wait]:
+    """A stop's `wait_until`, which has each time by the number of tasks that are done before it."""
+    where = f"wait_until at stop {stop.node}"
+    counts = {str(count): count for count in range(len(stop.tasks) + 1)}
+    if not isinstance(given, Mapping) or not {str(key) for key in given} <= counts.keys():
+        example = '{"0": 180}'
+        raise InputError(f"{where} must give each time by the tasks done, as in {example}, not {given!r}")
+    return sorted(Wait(position, counts[str(key)], _minute(where, minute)) for key, minute in given.items())
 
 
 def _launches_put_off(stop: Stop, given: Any) -> list[tuple[int, float]]:

@@ -15,6 +15,7 @@ from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.declaring import flag_of
 from tspd_ray.model.options.parameters import Parameters
+from tspd_ray.model.plan.commitments import Commitments
 from tspd_ray.model.plan.evaluator import evaluate
 from tspd_ray.model.plan.matching import match_by_name
 from tspd_ray.model.plan.ranking import required_among
@@ -52,6 +53,7 @@ class Start:
     solution: Solution  # all customers that it lacks are its `unserved`
     valid: bool  # if it is, it competes with the search's plan; if not, the search repairs it
     note: str  # tells the user what became of the earlier plan
+    commitments: Commitments | None = None  # under `--now` or `--keep-trucks`
 
     @cached_property
     def digest(self) -> str:

@@ -1,19 +1,14 @@
-"""How the evaluator's messages name trucks, sorties and times. These run only once a plan is found wrong."""
+"""How the evaluator's messages name sorties and times. These run only once a plan is found wrong."""
 
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.plan.solution import Sortie
 
 
-def truck_label(truck: int) -> str:
-    """A truck as the itineraries name it. They count from 1, and the code counts from 0."""
-    return f"truck {truck + 1}"
-
-
-def sortie_label(instance: Instance, sortie: Sortie, truck: int) -> str:
-    """A sortie by its nodes, by their names if they have any, and by its truck."""
+def sortie_label(instance: Instance, sortie: Sortie, truck: str) -> str:
+    """A sortie by its nodes, by their names if they have any, and by its truck's name."""
     by_name = " → ".join(instance.names[node] for node in sortie)
     path = sortie.path if by_name == sortie.path else f"{sortie.path} ({by_name})"
-    return f"the sortie {path} of {truck_label(truck)}"
+    return f"the sortie {path} of {truck}"
 
 
 def when(instance: Instance, minutes: float) -> str:

@@ -9,6 +9,7 @@ from tspd_ray.model.errors import InputError
 from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.store.instances import load_instance
+from tspd_ray.store.rows import parameter_columns
 from tspd_ray.studies.reports.groups import Group, Runs, as_typed, group_by_one, instances_of
 from tspd_ray.studies.reports.published import PublishedValue, csv_values, shipped, shipped_values
 
@@ -94,7 +95,7 @@ def _set_gaps(group: Group, published: PublishedValue) -> None:
 
 def _differences(group: Group, parameters: Parameters) -> list[str]:
     """A message for each parameter that the group has otherwise. The objective and the rules come first."""
-    theirs = vars(parameters) | {"trucks": parameters.most_trucks}  # as the store has it
+    theirs = parameter_columns(parameters)
     first = [name for name in theirs if name in ("objective", "rules")]
     others = [name for name in theirs if name not in first]
     return [
