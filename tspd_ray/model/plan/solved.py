@@ -9,6 +9,7 @@ from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.network import Floats
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import SearchSettings
+from tspd_ray.model.plan.changes import Change
 from tspd_ray.model.plan.schedule import Schedule
 from tspd_ray.model.plan.solution import Solution
 from tspd_ray.model.plan.unserved import reasons
@@ -47,6 +48,10 @@ class Solved:
         truck_only_time: The baseline's completion time in minutes, whatever the objective.
         truck_only_distance: The baseline's km.
         bounds: The seconds and the value of each rise of the lower bound.
+        changes: For a fleet's plan with a `start_from`, how it differs from that plan. Each has its `kind`,
+            the stop's `name`, an `old_truck`, `new_truck`, `old_time` and `new_time`, and a `text`. It is
+            None for any other plan.
+        now: The option `now`, in minutes from the start: up to then this is the earlier plan. Else None.
     """
 
     instance: Instance
@@ -75,6 +80,8 @@ class Solved:
     truck_only_time: float | None = None
     truck_only_distance: float | None = None
     bounds: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    changes: tuple[Change, ...] | None = field(default=None, repr=False)
+    now: float | None = None
 
     @property
     def value(self) -> float:
