@@ -153,7 +153,7 @@ def test_the_way_an_editor_saves_a_file_does_not_change_the_instance(write, text
         (AGATZ.replace("\n3\n", "\n4\n"), "line 8: the number of nodes is 4, but 3"),
         (AGATZ.replace("0.5", "-0.5"), "line 6: the drone's speed must be above 0"),
         (AGATZ.replace("NOVISIT 2", "NOVISIT 3"), "line 2: #NOVISIT names node 3"),
-        (TSPLIB.replace("TYPE: TSP", "TYPE: CVRP"), "line 1: TYPE must be TSP or ATSP"),
+        (TSPLIB.replace("TYPE: TSP", "TYPE: SOP"), "line 1: TYPE must be one of TSP, ATSP, CVRP"),
         (TSPLIB.replace("2 1 1", "1 1 1"), "line 6: node 1 appears twice"),
     ],
     ids=lambda value: value[-25:] if isinstance(value, str) else "binary",

@@ -14,7 +14,9 @@ from tspd_ray.formats.benchmarks.murray_chu import is_murray_chu, read_murray_ch
 from tspd_ray.formats.benchmarks.murray_raj import is_murray_raj, read_murray_raj
 from tspd_ray.formats.benchmarks.poikonen import is_poikonen, read_poikonen
 from tspd_ray.formats.benchmarks.sacramento import is_sacramento, read_sacramento
-from tspd_ray.formats.benchmarks.tsplib import read_tsplib
+from tspd_ray.formats.benchmarks.solomon import is_solomon, read_solomon
+from tspd_ray.formats.benchmarks.tsplib import is_tsplib, read_tsplib
+from tspd_ray.formats.benchmarks.vrplib import read_vrplib
 from tspd_ray.formats.containers.frames import frame_table, is_frame
 from tspd_ray.formats.containers.opening import TablesOrText, open_content
 from tspd_ray.formats.containers.records import is_json, json_table
@@ -225,7 +227,11 @@ def _read_benchmark(text: Text, options: ReadOptions) -> Stops | None:
     """Returns None if the text is in none of the benchmarks' formats."""
     if has_keywords(text):
         file = parse_keywords(text)
-        return Stops(read_ha(file)) if is_ha(file) else read_tsplib(file)
+        if is_ha(file):
+            return Stops(read_ha(file))
+        return read_tsplib(file) if is_tsplib(file) else read_vrplib(file)
+    if is_solomon(text):
+        return Stops(read_solomon(text))
     if is_sacramento(text):
         return Stops(read_sacramento(text))
     if is_poikonen(text):  # before Agatz's, whose test these files pass too

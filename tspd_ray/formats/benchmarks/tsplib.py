@@ -10,13 +10,20 @@ from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.network import Floats, Network
 
 # The model has these distance functions itself. For the others a matrix is computed here.
-_METRICS = {"EUC_2D": "rounded-euclidean", "CEIL_2D": "ceiled-euclidean"}
+_METRICS = {"EUC_2D": "rounded-euclidean", "CEIL_2D": "ceiled-euclidean", "EXACT_2D": "euclidean"}
 _WEIGHT_TYPES = (*_METRICS, "MAN_2D", "MAX_2D", "ATT", "GEO", "EXPLICIT")
 _NODE_COLUMNS = ("node", "x", "y")
 _END_OF_DEPOTS = "-1"
 # The constants of the TSPLIB 95 manual. The published optima hold only with these.
 _PI = 3.141592
 _EARTH_RADIUS_KM = 6378.388
+
+
+class Depot(NamedTuple):
+    """A node's number in DEPOT_SECTION, and the line that gives it."""
+
+    line: int
+    number: float
 
 
 class _Triangle(NamedTuple):
@@ -47,8 +54,28 @@ _TRIANGLES = {
 }
 
 
+def problem_type(file: KeywordFile) -> str:
+    """The file's TYPE, without any remark that follows it. A file that states none is a TSP."""
+    return file.word("TYPE", default="TSP").partition(" ")[0]
+
+
+def is_tsplib(file: KeywordFile) -> bool:
+    """Whether the file is of a single tour."""
+    return problem_type(file) in ("TSP", "ATSP")
+
+
 def read_tsplib(file: KeywordFile) -> Stops:
     """Read the instance. Truck and drone have the same distances, and a node's name is its number."""
+    if "FIXED_EDGES_SECTION" in file.sections:
+        raise file.text.error(None, "FIXED_EDGES_SECTION is not supported")
+    depots = listed_depots(file)
+    if len(depots) > 1:
+        raise file.text.error(depots[1].line, f"DEPOT_SECTION has {len(depots)} depots, and a round has one")
+    return read_nodes_and_distances(file)
+
+
+def read_nodes_and_distances(file: KeywordFile) -> Stops:
+    """What VRPLIB's files have in common with TSPLIB's. The first depot that is listed becomes node 0."""
     weight_type = _supported_weight_type(file)
     names, points = _read_nodes(file, weight_type)
     positions = list(depot_first(_depot_position(file, names), len(names)))
@@ -73,13 +100,17 @@ def read_tsplib(file: KeywordFile) -> Stops:
     return Stops(instance, tuple(positions))
 
 
+def listed_depots(file: KeywordFile) -> list[Depot]:
+    """The entries of DEPOT_SECTION, if there is one."""
+    return [
+        Depot(line, file.text.number(line, word, "a depot"))
+        for line, content in file.sections.get("DEPOT_SECTION", ())
+        for word in content.split()
+        if word != _END_OF_DEPOTS
+    ]
+
+
 def _supported_weight_type(file: KeywordFile) -> str:
-    """The file's EDGE_WEIGHT_TYPE. Refuses any kind of problem that we do not read."""
-    problem_type = file.word("TYPE", default="TSP")
-    if problem_type.partition(" ")[0] not in ("TSP", "ATSP"):  # a remark may follow it
-        raise file.error("TYPE", f"TYPE must be TSP or ATSP, not {problem_type}")
-    if "FIXED_EDGES_SECTION" in file.sections:
-        raise file.text.error(None, "FIXED_EDGES_SECTION is not supported")
     weight_type = file.word("EDGE_WEIGHT_TYPE")
     if weight_type not in _WEIGHT_TYPES:
         cause = f"EDGE_WEIGHT_TYPE must be one of {', '.join(_WEIGHT_TYPES)}, not {weight_type}"
@@ -102,23 +133,13 @@ def _read_nodes(file: KeywordFile, weight_type: str) -> tuple[list[str], Floats 
 
 
 def _depot_position(file: KeywordFile, names: list[str]) -> int:
-    """Where in the file the depot is: the node in DEPOT_SECTION, or else the one with the lowest number."""
-    text = file.text
+    """Where in the file node 0 is: the first in DEPOT_SECTION, or else the one with the lowest number."""
     numbers = [float(name) for name in names]
-    depots = []
-    depot_lines = []
-    for line, content in file.sections.get("DEPOT_SECTION", ()):
-        for word in content.split():
-            if word != _END_OF_DEPOTS:
-                depots.append(text.number(line, word, "a depot"))
-                depot_lines.append(line)
-    if not depots:
-        return numbers.index(min(numbers))
-    if len(depots) > 1:
-        raise text.error(depot_lines[1], f"DEPOT_SECTION has {len(depots)} depots, and a round has one")
-    if depots[0] not in numbers:
-        raise text.error(depot_lines[0], f"the depot {depots[0]:g} is not among the nodes")
-    return numbers.index(depots[0])
+    depots = listed_depots(file)
+    for line, number in depots:
+        if number not in numbers:
+            raise file.text.error(line, f"the depot {number:g} is not among the nodes")
+    return numbers.index(depots[0].number if depots else min(numbers))
 
 
 def _network(file: KeywordFile, weight_type: str, points: Floats | None, positions: list[int]) -> Network:
