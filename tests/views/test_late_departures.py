@@ -106,5 +106,7 @@ def test_the_timeline_begins_with_the_first_departure():
 
 def test_the_comparison_calls_the_last_end_no_duration(day):
     compared = replace(day, truck_only_value=2 * day.value, truck_only_time=150.0)
-    assert comparison(compared)[1][1][:2] == ["ends at minute", "157.0"]
+    assert comparison(compared)[1][1] == ["ends at", "10:37", "10:30", "+7 min"]
+    without_clock = replace(compared, instance=town(start_time=None))
+    assert comparison(without_clock)[1][1][:2] == ["ends at minute", "157.0"]
     assert saving_text(compared).endswith("but it ends 7 min later")

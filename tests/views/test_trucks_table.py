@@ -70,5 +70,5 @@ def test_a_hundred_trucks_fit_80_columns_also_on_the_next_day():
     instance = replace(large, start_time="08:00", weight_unit="kg")
     routes = [round_trip(customer, depart=1000) for customer in range(1, 101)]
     lines = summary_text(result_of(instance, routes, trucks=100)).splitlines()
-    assert sum("(+1d)" in line for line in lines) == 101
+    assert sum("(+1d)" in line for line in lines) == 102  # also the row for all, and the end of the day
     assert max(map(len, lines)) <= 80

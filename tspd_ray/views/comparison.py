@@ -1,6 +1,8 @@
 """The plan beside its truck-only baseline, as a table and as a saving."""
 
 from tspd_ray.model.plan.solved import Solved
+from tspd_ray.views.fleet import has_clock
+from tspd_ray.views.trips import visits_by_truck
 
 # Less than this would be shown as 0.
 _LEAST_EXTRA_COST = 0.005
@@ -11,10 +13,9 @@ def comparison(result: Solved) -> tuple[list[str], list[list[str]]]:
     """Return the headers and rows of a table of cost, time and distances. The baseline is in it if known."""
     totals = result.schedule.totals
     headers = ["", "this plan", _baseline_name(result), "change"]
-    time_label = "ends at minute" if _leaves_late(result) else "time, min"
     rows = [
         _row("cost", totals.cost, result.truck_only_cost, decimals=2),
-        _row(time_label, totals.completion_time, result.truck_only_time, decimals=1),
+        _time_row(result),
         _row("truck km", totals.truck_distance, result.truck_only_distance, decimals=1),
         _row("drone km", totals.drone_distance, None, decimals=1),
     ]
@@ -27,6 +28,19 @@ def _row(label: str, value: float, baseline: float | None, decimals: int) -> lis
     baseline_text = "" if baseline is None else f"{baseline:,.{decimals}f}"
     change = f"{value / baseline - 1:+z.1%}" if baseline else ""
     return [label, f"{value:,.{decimals}f}", baseline_text, change]
+
+
+def _time_row(result: Solved) -> list[str]:
+    """The completion time is a duration only if all trucks leave at the start. Else it is a moment."""
+    ends, baseline = result.schedule.totals.completion_time, result.truck_only_time
+    if not _leaves_late(result):
+        return _row("time, min", ends, baseline, decimals=1)
+    if not has_clock(result):
+        return _row("ends at minute", ends, baseline, decimals=1)
+    clock = result.instance.clock
+    if baseline is None:
+        return ["ends at", clock.briefly(ends), "", ""]
+    return ["ends at", clock.briefly(ends), clock.briefly(baseline), f"{ends - baseline:+z,.0f} min"]
 
 
 def saving_text(result: Solved) -> str:
@@ -56,7 +70,7 @@ def _drawback(result: Solved) -> str:
 
 def _leaves_late(result: Solved) -> bool:
     """Tell whether a truck leaves after the start, so that the completion time is not how long it works."""
-    return any(route.depart for route in result.solution.routes)
+    return any(visits[0].arrival > 0 for visits in visits_by_truck(result))
 
 
 def _baseline_name(result: Solved) -> str:

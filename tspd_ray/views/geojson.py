@@ -9,6 +9,7 @@ from typing import Any
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.plan.solved import Solved
+from tspd_ray.views.fleet import is_plain_fleet, truck_number, vehicles_of
 from tspd_ray.views.itinerary import flattened, itinerary
 from tspd_ray.views.left_out import optional_left_out
 
@@ -29,14 +30,26 @@ def geojson(result: Solved, clock: Clock) -> str:
     totals = vars(result.schedule.totals) | savings
 
     features = []
-    for truck, route in enumerate(result.solution.routes, start=1):
+    for truck, route in enumerate(result.solution.routes):
         nodes = [stop.node for stop in route.stops]
-        properties = {"vehicle": "truck", "name": instance.name, "truck": truck, **totals}
+        properties = {
+            "vehicle": "truck",
+            "name": instance.name,
+            "truck": truck_number(result, truck),
+            **totals,
+        }
+        if not is_plain_fleet(result):
+            properties["truck_name"] = result.schedule.trucks[truck]
         features.append(_feature(geometry.line(nodes), properties))
     for flight, entry in zip(result.schedule.flights, drone_entries, strict=True):
         features.append(_feature(geometry.line(flight.sortie), entry))
     for entry in entries:
         features.append(_feature(geometry.point(entry["stop"]), entry))
+    visited = {entry["stop"] for entry in entries}
+    for node, is_depot in enumerate(vehicles_of(result).is_depot):
+        if is_depot and node not in visited:
+            properties = {"stop": node, "name": instance.names[node], "stop_kind": "depot"}
+            features.append(_feature(geometry.point(node), properties))
     optional = set(optional_left_out(result))
     for node, reason in result.unserved.items():
         properties = {

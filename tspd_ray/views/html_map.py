@@ -15,13 +15,14 @@ from tspd_ray.model.instance.network import EARTH_RADIUS_KM, Floats
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.views.geography import has_lon_lat
 from tspd_ray.views.layout import (
+    DEPOT_KINDS,
     STOP_KINDS,
     RouteLayout,
     Track,
     dash_pattern,
+    legend_labels,
     route_layout,
     short_name,
-    vehicle_name,
 )
 
 # In the SVG's units.
@@ -100,9 +101,9 @@ def _frame(instance: Instance, layout: RouteLayout, canvas: _Canvas) -> dict[str
 
 def _legend(result: Solved, layout: RouteLayout) -> str:
     entries = []
-    for track in layout.tracks:
-        if track.is_in_legend(_MAX_TRUCKS_IN_LEGEND):
-            label = vehicle_name(result, track.truck, track.drone)
+    labels = legend_labels(result, layout.tracks, _MAX_TRUCKS_IN_LEGEND)
+    for track, label in zip(layout.tracks, labels, strict=True):
+        if label:
             entries.append(_legend_entry(_track_path(track, _LEGEND_LINE), label))
     for kind, label in STOP_KINDS.items():
         if kind in layout.stop_kinds:
@@ -111,7 +112,7 @@ def _legend(result: Solved, layout: RouteLayout) -> str:
 
 
 def _legend_entry(symbol: str, label: str) -> str:
-    return f'<span><svg viewBox="-9 -9 18 18">{symbol}</svg>{label}</span>'
+    return f'<span><svg viewBox="-9 -9 18 18">{symbol}</svg>{escape(label)}</span>'
 
 
 def _marker(stop_kind: str) -> str:
@@ -156,10 +157,12 @@ def _arrow(start: Floats, end: Floats, colour: str) -> str:
 def _stops(result: Solved, layout: RouteLayout, points: Floats, tooltips: dict[int, str]) -> str:
     """Write each stop's marker and name. A transparent circle makes the marker easier to point at."""
     elements = []
-    for node in [*range(1, len(points)), 0]:  # the depot comes last, to lie on top
+    is_depot = [kind in DEPOT_KINDS for kind in layout.stop_kinds]
+    for node in sorted(range(len(points)), key=is_depot.__getitem__):  # depots come last, to lie on top
+        classes = "stop depot" if is_depot[node] else "stop"
         name = short_name(result.instance.names[node])
         elements.append(
-            f'<g class="stop" data-hint="{escape(tooltips[node])}" '
+            f'<g class="{classes}" data-hint="{escape(tooltips[node])}" '
             f'transform="translate({_position(points[node])})">'
             f'<g class="fixed"><circle r="12" fill="transparent"/>{_marker(layout.stop_kinds[node])}</g>'
             f'<text x="7" y="-7">{escape(name)}</text></g>'

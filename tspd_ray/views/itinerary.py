@@ -6,14 +6,30 @@ from typing import Any
 
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.plan.schedule import Flight, Visit
-from tspd_ray.model.plan.solution import LAUNCH, RECOVER
+from tspd_ray.model.plan.solution import BREAK, LAUNCH, RECOVER
 from tspd_ray.model.plan.solved import Solved
+from tspd_ray.views.fleet import is_cancelled, is_plain_fleet, truck_number, type_of, vehicles_of
+from tspd_ray.views.instructions import Instructions
 from tspd_ray.views.left_out import left_out_status
-from tspd_ray.views.routes import Instructions, details, launch_times, route_rows
+from tspd_ray.views.routes import RouteRow, details, launch_times, route_rows
 from tspd_ray.views.tables import render
-from tspd_ray.views.weights import truck_load, weight_unit
+from tspd_ray.views.trips import Trip, trips_by_truck
+from tspd_ray.views.weights import weight_unit
 
 Entry = dict[str, Any]
+
+# Every entry has these, in this order.
+_KEYS = (
+    *("vehicle", "stop", "name", "arrival", "departure", "arrival_minutes", "departure_minutes"),
+    *("wait_minutes", "recovers_from", "launches_to", "launched_at", "recovered_at", "flight_km"),
+    *("battery_minutes", "battery_percent", "truck", "drone", "visit", "tasks", "earliest", "latest"),
+    *("parcel_weight", "truck_load", "weight_unit", "launch_after"),
+)
+# A plain fleet's entries lack these, so that its file's own columns of these names keep their headers.
+_FLEET_KEYS = (
+    *("truck_name", "stop_kind", "trip", "trip_load", "reload_minutes", "parcel_ready"),
+    *("break_start", "break_end", "progress"),
+)
 
 # The CSV has these after all others, so that a program that counts columns finds those of release 1 in place.
 _TRAILING_COLUMNS = {
@@ -28,7 +44,10 @@ _TRAILING_COLUMNS = {
     "total_trucks_used",
 }
 # And these after the columns of the user's file, which come last in release 2.
-_LAST_COLUMNS = ("parcel_weight", "truck_load", "weight_unit", "launch_after", "total_cost_of_penalties")
+_LAST_COLUMNS = (
+    *("parcel_weight", "truck_load", "weight_unit", "launch_after", "total_cost_of_penalties"),
+    *_FLEET_KEYS,
+)
 _CSV_DECIMALS = 7  # of a degree, that is about a centimetre
 _BYTE_ORDER_MARK = "\ufeff"  # Excel needs it to read UTF-8
 
@@ -40,14 +59,16 @@ def itinerary(result: Solved, clock: Clock) -> list[Entry]:
     """
     names = result.instance.names
     earliest, latest = result.instance.windows()
-    weights = result.instance.weights
+    weights = [None] * len(names) if result.instance.weights is None else result.instance.weights.tolist()
     put_off = launch_times(result)
     instructions = Instructions(result, clock)
+    is_customer = vehicles_of(result).is_customer
+    blank = dict.fromkeys(entry_keys(result))
     entries = []
-    for rows in route_rows(result):
+    for rows, trips in zip(route_rows(result), trips_by_truck(result), strict=True):
         for row in rows:
             event = row.event
-            entry = {
+            entry = blank | {
                 "vehicle": row.vehicle,
                 "stop": row.node,
                 "name": names[row.node],
@@ -56,21 +77,13 @@ def itinerary(result: Solved, clock: Clock) -> list[Entry]:
                 "arrival_minutes": event.arrival,
                 "departure_minutes": event.departure,
                 "wait_minutes": event.wait,
-                "recovers_from": None,
-                "launches_to": None,
-                "launched_at": None,
-                "recovered_at": None,
-                "flight_km": None,
-                "battery_minutes": None,
-                "battery_percent": None,
-                "truck": event.truck + 1,
-                "drone": None,
+                "truck": truck_number(result, event.truck),
                 "visit": row.stop_number,
                 "tasks": instructions.for_row(row),
                 "earliest": clock.at(earliest[row.node]) if earliest[row.node] > 0 else None,
                 "latest": clock.at(latest[row.node]) if latest[row.node] < math.inf else None,
-                "parcel_weight": None if weights is None or row.node == 0 else float(weights[row.node]),
-                "truck_load": truck_load(result, event.truck) if row.is_first_stop else None,
+                "parcel_weight": weights[row.node] if is_customer[row.node] else None,
+                "truck_load": trips[0].load if row.is_first_stop else None,
                 "weight_unit": weight_unit(result),
                 "launch_after": clock.at(put_off[row.node]) if row.node in put_off else None,
                 "details": details(result, row.node),
@@ -79,8 +92,47 @@ def itinerary(result: Solved, clock: Clock) -> list[Entry]:
                 entry.update(_truck_keys(event, names))
             else:
                 entry.update(_drone_keys(event, names))
+            if "truck_name" in entry:
+                entry.update(_fleet_keys(result, clock, row, trips))
             entries.append(entry)
     return entries
+
+
+def entry_keys(result: Solved) -> tuple[str, ...]:
+    """Return the keys that each entry of this plan has, besides its `details`."""
+    return _KEYS if is_plain_fleet(result) else _KEYS + _FLEET_KEYS
+
+
+def stop_kind(result: Solved, node: int) -> str:
+    """Return "depot", "customer" or "cancelled"."""
+    if vehicles_of(result).is_depot[node]:
+        return "depot"
+    return "cancelled" if is_cancelled(result, node) else "customer"
+
+
+def _fleet_keys(result: Solved, clock: Clock, row: RouteRow, trips: list[Trip]) -> Entry:
+    keys: Entry = {
+        "truck_name": result.schedule.trucks[row.event.truck],
+        "stop_kind": stop_kind(result, row.node),
+        "trip": row.trip + 1,
+    }
+    ready = result.instance.ready
+    if ready is not None and keys["stop_kind"] == "customer" and ready[row.node] > 0:
+        keys["parcel_ready"] = clock.at(ready[row.node])
+    if result.now is not None:
+        keys["progress"] = row.progress(result.now)
+
+    trips_begun = 1 if row.is_first_stop else row.reloads
+    if trips_begun and result.instance.weights is not None:
+        loaded = trips[row.trip + 1 - trips_begun : row.trip + 1]
+        keys["trip_load"] = math.fsum(trip.load or 0.0 for trip in loaded)
+    if row.reloads:
+        keys["reload_minutes"] = row.reloads * type_of(result, row.event.truck).reload_time
+    if isinstance(row.event, Visit):
+        for kind, _, start, end in row.event.actions:
+            if kind == BREAK:
+                keys |= {"break_start": clock.at(start), "break_end": clock.at(end)}
+    return keys
 
 
 def _truck_keys(visit: Visit, names: tuple[str, ...]) -> Entry:
@@ -117,18 +169,22 @@ def flattened(entry: Entry, reserved: Container[str] = ()) -> Entry:
 def itinerary_csv(result: Solved, clock: Clock) -> str:
     """Write a row for each entry, and then one for each stop that is left out.
 
-    The plan's totals are further columns, which only the last entry fills.
+    The plan's totals are further columns, which only the last entry fills; or, in a plan with no routes, the
+    last row.
     """
     entries = itinerary(result, clock)
     for entry in entries:
         entry.update(_coordinate_keys(result, entry["stop"]))
-    entries[-1].update(_total_keys(result))
-    our_columns = _csv_columns(entries[-1])
+    unserved = _unserved_entries(result)
+    totals = _total_keys(result)
+    for last in entries[-1:] or unserved[-1:]:
+        last.update(totals)
+    our_columns = _csv_columns([*entry_keys(result), *_coordinate_keys(result, 0), *totals])
 
-    entries += _unserved_entries(result)
-    entries = [flattened(entry, reserved=our_columns) for entry in entries]
-    file_columns = [key for key in entries[0] if key not in our_columns]
-    columns = [key for key in our_columns if key not in _LAST_COLUMNS] + [*file_columns, *_LAST_COLUMNS]
+    entries = [flattened(entry, reserved=our_columns) for entry in entries + unserved]
+    file_columns = list(flattened({"details": details(result, 0)}, reserved=our_columns))
+    last_columns = [key for key in _LAST_COLUMNS if key in our_columns]
+    columns = [key for key in our_columns if key not in last_columns] + file_columns + last_columns
 
     rows = []
     for entry in entries:
@@ -149,8 +205,7 @@ def _total_keys(result: Solved) -> Entry:
     return totals | {"truck_only_value": result.truck_only_value, "saving": result.saving}
 
 
-def _csv_columns(last_entry: Entry) -> list[str]:
-    keys = [key for key in last_entry if key != "details"]
+def _csv_columns(keys: list[str]) -> list[str]:
     leading = [key for key in keys if key not in _TRAILING_COLUMNS]
     trailing = [key for key in keys if key in _TRAILING_COLUMNS]
     return leading + trailing

@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.plan.solved import Solved
-from tspd_ray.views.routes import Instructions, RouteRow, remarks, route_rows
+from tspd_ray.views.fleet import needs_names, truck_title
+from tspd_ray.views.instructions import Instructions
+from tspd_ray.views.routes import RouteRow, now_marker, remarks, route_rows
 from tspd_ray.views.tables import printable
 from tspd_ray.views.terminal import (
     COLUMN_GAP,
@@ -39,6 +41,8 @@ _HEADERS = _Cells("no.", "by", "name", "arrives", "leaves", "what happens")
 def itinerary_text(result: Solved, clock: Clock) -> str:
     """Write each truck's table. A stop's time window and details stand below its row."""
     routes = route_rows(result)
+    if not routes:
+        return "No truck goes out.\n"
     instructions = Instructions(result, clock, short=True)
     tables = []
     for rows in routes:
@@ -53,15 +57,19 @@ def itinerary_text(result: Solved, clock: Clock) -> str:
     for truck, rows in enumerate(routes):
         if truck > 0:
             lines.append("")
-        if len(routes) > 1:
-            lines.append(f"Truck {truck + 1}")
+        if needs_names(result):
+            lines.append(printable(truck_title(result, truck)))
         lines.append(wrapped_row(_HEADERS, widths))
         lines.append(wrapped_row(["-" * width for width in widths], widths))
+        blocks = []
         for row, cells in zip(rows, tables[truck], strict=True):
-            lines.append(wrapped_row(cells, widths))
+            block = wrapped_row(cells, widths)
             remark = remarks(result, clock, row.node)
-            if remark:
-                lines.append(wrapped(printable(remark), indent=remark_indent))
+            blocks.append(f"{block}\n{wrapped(printable(remark), indent=remark_indent)}" if remark else block)
+        if result.now is not None:
+            position, remark = now_marker(rows, clock, result.now)
+            blocks.insert(position, f"==== {remark} ====")
+        lines += blocks
     return "\n".join(lines).replace(NO_BREAK_SPACE, " ") + "\n"
 
 

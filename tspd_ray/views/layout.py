@@ -11,6 +11,7 @@ import numpy as np
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.network import Floats
 from tspd_ray.model.plan.solved import Solved
+from tspd_ray.views.fleet import needs_names, truck_number, type_of, vehicles_of
 from tspd_ray.views.left_out import NOT_SERVED, OPTIONAL, not_served, optional_left_out
 from tspd_ray.views.tables import printable
 
@@ -23,13 +24,17 @@ _PALETTE = (TRUCK_COLOUR, "#009E73", "#CC79A7", "#56B4E9", "#E69F00", "#332288",
 # Each kind of stop has its own marker, and this label in the legend.
 STOP_KINDS = {
     "depot": "depot",
+    "base": "drone base",
     "truck": "served by truck",
     "ineligible": "served by truck, not eligible for the drone",
     "drone": "served by drone",
     "unserved": NOT_SERVED,
     "optional": OPTIONAL,
+    "cancelled": "cancelled",
 }
+DEPOT_KINDS = ("depot", "base")
 
+_MAX_TYPE_NAME_LENGTH = 20
 _MIN_LATITUDE_COSINE = 0.01  # keeps the aspect finite at a pole
 _MAX_LANDMARKS = 200
 _MISSING_ROAD = 1e100  # a matrix entry from here on is no real distance
@@ -44,12 +49,6 @@ class Track(NamedTuple):
     drone: int | None
     colour: str
     legs: list[tuple[int, int]]
-
-    def is_in_legend(self, max_trucks: int) -> bool:
-        """Tell whether a legend lists this track. The first truck's drones stand for those of all trucks."""
-        if self.drone is None:
-            return self.truck < max_trucks
-        return self.truck == 0
 
 
 @dataclass(frozen=True)
@@ -128,7 +127,15 @@ def _points_from_matrix(instance: Instance) -> Floats:
 def _stop_kinds(result: Solved) -> list[str]:
     may_fly = result.instance.drone_may_serve(result.parameters)
     kinds = ["truck" if eligible else "ineligible" for eligible in may_fly]
-    kinds[0] = "depot"
+    vehicles = vehicles_of(result)
+    for node in np.flatnonzero(~vehicles.is_customer).tolist():
+        kinds[node] = "depot" if vehicles.is_depot[node] else "cancelled"
+    truck_depots = {
+        node for vehicle in vehicles.types if vehicle.drives for node in (vehicle.start, vehicle.end)
+    }
+    for vehicle in vehicles.types:
+        if vehicle.start not in truck_depots:
+            kinds[vehicle.start] = "base"
     for sortie in result.solution.sorties:
         kinds[sortie.customer] = "drone"
     for node in not_served(result):
@@ -143,16 +150,42 @@ def _tracks(result: Solved) -> list[Track]:
     routes = result.solution.routes
     tracks = []
     for truck, route in enumerate(routes):
-        legs = list(pairwise(stop.node for stop in route.stops))
-        tracks.append(Track(truck, None, colour_of(truck), legs))
+        if type_of(result, truck).drives:
+            legs = list(pairwise(stop.node for stop in route.stops))
+            tracks.append(Track(truck, None, colour_of(truck), legs))
 
     drone_legs: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
     for flight in result.schedule.flights:
-        drone_legs[flight.truck, flight.drone].extend(pairwise(flight.sortie))
+        out, back = pairwise(flight.sortie)
+        # A base's drone comes back the same way, and would fill the gaps between its own dashes.
+        drone_legs[flight.truck, flight.drone] += (
+            [out, back] if type_of(result, flight.truck).drives else [out]
+        )
     for (truck, drone), legs in sorted(drone_legs.items()):
         colour = colour_of(truck) if len(routes) > 1 else DRONE_COLOUR
         tracks.append(Track(truck, drone, colour, legs))
     return tracks
+
+
+def legend_labels(result: Solved, tracks: list[Track], max_trucks: int) -> list[str]:
+    """Return each track's label in a map's legend, which is empty for one that is not listed.
+
+    If trucks are alike, the first one's drones stand for those of all. Among types, only some have drones,
+    so the first drone of each truck is listed.
+    """
+    has_types = vehicles_of(result).has_types
+    labels = []
+    for truck, drone, _, _ in tracks:
+        if truck >= max_trucks:
+            labels.append("")
+        elif drone is None or (truck == 0 and not has_types):
+            labels.append(vehicle_name(result, truck, drone))
+        elif drone == 0 and has_types:
+            drones = "drones" if type_of(result, truck).drones > 1 else "drone"
+            labels.append(f"{drones} of {vehicle_name(result, truck)}")
+        else:
+            labels.append("")
+    return labels
 
 
 def colour_of(number: int) -> str:
@@ -168,11 +201,18 @@ def dash_pattern(drone: int) -> tuple[float, ...]:
 
 
 def vehicle_name(result: Solved, truck: int, drone: int | None = None) -> str:
-    """Name a truck or one of its drones, with numbers only where there are several: "drone 2.1"."""
+    """Name a truck or one of its drones, with numbers only where there are several: "drone 2.1".
+
+    The truck of a type has its own name, cut to fit into a picture. Its drones have only their own numbers.
+    """
+    has_types = vehicles_of(result).has_types
+    if has_types and drone is None:
+        type_name, _, number = result.schedule.trucks[truck].rpartition(" ")
+        return f"{short_name(type_name, _MAX_TYPE_NAME_LENGTH)} {number}"
     numbers = []
-    if len(result.solution.routes) > 1:
-        numbers.append(str(truck + 1))
-    if drone is not None and result.parameters.drones > 1:
+    if needs_names(result) and not has_types:
+        numbers.append(str(truck_number(result, truck)))
+    if drone is not None and type_of(result, truck).drones > 1:
         numbers.append(str(drone + 1))
     vehicle = "truck" if drone is None else "drone"
     return f"{vehicle} {'.'.join(numbers)}" if numbers else vehicle

@@ -12,6 +12,7 @@ from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.plan.document import plan_keys
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.version import __version__
+from tspd_ray.views.fleet import vehicles_of
 from tspd_ray.views.itinerary import itinerary
 from tspd_ray.views.left_out import optional_left_out
 
@@ -70,12 +71,14 @@ def _document(result: Solved, clock: Clock) -> dict[str, Any]:
             {"stop": node, "name": instance.names[node], "reason": reason, "optional": node in optional}
             for node, reason in result.unserved.items()
         ],
+        "changes": None if result.changes is None else [change._asdict() for change in result.changes],
+        "now": result.now,
         "start_time": instance.start_time,
         "seed": result.settings.seed,
         "instance": instance.name,
         "instance_hash": instance.content_hash,
         "source": dict(instance.source),
-        "customers": instance.customers,
+        "customers": len(vehicles_of(result).customers),
         "settings": vars(result.settings),
         "parameters": _with_infinity_as_text(result.parameters.plain()),
         "totals": vars(result.schedule.totals),

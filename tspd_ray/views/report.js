@@ -27,7 +27,7 @@ const view = map.viewBox.baseVal; // changing it moves the map
 const wholeMap = { x: 0, y: 0, width: view.width, height: view.height };
 const arrows = [...map.querySelectorAll(".arrow")];
 
-// The depot is drawn last, and its name should be placed first.
+// The depots are drawn last, and their names should be placed first.
 const stops = [...map.querySelectorAll(".stop")].reverse().map((stop) => {
   const translation = stop.transform.baseVal[0].matrix;
   return { label: stop.querySelector("text"), x: translation.e, y: translation.f, labelWidth: 0 };

@@ -10,7 +10,7 @@ from tspd_ray.model.errors import InputError
 from tspd_ray.model.input_warnings import InputWarning
 from tspd_ray.model.options.declaring import Option
 from tspd_ray.model.plan.solved import Solved
-from tspd_ray.views.itinerary import flattened, itinerary
+from tspd_ray.views.itinerary import entry_keys, flattened, itinerary
 from tspd_ray.views.outputs import (
     ITINERARY_WRITERS,
     PLOT_ENDINGS,
@@ -179,6 +179,13 @@ class Result(Solved):
             - for a drone whose launch is put off, `launch_after` on the clock
             - the other columns of the instance's file, such as addresses
 
+            With vehicle types, more depots, reloads, a break, ready times or `now`, there are also:
+
+            - `truck_name`, such as "Drone van 2", and `stop_kind` ("depot", "customer" or "cancelled")
+            - `trip`, from 1; where one begins its `trip_load`, and at a reload `reload_minutes`
+            - `parcel_ready`, `break_start` and `break_end` on the clock
+            - `progress` at `now`: "done", "under way" or "to do"
+
         Example:
             >>> import tspd_ray
             >>> result = tspd_ray.solve(tspd_ray.read("data/uniform-10.txt"))
@@ -191,4 +198,6 @@ class Result(Solved):
         import pyarrow
 
         entries = itinerary(self, self.instance.clock)
+        if not entries:
+            return pyarrow.table({key: [] for key in entry_keys(self)})
         return pyarrow.Table.from_pylist([flattened(entry) for entry in entries])

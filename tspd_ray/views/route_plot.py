@@ -13,6 +13,7 @@ from tspd_ray.model.instance.network import Floats
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.views.geography import wrapped_longitude
 from tspd_ray.views.layout import (
+    DEPOT_KINDS,
     DRONE_COLOUR,
     INK_COLOUR,
     STOP_KINDS,
@@ -20,23 +21,28 @@ from tspd_ray.views.layout import (
     RouteLayout,
     Track,
     dash_pattern,
+    legend_labels,
     route_layout,
     short_name,
-    vehicle_name,
 )
 
 _MARKERS = {
     "depot": {"marker": "*", "color": INK_COLOUR},
+    "base": {"marker": "^", "color": INK_COLOUR},
     "truck": {"marker": "o", "color": TRUCK_COLOUR},
     "ineligible": {"marker": "s", "color": INK_COLOUR},
     "drone": {"marker": "D", "color": DRONE_COLOUR},
     "unserved": {"marker": "X", "color": "red"},
     "optional": {"marker": "o", "facecolors": "white", "edgecolors": "grey"},
+    "cancelled": {"marker": "X", "facecolors": "white", "edgecolors": "grey"},
 }
 # In square points. These markers do not shrink on a crowded map, so that they stay easy to find.
-_FIXED_MARKER_AREAS = {"depot": 240, "unserved": 70}
+_FIXED_MARKER_AREAS = {"depot": 240, "base": 110, "unserved": 70, "cancelled": 70}
 _LEGEND_MARKER_AREA = 30
 _MAX_TRUCKS_IN_LEGEND = 8  # the colours repeat after that
+_LEGEND_COLUMNS = 5
+_LEGEND_WIDTH = 150  # in letters
+_LEGEND_SYMBOL_WIDTH = 8  # likewise, with its gaps
 _MARGIN = 0.03  # of the map's extent
 
 _ARROWHEAD = np.array([(1, 0), (-1, 0.7), (-0.5, 0), (-1, -0.7), (1, 0)])  # it points along x
@@ -56,13 +62,14 @@ def draw_route(subfigure: Any, result: Solved) -> None:
     """Draw the map. It freezes the figure's layout to place the names, so draw it after all other plots."""
     layout = route_layout(result)
     axes = subfigure.subplots()
-    for track in layout.tracks:
-        _draw_track(axes, result, layout, track)
+    labels = legend_labels(result, layout.tracks, _MAX_TRUCKS_IN_LEGEND)
+    for track, label in zip(layout.tracks, labels, strict=True):
+        _draw_track(axes, result, layout, track, label)
     _draw_stops(axes, layout)
     _set_up_axes(axes, layout, result.instance)
     _draw_legend(axes)
     if len(layout.points) <= _MAX_NAMED_STOPS:
-        _draw_names(axes, layout.points, result.instance.names)
+        _draw_names(axes, layout, result.instance.names)
 
 
 def _symbol_scale(layout: RouteLayout) -> float:
@@ -76,7 +83,7 @@ def _extent(layout: RouteLayout) -> float:
     return float(max(width, height * layout.aspect)) or 1.0
 
 
-def _draw_track(axes: Any, result: Solved, layout: RouteLayout, track: Track) -> None:
+def _draw_track(axes: Any, result: Solved, layout: RouteLayout, track: Track, label: str) -> None:
     scale = _symbol_scale(layout)
     style: Any
     if track.drone is None:
@@ -85,9 +92,8 @@ def _draw_track(axes: Any, result: Solved, layout: RouteLayout, track: Track) ->
     else:
         style = (0, dash_pattern(track.drone))
         width = 0.3 + scale
-    label = ""
-    if track.is_in_legend(_MAX_TRUCKS_IN_LEGEND):
-        label = vehicle_name(result, track.truck, track.drone)
+    if label.startswith("_"):
+        label = f" {label}"  # or matplotlib would leave it out
 
     legs = np.array(track.legs, int).reshape(-1, 2)  # also if there are none
     segments = layout.points[legs]
@@ -137,15 +143,26 @@ def _set_up_axes(axes: Any, layout: RouteLayout, instance: Instance) -> None:
 
 def _draw_legend(axes: Any) -> None:
     """Draw the legend above the map, with markers that are legible however small they are on it."""
-    legend = axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5)
+    _, labels = axes.get_legend_handles_labels()
+    legend = axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=_legend_columns(labels))
     for handle, text in zip(legend.legend_handles, legend.texts, strict=True):
         is_marker = hasattr(handle, "set_sizes")
         if is_marker and text.get_text() != STOP_KINDS["depot"]:
             handle.set_sizes([_LEGEND_MARKER_AREA])
 
 
-def _draw_names(axes: Any, points: Floats, names: tuple[str, ...]) -> None:
+def _legend_columns(labels: list[str]) -> int:
+    """Return the most columns that fit above the map. Long names of vehicle types need fewer."""
+    lengths = np.array([len(label) + _LEGEND_SYMBOL_WIDTH for label in labels])
+    for columns in range(_LEGEND_COLUMNS, 1, -1):
+        if sum(column.max(initial=0) for column in np.array_split(lengths, columns)) <= _LEGEND_WIDTH:
+            return columns
+    return 1
+
+
+def _draw_names(axes: Any, layout: RouteLayout, names: tuple[str, ...]) -> None:
     """Put each name at the first corner of its stop that is free. One that finds none is left out."""
+    points = layout.points
     figure = axes.get_figure(root=True)
     figure.draw_without_rendering()
     figure.set_layout_engine("none")  # or the names would move the map from under themselves
@@ -154,10 +171,11 @@ def _draw_names(axes: Any, points: Floats, names: tuple[str, ...]) -> None:
     pixels_per_point = figure.dpi / _POINTS_PER_INCH
     radius = _MARKER_RADIUS * pixels_per_point
     occupied = [Bbox([centre - radius, centre + radius]) for centre in axes.transData.transform(points)]
-    for name, point in zip(names, points, strict=True):
+    depots_first = sorted(range(len(names)), key=lambda node: layout.stop_kinds[node] not in DEPOT_KINDS)
+    for node in depots_first:
         label = axes.annotate(
-            short_name(name),
-            point,
+            short_name(names[node]),
+            points[node],
             (0, 0),
             textcoords="offset points",
             fontsize=font_size,

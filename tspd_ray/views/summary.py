@@ -6,12 +6,17 @@ A function that words one fact returns an empty text if there is nothing to say.
 import math
 
 from tspd_ray.model.options.parameters import PRICES, Parameters
+from tspd_ray.model.options.vehicle_type import INHERITED
 from tspd_ray.model.plan.solved import Solved
+from tspd_ray.views.changes import changes_in_brief
 from tspd_ray.views.comparison import comparison, saving_text
+from tspd_ray.views.fleet import type_of, vehicles_of
+from tspd_ray.views.fleet_text import common_limits, type_lines
 from tspd_ray.views.left_out import not_served, optional_left_out
 from tspd_ray.views.tables import printable, render
 from tspd_ray.views.terminal import column_widths, padded, wrapped
 from tspd_ray.views.trucks_table import trucks_table
+from tspd_ray.views.wording import counted
 
 _LABEL_WIDTH = 9
 _ROUNDING_NOISE = 1e-12  # of a ratio. Without it, 101 against 100 would be rounded up to 1.1%
@@ -25,13 +30,21 @@ def headline(result: Solved) -> str:
     else:
         parts = [f"{result.value:,.2f} min"]
     if result.parameters.trucks != 1:
-        parts.append(_counted(result.schedule.totals.trucks_used, "truck"))
-    parts.append(f"{len(solution.sorties):,} of {_counted(result.instance.customers, 'customer')} by drone")
+        parts.append(_vehicles_used(result))
+    customers = counted(len(vehicles_of(result).customers), "customer")
+    parts.append(f"{len(solution.sorties):,} of {customers} by drone")
     if missing := not_served(result):
         parts.append(f"{len(missing):,} NOT SERVED")
     if optional := optional_left_out(result):
         parts.append(f"{len(optional):,} optional left out")
     return f"{result.instance.name}: {', '.join(parts)}"
+
+
+def _vehicles_used(result: Solved) -> str:
+    routes = result.solution.routes
+    bases = sum(route.is_used and not type_of(result, truck).drives for truck, route in enumerate(routes))
+    trucks = counted(result.schedule.totals.trucks_used - bases, "truck")
+    return f"{trucks} and {counted(bases, 'base')}" if bases else trucks
 
 
 def above_optimum(value: float, bound: float) -> str | None:
@@ -73,7 +86,7 @@ def _comparison_lines(result: Solved) -> list[str]:
 def facts(result: Solved, briefly: bool = False) -> list[tuple[str, str]]:
     """Return pairs of a label and a text. Of several texts on one topic, only the first has the label.
 
-    `briefly` leaves out the rules, the assumptions and the notes.
+    `briefly` leaves out the vehicle types, the rules, the assumptions and the notes.
     """
     instance = result.instance
     totals = result.schedule.totals
@@ -83,6 +96,7 @@ def facts(result: Solved, briefly: bool = False) -> list[tuple[str, str]]:
         "Optional": [
             f"{instance.label(node)} is left out: {reasons[node]}" for node in optional_left_out(result)
         ],
+        "Changes": changes_in_brief(result),
         "Saving": [saving_text(result)],
         "Prices": [_default_prices_hint(result)],
         "Cost": [_cost_breakdown(result)],
@@ -91,6 +105,7 @@ def facts(result: Solved, briefly: bool = False) -> list[tuple[str, str]]:
         "Search": [_search(result)],
     }
     if not briefly:
+        topics["Fleet"] = type_lines(result)
         topics["Rules"] = [_variant(result), _objective_and_times(result), _vehicles(result), _prices(result)]
         topics["Assumed"] = list(instance.assumptions)
         topics["Note"] = [*result.notes, _unused_drone_hint(result)]
@@ -107,13 +122,20 @@ def _default_prices_hint(result: Solved) -> str:
     """Point out that users' own data was planned at the paper's prices, which are far from everyday ones."""
     # A benchmark's file brings its own rules as defaults. A table of stops brings only the detour factor.
     is_own_data = result.instance.defaults.keys() <= {"detour"}
-    has_default_prices = all(getattr(result.parameters, name) == getattr(Parameters, name) for name in PRICES)
+    has_default_prices = all(
+        _values_of(result.parameters, name) == {getattr(Parameters, name)} for name in PRICES
+    )
     if not (is_own_data and has_default_prices):
         return ""
     return (
         "still the paper's, which make a driver's hour nearly free. `tspd vehicles` prints "
         "tspd_ray/everyday.toml, with everyday ones for --vehicles."
     )
+
+
+def _values_of(parameters: Parameters, price: str) -> set[float]:
+    """Return the values that a price has in the fleet, whose types may each have their own."""
+    return set(parameters.of_each_type(price)) if price in INHERITED else {getattr(parameters, price)}
 
 
 def _cost_breakdown(result: Solved) -> str:
@@ -123,9 +145,9 @@ def _cost_breakdown(result: Solved) -> str:
         "drone km": totals.cost_of_drone_distance,
         "waiting": totals.cost_of_truck_wait + totals.cost_of_drone_wait,
     }
-    if result.parameters.driver_cost:
+    if any(_values_of(result.parameters, "driver_cost")):
         costs["driver"] = totals.cost_of_driver
-    if result.parameters.truck_fixed_cost:
+    if any(_values_of(result.parameters, "truck_fixed_cost")):
         costs["trucks"] = totals.cost_of_trucks
     if result.instance.penalties is not None:
         costs["penalties"] = totals.cost_of_penalties
@@ -156,11 +178,11 @@ def _search(result: Solved) -> str:
         return ""
     text = f"{result.algorithm}, seed {result.settings.seed}, "
     if result.iterations > 0:
-        text += f"{_counted(result.iterations, 'iteration')} in "
+        text += f"{counted(result.iterations, 'iteration')} in "
     text += f"{result.search_seconds:.2f} s"
     if result.engine:
         worker = "Ray actor" if result.engine == "ray" else "thread"
-        text += f" on {_counted(result.workers, worker)}"
+        text += f" on {counted(result.workers, worker)}"
     if result.compile_seconds:
         text += f" (plus {result.compile_seconds:.1f} s loading or compiling, "
         text += f"{result.startup_seconds:.1f} s start-up)"
@@ -175,31 +197,7 @@ def _variant(result: Solved) -> str:
         parts.append(f"{parameters.rules} rules")
     if parameters.loops:
         parts.append("loops allowed")
-    if parameters.trucks != 1 or parameters.drones != 1:
-        parts.append(_fleet(parameters))
-    if parameters.capacity is not None:
-        parts.append(f"capacity {parameters.capacity:g}")
-    if parameters.shift:
-        parts.append(f"shift {parameters.shift:g} min")
-    if parameters.max_duration is not None:
-        parts.append(f"max duration {parameters.max_duration:g} min")
-    if parameters.window_margin:
-        parts.append(f"window margin {parameters.window_margin:g} min")
-    end = result.instance.end_node(parameters)
-    if end is None:
-        parts.append("ends anywhere")
-    elif end != 0:
-        parts.append(f"ends at {result.instance.label(end)}")
-    return "; ".join(parts)
-
-
-def _fleet(parameters: Parameters) -> str:
-    drones = _counted(parameters.drones, "drone")
-    if parameters.trucks == 1:
-        return f"1 truck with {drones}"
-    if parameters.trucks == "any":
-        return f"any number of trucks with {drones} each"
-    return f"{int(parameters.trucks):,} trucks with {drones} each"
+    return "; ".join(parts + common_limits(result))
 
 
 def _objective_and_times(result: Solved) -> str:
@@ -243,23 +241,28 @@ def _vehicles(result: Solved) -> str:
 
 def _prices(result: Solved) -> str:
     parameters = result.parameters
+
+    def price(name: str) -> str:
+        values = _values_of(parameters, name)
+        return f"{min(values):g}" if len(values) == 1 else f"{min(values):g} to {max(values):g}"
+
     parts = [
-        f"a km costs {parameters.truck_cost:g} by truck and {parameters.drone_cost:g} by drone",
-        f"an hour of waiting {parameters.truck_wait_cost:g} and {parameters.drone_wait_cost:g}",
+        f"a km costs {price('truck_cost')} by truck and {price('drone_cost')} by drone",
+        f"an hour of waiting {price('truck_wait_cost')} and {price('drone_wait_cost')}",
     ]
-    if parameters.driver_cost:
-        parts.append(f"an hour of the driver {parameters.driver_cost:g}")
-    if parameters.truck_fixed_cost:
-        parts.append(f"each truck {parameters.truck_fixed_cost:g}")
+    if any(_values_of(parameters, "driver_cost")):
+        parts.append(f"an hour of the driver {price('driver_cost')}")
+    if any(_values_of(parameters, "truck_fixed_cost")):
+        parts.append(f"each truck {price('truck_fixed_cost')}")
     return "; ".join(parts)
 
 
 def _unused_drone_hint(result: Solved) -> str:
     """Point out a drone that could have flown and did not. A wrong unit is a common cause."""
     could_fly = (
-        result.parameters.drones > 0
+        result.parameters.most_drones > 0
         and result.algorithm != "tsp"
-        and result.instance.drone_may_serve(result.parameters).any()
+        and result.instance.drone_may_serve(result.parameters)[vehicles_of(result).customers].any()
     )
     if not could_fly or result.solution.sorties:
         return ""
@@ -267,7 +270,3 @@ def _unused_drone_hint(result: Solved) -> str:
     if had_little_time and not result.proven_optimal:
         return "The drone is not used, but the search may have ended too soon for that."
     return "The drone is not used. If that surprises you, check the units and --endurance."
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"

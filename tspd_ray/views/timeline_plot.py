@@ -4,7 +4,9 @@ Each truck has a strip, with a lane for itself and one for each of its drones. T
 many stops is cut into several strips, one below the other.
 """
 
+import math
 from collections import defaultdict
+from collections.abc import Container
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -14,10 +16,12 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.plan.schedule import WAIT, Flight, Visit
-from tspd_ray.model.plan.solution import LAUNCH, RECOVER, SERVE
+from tspd_ray.model.plan.solution import BREAK, LAUNCH, RECOVER, RELOAD, SERVE
 from tspd_ray.model.plan.solved import Solved
+from tspd_ray.views.fleet import is_cancelled
 from tspd_ray.views.layout import DRONE_COLOUR, INK_COLOUR, TRUCK_COLOUR, short_name, vehicle_name
-from tspd_ray.views.routes import waits_to_launch
+from tspd_ray.views.routes import launch_times, waits_to_launch
+from tspd_ray.views.trips import visits_by_truck
 
 _ACTIVITY_COLOURS = {
     "driving": TRUCK_COLOUR,
@@ -26,7 +30,19 @@ _ACTIVITY_COLOURS = {
     "waiting": "#F0E442",
     "launch put off": "#CC79A7",
     "launch or recovery": "#999999",
+    "reload": "#332288",
+    "break": "#A6DCF5",
 }
+_ACTIVITY_OF_TASK = {SERVE: "serving", RELOAD: "reload", BREAK: "break"}
+# What may take no time, and would have no bar, has a mark.
+_MARKS = {
+    "reload": {"marker": "^", "markerfacecolor": _ACTIVITY_COLOURS["reload"], "markeredgecolor": "white"},
+    "cancelled stop": {"marker": "X", "markerfacecolor": "white", "markeredgecolor": INK_COLOUR},
+}
+_MARK_SIZE = 8
+_NOW_STYLE = {"color": "red", "linestyle": "--", "linewidth": 1.2}
+_PAST_COLOUR = "#EEEEEE"
+_MAX_LEGEND_COLUMNS = 7
 
 _STOPS_PER_STRIP = 35
 _MAX_STRIPS = 10  # of a single truck
@@ -68,11 +84,12 @@ class _Arrival(NamedTuple):
 
 @dataclass
 class _Lane:
-    """One vehicle's day. `periods` has the starts and ends of each activity."""
+    """One vehicle's day. `periods` has each activity's starts and ends, and `marks` each mark's minutes."""
 
     name: str
     periods: dict[str, list[tuple[float, float]]] = field(default_factory=lambda: defaultdict(list))
     arrivals: list[_Arrival] = field(default_factory=list)
+    marks: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
 
     def add(self, activity: str, start: float, end: float) -> None:
         self.periods[activity].append((start, end))
@@ -92,6 +109,10 @@ def timeline_height(result: Solved) -> float:
 def draw_timeline(subfigure: Any, result: Solved, clock: Clock) -> None:
     """Draw the strips one below the other, with a legend above the first."""
     strips = _strips(result)
+    if not strips:
+        subfigure.text(0.5, 0.5, "No truck goes out.", ha="center", va="center")
+        return
+    now = result.now
     lanes_by_truck = _lanes_by_truck(result)
     all_axes = subfigure.subplots(len(strips), 1, squeeze=False)[:, 0]
     for strip, axes in zip(strips, all_axes, strict=True):
@@ -100,10 +121,13 @@ def draw_timeline(subfigure: Any, result: Solved, clock: Clock) -> None:
             _draw_lane(axes, strip, lane, height)
         _draw_names(axes, result, strip, lanes)
         _set_up_time_axis(axes, strip, clock)
+        if now is not None:
+            _draw_now(axes, now)
         _set_up_lane_axis(axes, lanes, _longest_name(result))
-    _draw_legend(all_axes[0], [lane for lanes in lanes_by_truck for lane in lanes])
+    now_label = "" if now is None else f"now, {clock.briefly(now)}"
+    _draw_legend(all_axes[0], [lane for lanes in lanes_by_truck for lane in lanes], now_label)
 
-    has_start_time = clock != Clock()
+    has_start_time = clock != Clock() or result.parameters.uses_clock
     x_label = "time" if has_start_time else "time since the start (h:min)"
     if len(result.solution.routes) > _MAX_TRUCKS:
         x_label += f"; the first {_MAX_TRUCKS} trucks"
@@ -114,7 +138,8 @@ def _strips(result: Solved) -> list[_Strip]:
     """Cut the time from the first departure to the last end into strips. Several trucks share one axis."""
     routes = result.solution.routes
     trucks = min(_MAX_TRUCKS, len(routes))
-    start = min((route.depart or 0.0 for route in routes if route.is_used), default=0.0)
+    first_visits = [visits[0] for visits in visits_by_truck(result)]
+    start = min((visit.arrival for visit in first_visits if routes[visit.truck].is_used), default=0.0)
     day = (result.schedule.totals.completion_time - start) or 1.0  # an axis cannot be empty
     if trucks != 1:
         return [_Strip(truck, start, start + day) for truck in range(trucks)]
@@ -138,12 +163,17 @@ def _lanes_by_truck(result: Solved) -> list[list[_Lane]]:
     for previous, visit in pairwise(schedule.visits):
         if previous.truck == visit.truck:
             truck_lanes[visit.truck].add("driving", previous.departure, visit.arrival)
+    put_off = launch_times(result)
     for visit in schedule.visits:
         lane = truck_lanes[visit.truck]
         lane.arrivals.append(_Arrival(visit.node, visit.arrival))
+        if is_cancelled(result, visit.node):
+            lane.marks["cancelled stop"].append(visit.arrival)
         for position, action in enumerate(visit.actions):
-            activity = _activity_of(visit, position)
+            activity = _activity_of(visit, position, put_off)
             lane.add(activity, action.start, action.end)
+            if action.kind == RELOAD:
+                lane.marks["reload"].append((action.start + action.end) / 2)
             if action.kind in (LAUNCH, RECOVER):
                 drone_lane_by_customer[action.customer].add(activity, action.start, action.end)
 
@@ -163,13 +193,11 @@ def _add_flight(lane: _Lane, flight: Flight) -> None:
     lane.arrivals.append(_Arrival(flight.sortie.customer, flight.arrival))
 
 
-def _activity_of(visit: Visit, position: int) -> str:
-    kind = visit.actions[position].kind
-    if kind == SERVE:
-        return "serving"
-    if kind == WAIT:
-        return "launch put off" if waits_to_launch(visit, position) else "waiting"
-    return "launch or recovery"
+def _activity_of(visit: Visit, position: int, put_off: Container[int]) -> str:
+    kind, customer, _, _ = visit.actions[position]
+    if kind == WAIT:  # before a launch, a base may also wait for the parcel
+        return "launch put off" if customer in put_off and waits_to_launch(visit, position) else "waiting"
+    return _ACTIVITY_OF_TASK.get(kind, "launch or recovery")
 
 
 def _draw_lane(axes: Any, strip: _Strip, lane: _Lane, height: int) -> None:
@@ -185,6 +213,16 @@ def _draw_lane(axes: Any, strip: _Strip, lane: _Lane, height: int) -> None:
     minutes = [arrival.minute for arrival in lane.arrivals_in(strip)]
     width = 0.8 if len(minutes) < _THIN_ARRIVALS_FROM else 0.3
     axes.vlines(minutes, bottom, bottom + _BAR_HEIGHT, color=INK_COLOUR, linewidth=width)
+    for mark, minutes in lane.marks.items():
+        axes.plot(minutes, [height + 0.5] * len(minutes), linestyle="", markersize=_MARK_SIZE, **_MARKS[mark])
+
+
+def _draw_now(axes: Any, now: float) -> None:
+    """Draw a line at the minute from which the day was planned again, and shade what lies before it."""
+    left, _ = axes.get_xlim()
+    if now > left:
+        axes.axvspan(left, now, color=_PAST_COLOUR, zorder=0)
+    axes.axvline(now, **_NOW_STYLE)
 
 
 def _longest_name(result: Solved) -> int:
@@ -252,8 +290,8 @@ def _set_up_lane_axis(axes: Any, lanes: list[_Lane], longest_name: int) -> None:
     axes.spines["left"].set_visible(False)
 
 
-def _draw_legend(axes: Any, lanes: list[_Lane]) -> None:
-    """List the activities that take any time in this plan."""
+def _draw_legend(axes: Any, lanes: list[_Lane], now_label: str) -> None:
+    """List the activities that take any time in this plan, and the marks that it has."""
     occurring = set()
     for lane in lanes:
         for activity, periods in lane.periods.items():
@@ -262,7 +300,14 @@ def _draw_legend(axes: Any, lanes: list[_Lane]) -> None:
     handles: list[Any] = [
         Patch(color=colour, label=activity)
         for activity, colour in _ACTIVITY_COLOURS.items()
-        if activity in occurring
+        if activity in occurring and activity not in _MARKS
     ]
+    for mark, style in _MARKS.items():
+        if any(mark in lane.marks for lane in lanes):
+            handles += axes.plot([], [], linestyle="", markersize=_MARK_SIZE, label=mark, **style)
     handles += axes.plot([], [], "|", color=INK_COLOUR, markersize=10, label="arrival at a stop")
-    axes.legend(handles=handles, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=len(handles))
+    if now_label:
+        handles += axes.plot([], [], label=now_label, **_NOW_STYLE)
+    rows = math.ceil(len(handles) / _MAX_LEGEND_COLUMNS)
+    columns = math.ceil(len(handles) / rows)
+    axes.legend(handles=handles, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns)

@@ -1,22 +1,21 @@
-"""The summary's table of trucks: when each leaves and is back, and how much it does."""
+"""The summary's table of trucks: when each leaves and is back, and how much it does, also on each trip."""
 
 import math
-from collections import Counter, defaultdict
 from decimal import Decimal
-from itertools import pairwise
 from typing import NamedTuple
 
-from tspd_ray.model.instance.legs import truck_leg
-from tspd_ray.model.plan.solution import SERVE
+from tspd_ray.model.plan.schedule import Visit
+from tspd_ray.model.plan.solution import BREAK
 from tspd_ray.model.plan.solved import Solved
-from tspd_ray.views.routes import start_of_work
-from tspd_ray.views.weights import truck_load, weight_figure, weight_unit
+from tspd_ray.views.fleet import has_clock, is_plain_fleet, truck_number, type_of, vehicles_of
+from tspd_ray.views.trips import Trip, trips_by_truck, visits_by_truck
+from tspd_ray.views.weights import weight_figure, weight_unit
 
-Cell = str | int | Decimal  # a Decimal is aligned as a number, and keeps the digits that it was given
+Cell = str | int | Decimal | None  # a Decimal is aligned as a number, and keeps the digits that it was given
 
 
 class _Work(NamedTuple):
-    """The day of one truck, or of all together."""
+    """One trip, the day of one truck, or that of all together."""
 
     leaves: float
     back: float
@@ -24,20 +23,37 @@ class _Work(NamedTuple):
     km: float
     load: float
     sorties: int
-    wait: float
+    wait: float | None = None  # None for a trip, as a truck also waits between two
+    break_begins: float | None = None
+    follows_reload: bool = False
 
 
 def trucks_table(result: Solved) -> tuple[list[str], list[list[Cell]]]:
     """Return the headers, a row for each truck that is used, and a row for them all if there are several.
 
-    The paper's problem has no rows, as the rest of the summary says all about its one truck.
+    A truck that reloads is followed by a row for each trip. The paper's problem has no rows, as the rest of
+    the summary says all about its one truck.
     """
     if _is_papers_problem(result):
         return [], []
-    work_by_label = _work_by_truck(result)
-    if len(work_by_label) > 1:
-        work_by_label["all"] = _together(list(work_by_label.values()))
-    rows = [_cells(result, label, work) for label, work in work_by_label.items()]
+    labelled: list[tuple[str, _Work]] = []
+    days = []
+    for truck, (trips, visits) in enumerate(
+        zip(trips_by_truck(result), visits_by_truck(result), strict=True)
+    ):
+        if not result.solution.routes[truck].is_used:
+            continue
+        days.append(_day(trips, visits))
+        labelled.append((_label(result, truck), days[-1]))
+        if len(trips) > 1:
+            for number, trip in enumerate(trips, start=1):
+                labelled.append((f"  trip {number}", _of_trip(trip)._replace(follows_reload=number > 1)))
+    if len(days) > 1:
+        labelled.append(("all", _together(days)._replace(wait=sum(day.wait or 0.0 for day in days))))
+
+    types = [type_of(result, truck) for truck in range(len(result.solution.routes))]
+    ending = "back" if all(vehicle.end == vehicle.start for vehicle in types) else "ends"
+    rows = [_cells(result, label, work, ending) for label, work in labelled]
     headers = list(rows[0]) if rows else []
     return headers, [list(row.values()) for row in rows]
 
@@ -50,55 +66,59 @@ def _is_papers_problem(result: Solved) -> bool:
         and result.parameters.rules != "practical"
         and result.instance.earliest is None
         and not any(route.puts_off for route in result.solution.routes)
+        and is_plain_fleet(result)
     )
 
 
-def _work_by_truck(result: Solved) -> dict[str, _Work]:
-    """Return the work of each truck that is used, under the number that its driver's sheet has."""
-    visits_by_truck = defaultdict(list)
-    for visit in result.schedule.visits:
-        visits_by_truck[visit.truck].append(visit)
-    sorties = Counter(flight.truck for flight in result.schedule.flights)
-
-    work = {}
-    for truck, visits in visits_by_truck.items():
-        route = result.solution.routes[truck]
-        if not route.is_used:
-            continue
-        legs = pairwise(stop.node for stop in route.stops)
-        work[str(truck + 1)] = _Work(
-            leaves=start_of_work(result, visits[0]),
-            back=visits[-1].departure,
-            stops=sum(task.kind == SERVE for stop in route.stops for task in stop.tasks),
-            km=math.fsum(truck_leg(result.instance, result.parameters, *leg)[0] for leg in legs),
-            load=truck_load(result, truck) or 0.0,
-            sorties=sorties[truck],
-            wait=math.fsum(visit.wait for visit in visits),
-        )
-    return work
+def _label(result: Solved, truck: int) -> str:
+    """Return a truck's name. Without types, the column's header and the number make it up."""
+    if vehicles_of(result).has_types:
+        return result.schedule.trucks[truck]
+    return str(truck_number(result, truck))
 
 
-def _together(trucks: list[_Work]) -> _Work:
-    leaves, back, *amounts = zip(*trucks, strict=True)
-    return _Work(min(leaves), max(back), *map(sum, amounts))
+def _of_trip(trip: Trip) -> _Work:
+    sorties = len(trip.customers) - trip.stops
+    return _Work(trip.leaves, trip.back, trip.stops, trip.km, trip.load or 0.0, sorties)
 
 
-def _cells(result: Solved, label: str, work: _Work) -> dict[str, Cell]:
+def _day(trips: list[Trip], visits: list[Visit]) -> _Work:
+    breaks = [action.start for visit in visits for action in visit.actions if action.kind == BREAK]
+    day = _together([_of_trip(trip) for trip in trips])
+    return day._replace(
+        wait=math.fsum(visit.wait for visit in visits), break_begins=min(breaks, default=None)
+    )
+
+
+def _together(parts: list[_Work]) -> _Work:
+    leaves, back, stops, km, load, sorties, *_ = zip(*parts, strict=True)
+    return _Work(min(leaves), max(back), sum(stops), sum(km), sum(load), sum(sorties))
+
+
+def _cells(result: Solved, label: str, work: _Work, ending: str) -> dict[str, Cell]:
     """Return a row's cells by their headers. A column that could hold only zeros is left out."""
-    instance = result.instance
     cells: dict[str, Cell] = {"truck": label}
-    ending = "back" if instance.end_node(result.parameters) == 0 else "ends"
-    for header, minutes in (("leaves", work.leaves), (ending, work.back)):
-        if instance.start_time is None:
-            cells[f"{header}, min"] = Decimal(f"{minutes:.1f}")
+    times: dict[str, float | None] = {"leaves": work.leaves, ending: work.back}
+    if any(result.parameters.of_each_type("break_time")):
+        times["break"] = work.break_begins
+    for header, minutes in times.items():
+        if not has_clock(result):
+            cells[f"{header}, min"] = _figure(minutes)
+        elif minutes is None:
+            cells[header] = None
         else:
-            cells[header] = instance.clock.briefly(minutes, down=header == "leaves")
+            is_start = header == "leaves" and not work.follows_reload  # which must not be missed
+            cells[header] = result.instance.clock.briefly(minutes, down=is_start)
     cells["stops"] = work.stops
-    cells["km"] = Decimal(f"{work.km:.1f}")
-    if instance.weights is not None:
+    cells["km"] = _figure(work.km)
+    if result.instance.weights is not None:
         unit = weight_unit(result)
         cells[f"load, {unit}" if unit else "load"] = Decimal(weight_figure(work.load))
-    if result.parameters.drones > 0:
+    if result.parameters.most_drones > 0:
         cells["sorties"] = work.sorties
-    cells["wait, min"] = Decimal(f"{work.wait:.1f}")
+    cells["wait, min"] = _figure(work.wait)
     return cells
+
+
+def _figure(value: float | None) -> Decimal | None:
+    return None if value is None else Decimal(f"{value:.1f}")

@@ -1,20 +1,8 @@
 """The weights of parcels and loads, and their unit."""
 
-import math
-
-from tspd_ray.model.plan.solution import LAUNCH, SERVE
 from tspd_ray.model.plan.solved import Solved
 
 _DIGITS = 7  # enough for a load in grams, and few enough to hide the rounding of a sum
-
-
-def truck_load(result: Solved, truck: int) -> float | None:
-    """Return what a truck carries at its departure, with its drones' parcels; or None without weights."""
-    weights = result.instance.weights
-    if weights is None:
-        return None
-    tasks = [task for stop in result.solution.routes[truck].stops for task in stop.tasks]
-    return math.fsum(weights[task.customer] for task in tasks if task.kind in (SERVE, LAUNCH))
 
 
 def weight_unit(result: Solved) -> str | None:
