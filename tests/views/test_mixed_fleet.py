@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 from views.hand_made import EARLY_ROUTE, LATE_ROUTE, firm, result_of, route, town
 
-from tspd_ray import VehicleType
+from tspd_ray import Instance, VehicleType
 from tspd_ray.views.figures import result_picture
 from tspd_ray.views.geojson import geojson
 from tspd_ray.views.gpx import gpx
@@ -180,6 +180,14 @@ def test_the_map_has_the_depots_and_a_base_with_its_loops(day):
     )
     assert list(legs) == ["Drone van 2", "Plain van 1", "drone of Drone van 2", "drones of Roof 1"]
     assert legs["drones of Roof 1"] == [(8, 9), (8, 10)]
+
+
+def test_a_crowded_map_still_names_its_depots():
+    points = [(node % 15, node // 15) for node in range(150)]
+    instance = Instance.from_coordinates(points, depots=[node in (0, 70) for node in range(150)])
+    customers = [str(node) for node in range(1, 150) if node != 70]
+    figure = result_of(instance, [route(f"0 {' '.join(customers)} 0")]).plot()
+    assert [text.get_text() for text in figure.axes[0].texts] == ["0", "70"]
 
 
 def test_the_timeline_has_reloads_breaks_and_waits_for_parcels(day):

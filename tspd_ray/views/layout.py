@@ -34,7 +34,6 @@ STOP_KINDS = {
 }
 DEPOT_KINDS = ("depot", "base")
 
-_MAX_TYPE_NAME_LENGTH = 20
 _MIN_LATITUDE_COSINE = 0.01  # keeps the aspect finite at a pole
 _MAX_LANDMARKS = 200
 _MISSING_ROAD = 1e100  # a matrix entry from here on is no real distance
@@ -208,7 +207,7 @@ def vehicle_name(result: Solved, truck: int, drone: int | None = None) -> str:
     has_types = vehicles_of(result).has_types
     if has_types and drone is None:
         type_name, _, number = result.schedule.trucks[truck].rpartition(" ")
-        return f"{short_name(type_name, _MAX_TYPE_NAME_LENGTH)} {number}"
+        return f"{short_name(type_name)} {number}"
     numbers = []
     if needs_names(result) and not has_types:
         numbers.append(str(truck_number(result, truck)))
@@ -219,7 +218,7 @@ def vehicle_name(result: Solved, truck: int, drone: int | None = None) -> str:
 
 
 def short_name(name: str, max_length: int = 28) -> str:
-    """Cut a stop's name to a length that fits into a picture."""
+    """Cut a name to a length that fits into a picture."""
     if len(name) > max_length:
         name = name[: max_length - 1] + "…"
     return printable(name)

@@ -68,8 +68,16 @@ def draw_route(subfigure: Any, result: Solved) -> None:
     _draw_stops(axes, layout)
     _set_up_axes(axes, layout, result.instance)
     _draw_legend(axes)
-    if len(layout.points) <= _MAX_NAMED_STOPS:
-        _draw_names(axes, layout, result.instance.names)
+    if nodes := _nodes_to_name(layout):
+        _draw_names(axes, layout.points[nodes], [result.instance.names[node] for node in nodes])
+
+
+def _nodes_to_name(layout: RouteLayout) -> list[int]:
+    """Return the depots first. A crowded map names only those, and only if there are several."""
+    depots = [node for node, kind in enumerate(layout.stop_kinds) if kind in DEPOT_KINDS]
+    if len(layout.points) > _MAX_NAMED_STOPS:
+        return depots if 1 < len(depots) <= _MAX_NAMED_STOPS else []
+    return depots + [node for node, kind in enumerate(layout.stop_kinds) if kind not in DEPOT_KINDS]
 
 
 def _symbol_scale(layout: RouteLayout) -> float:
@@ -160,9 +168,8 @@ def _legend_columns(labels: list[str]) -> int:
     return 1
 
 
-def _draw_names(axes: Any, layout: RouteLayout, names: tuple[str, ...]) -> None:
+def _draw_names(axes: Any, points: Floats, names: list[str]) -> None:
     """Put each name at the first corner of its stop that is free. One that finds none is left out."""
-    points = layout.points
     figure = axes.get_figure(root=True)
     figure.draw_without_rendering()
     figure.set_layout_engine("none")  # or the names would move the map from under themselves
@@ -171,11 +178,10 @@ def _draw_names(axes: Any, layout: RouteLayout, names: tuple[str, ...]) -> None:
     pixels_per_point = figure.dpi / _POINTS_PER_INCH
     radius = _MARKER_RADIUS * pixels_per_point
     occupied = [Bbox([centre - radius, centre + radius]) for centre in axes.transData.transform(points)]
-    depots_first = sorted(range(len(names)), key=lambda node: layout.stop_kinds[node] not in DEPOT_KINDS)
-    for node in depots_first:
+    for name, point in zip(names, points, strict=True):
         label = axes.annotate(
-            short_name(names[node]),
-            points[node],
+            short_name(name),
+            point,
             (0, 0),
             textcoords="offset points",
             fontsize=font_size,
