@@ -14,6 +14,7 @@ import json
 from functools import lru_cache
 from typing import NamedTuple
 
+from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import SearchSettings
 
@@ -42,7 +43,7 @@ def identity(
     """The identity of the runs with these options, on the instance with this hash.
 
     `workers` is None unless the result depends on their number. `digests` stand for further inputs, such as
-    a plan to start from, each under its key.
+    a plan to start from or the start of the day, each under its key.
     """
     entries = [f'"instance": "{content_hash}"', _SEED_KEY, *_entries(parameters), *_entries(settings)]
     if workers is not None:
@@ -52,6 +53,11 @@ def identity(
     entries.sort()  # a closing quote sorts before any letter, so the entries sort as their keys do
     before, _, after = ", ".join(entries).partition(_SEED_KEY)
     return Identity("{" + before + _SEED_KEY, after + "}")
+
+
+def clock_digests(instance: Instance, parameters: Parameters) -> dict[str, str]:
+    """When the day starts, if the parameters have times of day. The instance's hash does not cover that."""
+    return {"start_time": str(instance.clock.since_midnight)} if parameters.uses_clock else {}
 
 
 @lru_cache(maxsize=1 << 16)

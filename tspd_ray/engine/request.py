@@ -1,14 +1,17 @@
 """A run as it was asked for, checked and with every default filled in."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from tspd_ray.engine.identity import Identity, identity
+from tspd_ray.engine.identity import Identity, clock_digests, identity
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.checks.refusals import check_contradictions, check_penalties, check_ranges
+from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance.instance import Instance
+from tspd_ray.model.instance.planned import as_planned, with_clock_for
+from tspd_ray.model.instance.vehicles import Vehicles
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import SearchSettings
 from tspd_ray.model.plan.start import EarlierPlan, Start, carried_over
@@ -16,6 +19,8 @@ from tspd_ray.search import catalogue
 from tspd_ray.search.catalogue import Algorithm, Method
 from tspd_ray.search.data.layout import MatrixLayout
 from tspd_ray.search.data.own_code import OwnCode
+
+_PLANS_AGAIN = "grasp-fleet"  # the one algorithm that keeps the commitments of an earlier plan
 
 
 @dataclass(frozen=True)
@@ -43,11 +48,9 @@ class Request:
 
         Raises `InputError` for whatever is seen to be wrong before the search.
         """
-        instance = _as_asked(instance, options, base)
-        if base is None:
-            parameters = instance.parameters(**Parameters.pick(options))
-        else:
-            parameters = _over_base(base, Parameters.pick(options), instance)
+        instance = _skipping_as_asked(instance, options)
+        instance = as_planned(instance, _parameters_of(instance, options, base))
+        parameters = _parameters_of(instance, options, base)  # the weights may have brought their unit
         asked = SearchSettings(**SearchSettings.pick(options))
         start = None
         if earlier is not None:
@@ -67,13 +70,14 @@ class Request:
     ) -> "Request":
         """Like `build`, from options that are already sorted into their groups."""
         check_penalties(instance, parameters)
-        has_start = start is not None
-        algorithm, settings = catalogue.resolve(instance, parameters, asked, has_start)
+        instance = with_clock_for(instance, parameters)
+        _check_vehicles(instance, parameters)
+        algorithm, settings = _resolved(instance, parameters, asked, start)
         check_ranges(instance, parameters)
         by_drone = not catalogue.record_of(algorithm).needs_truck_tour
         skipped = check_contradictions(instance, parameters, by_drone)
         if skipped:  # not every algorithm can leave a stop out
-            algorithm, settings = catalogue.resolve(instance, parameters, asked, has_start, skips_stops=True)
+            algorithm, settings = _resolved(instance, parameters, asked, start, skips_stops=True)
         record = catalogue.record_of(algorithm)
         is_timed = record.iterated and settings.time_limit is not None
         if not is_timed and instance.customers <= record.shared_above:
@@ -93,6 +97,8 @@ class Request:
     @property
     def method(self) -> Method:
         """The code that does the work."""
+        if _has_commitments(self.start):  # epochs would divide the routes between the workers
+            return self.record.method
         return self.record.method_for(self.instance.customers, self.parameters, self.settings)
 
     @property
@@ -117,7 +123,7 @@ class Request:
     @property
     def identity(self) -> Identity:
         """What the ids of this run and its other seeds are made from."""
-        digests = {}
+        digests = clock_digests(self.instance, self.parameters)
         if self.start is not None:
             digests["start_from"] = self.start.digest
         if self.code is not None:
@@ -130,19 +136,48 @@ class Request:
         return self.identity.run_id(self.settings.seed)
 
 
-def _as_asked(instance: Instance, options: Mapping[str, Any], base: Parameters | None) -> Instance:
-    """The instance with the two choices that may be made after it was read: a capacity, and skipping."""
+def _has_commitments(start: Start | None) -> bool:
+    return start is not None and start.commitments is not None
+
+
+def _resolved(
+    instance: Instance,
+    parameters: Parameters,
+    asked: SearchSettings,
+    start: Start | None,
+    skips_stops: bool = False,
+) -> tuple[str, SearchSettings]:
+    """The algorithm to run, and the settings in effect."""
+    if not _has_commitments(start):
+        return catalogue.resolve(instance, parameters, asked, start is not None, skips_stops)
+    if asked.algorithm not in ("auto", _PLANS_AGAIN):
+        raise InputError(
+            f"{asked.algorithm} cannot serve --keep-trucks or --now; use --algorithm {_PLANS_AGAIN}"
+        )
+    chosen = replace(asked, algorithm=_PLANS_AGAIN)
+    algorithm, settings = catalogue.resolve(instance, parameters, chosen, True, skips_stops)
+    return algorithm, replace(settings, algorithm=asked.algorithm)
+
+
+def _check_vehicles(instance: Instance, parameters: Parameters) -> None:
+    """Refuse a stop or a truck that is named but not there, and hours that make no sense."""
+    if parameters.vehicle_types or parameters.break_window or instance.allowed_vehicles:
+        _ = Vehicles(instance, parameters).allowed
+
+
+def _skipping_as_asked(instance: Instance, options: Mapping[str, Any]) -> Instance:
+    """The instance with the one reading option that may be set after it was read."""
     skip = ReadOptions(skip_impossible=options.get("skip_impossible")).skip_impossible
     if skip is not None and skip != instance.skips_impossible:
-        instance = instance.with_source(skip_impossible=skip)
-    capacity = options.get("capacity")
-    if capacity is None and base is not None:
-        capacity = base.capacity
-    return instance.for_capacity(capacity)
+        return instance.with_source(skip_impossible=skip)
+    return instance
 
 
-def _over_base(base: Parameters, given: dict[str, Any], instance: Instance) -> Parameters:
-    """The `base` parameters, with the `given` options in place of its values."""
+def _parameters_of(instance: Instance, options: Mapping[str, Any], base: Parameters | None) -> Parameters:
+    """The `base` parameters or else the instance's own, with the options in place of their values."""
+    given = Parameters.pick(options)
+    if base is None:
+        return instance.parameters(**given)
     defaults = Parameters.pick(vars(base))
     # A base without a battery has no weight unit. If the options add a battery, the instance's unit counts.
     defaults.setdefault("weight_unit", instance.weight_unit)

@@ -7,8 +7,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
-from tspd_ray.engine.identity import identity
+from tspd_ray.engine.identity import clock_digests, identity
 from tspd_ray.engine.request import Request
+from tspd_ray.formats.benchmarks.sol import open_sol
 from tspd_ray.model.errors import InputError, PlanError
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.declaring import Option, reject_unknown
@@ -17,6 +18,7 @@ from tspd_ray.model.options.settings import ALGORITHMS, SearchSettings
 from tspd_ray.model.plan.document import as_solution
 from tspd_ray.model.plan.solution import Solution
 from tspd_ray.solving.saved import PLAN_GROUPS, PLAN_OPTIONS, PlanKeywords, load_plan, read_plan
+from tspd_ray.solving.saved_sol import instance_beside, load_sol
 from tspd_ray.store.rows import Row, encoded, result_row
 from tspd_ray.store.writer import Writer
 from tspd_ray.views.result import Result
@@ -58,7 +60,7 @@ def add(
 
     Args:
         out: The results folder, or its s3:// URI.
-        *plans: Each a `Solution`, or our JSON as a dict or as the path of a file.
+        *plans: Each a `Solution`, or our JSON as a dict or as the path of a file, or that of a `.sol`.
         name: The algorithm under which they are stored.
         instance: Their instance or its file (default: the file that each plan names as `instance`).
         **options: The model and reading options of `solve`, under which the plans are checked. Also `seed`
@@ -85,7 +87,7 @@ def add(
         raise InputError(f"the name {name!r} is empty, or one of ours; choose another")
     if not plans:
         raise InputError("there are no plans to add")
-    checked = [_checked(_given_plan(plan), name, instance, options) for plan in plans]
+    checked = [_checked(_given_plan(plan, instance, options), name, instance, options) for plan in plans]
     writer = Writer(out)
     for result, _ in checked:
         writer.keep_instance(result.instance)
@@ -94,7 +96,14 @@ def add(
     return [result for result, _ in checked]
 
 
-def _given_plan(plan: Any) -> _GivenPlan:
+def _given_plan(plan: Any, instance: Any, options: Mapping[str, Any]) -> _GivenPlan:
+    if isinstance(plan, str | os.PathLike) and (sol := open_sol(Path(plan))):
+        try:
+            solution = load_sol(sol, instance, options).with_true_value().solution
+        except PlanError as error:
+            raise type(error)(f"{plan}: {error}") from None
+        document = {} if instance else {"instance": instance_beside(sol).name}
+        return _GivenPlan(document, solution, os.fspath(plan), Path(plan).parent)
     if isinstance(plan, str | os.PathLike):
         document, solution = read_plan(Path(plan))
         return _GivenPlan(document, solution, os.fspath(plan), Path(plan).parent)
@@ -116,7 +125,8 @@ def _checked(plan: _GivenPlan, name: str, instance: Any, options: Mapping[str, A
     settings = SearchSettings(seed=search.get("seed", 0), time_limit=search.get("time_limit"))
     routes = [route.digested() for route in plan.solution.routes]
     digest = hashlib.sha256(json.dumps([name, routes]).encode()).hexdigest()
-    ids = identity(loaded.instance.content_hash, loaded.parameters, settings, None, {"added": digest})
+    digests = {"added": digest, **clock_digests(loaded.instance, loaded.parameters)}
+    ids = identity(loaded.instance.content_hash, loaded.parameters, settings, None, digests)
     result = Result(
         loaded.instance,
         loaded.parameters,

@@ -8,10 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
+from tspd_ray.formats.benchmarks.sol import open_sol
 from tspd_ray.model.checks.refusals import check_penalties
 from tspd_ray.model.errors import InputError, PlanError
 from tspd_ray.model.input_warnings import InputWarning
 from tspd_ray.model.instance.instance import Instance
+from tspd_ray.model.instance.planned import as_planned
 from tspd_ray.model.options.declaring import Option, reject_unknown
 from tspd_ray.model.options.describing import takes_options
 from tspd_ray.model.options.parameters import Parameters
@@ -29,6 +31,7 @@ from tspd_ray.solving.saved import (
     with_infinities,
     with_start_time,
 )
+from tspd_ray.solving.saved_sol import load_sol
 from tspd_ray.solving.stored import is_store, stored_results, stored_rows
 from tspd_ray.views.result import Result
 
@@ -43,7 +46,8 @@ def evaluate(
     Args:
         instance: The instance whose nodes the plan names.
         parameters: The model to check it under; or a dict of options, which lie over the instance's defaults.
-        solution: A `Solution`; or our JSON, as a dict, as text or as the path of a file.
+        solution: A `Solution`; or our JSON, as a dict, as text or as the path of a file; or the path
+            of VRPLIB's `.sol`.
 
     Returns:
         The schedule: its `value`, which is the cost or the minutes; its `totals` in km and minutes; and its
@@ -76,8 +80,9 @@ def evaluate(
         except json.JSONDecodeError as error:
             raise InputError(f"not a plan in JSON: {error}") from None
     elif isinstance(solution, str | os.PathLike):
-        _, solution = read_plan(Path(solution))
-    return evaluator.evaluate(instance.for_capacity(parameters.capacity), parameters, as_solution(solution))
+        sol = open_sol(Path(solution))
+        solution = read_plan(Path(solution))[1] if sol is None else sol.solution(instance, parameters)
+    return evaluator.evaluate(as_planned(instance, parameters), parameters, as_solution(solution))
 
 
 @takes_options(*PLAN_GROUPS)
@@ -91,8 +96,9 @@ def load(
     """Read a saved plan or a stored run, and check it again.
 
     Args:
-        path: A plan's `.json` file; or a results folder or its s3:// URI.
-        instance: For a saved plan, its instance or that one's file (default: where it was when solved).
+        path: A plan's `.json` or `.sol` file; or a results folder or its s3:// URI.
+        instance: For a saved plan, its instance or that one's file (default: where it was when solved,
+            or for a `.sol` the `.vrp` or `.txt` of the same name).
         run: For a results folder, the start of a `run_id` (default: any). The newest such run is taken.
         **options: For a saved plan, model and reading options, which replace those that it was made under.
             So the defaults that are listed below count only where the plan says nothing. A stored run
@@ -126,6 +132,8 @@ def loaded_plan(path: Any, instance: Any, run: str | None, options: Mapping[str,
     source = _path_text(path)
     check_arguments_fit(source, instance, run, options)
     if not is_store(source):
+        if sol := open_sol(Path(source)):
+            return load_sol(sol, instance, options)
         document, solution = read_plan(Path(source))
         return load_plan(document, solution, source, instance, options)
     (result,) = stored_results(source, stored_rows(source, run, latest=True))

@@ -27,6 +27,7 @@ ROAD_DETOUR = 1.3  # a truck's km for each straight km between real places, if n
 # The names of an instance's `other_readings`.
 LITERAL_WINDOWS = "literal windows"
 DEMANDS_AS_WEIGHTS = "demands as weights"
+UNWEIGHED_ROWS_AS_DEPOTS = "unweighed rows as depots"
 
 
 def check_size(customers: int) -> None:
@@ -537,7 +538,7 @@ class Instance:
 
     def with_demands_as_weights(self) -> "Instance":
         """The instance as if its `demand_column` had been named as that of the weights."""
-        return self._other_reading(DEMANDS_AS_WEIGHTS).with_source(weight_column=self.demand_column)
+        return self.other_reading(DEMANDS_AS_WEIGHTS).with_source(weight_column=self.demand_column)
 
     def with_source(self, **options: Any) -> "Instance":
         """The instance with these reading options on record, by which its saved plans read it again."""
@@ -546,7 +547,7 @@ class Instance:
     def as_solved(self, content_hash: str | None) -> "Instance":
         """The other reading of its file that has this hash, as a saved plan names it. Else this instance."""
         if content_hash not in (None, self.content_hash):
-            for reading in (self, *map(self._other_reading, self.other_readings)):
+            for reading in (self, *map(self.other_reading, self.other_readings)):
                 for other in (reading, reading.without_priorities()):
                     if other.content_hash == content_hash:
                         return other
@@ -556,7 +557,8 @@ class Instance:
         """The instance as releases 1 and 2 read its file: they left a column of priorities unused."""
         return self if self.priorities is None else replace(self, priorities=None)
 
-    def _other_reading(self, name: str) -> "Instance":
+    def other_reading(self, name: str) -> "Instance":
+        """The instance under one of its `other_readings`."""
         others = {key: fields for key, fields in self.other_readings.items() if key != name}
         return replace(self, other_readings=others, **self.other_readings[name])
 
