@@ -134,7 +134,7 @@ def unknown_format(path: Path) -> InputError:
     return InputError(
         f"{path}: the format is not known. Stops are read from CSV or TSV with a header, xlsx, xls, ods, "
         "Parquet, GeoJSON, GPX and KML; and benchmarks in the formats of Ha, Agatz, Bogyrbayeva, "
-        "Murray and Chu, Murray and Raj, Poikonen, Sacramento, and TSPLIB"
+        "Murray and Chu, Murray and Raj, Poikonen, Sacramento, Solomon, TSPLIB, and VRPLIB"
     )
 
 

@@ -1,5 +1,6 @@
 """Reinelt's TSPLIB: TSP and ATSP, from coordinates or an explicit matrix."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -71,7 +72,11 @@ def read_tsplib(file: KeywordFile) -> Stops:
     depots = listed_depots(file)
     if len(depots) > 1:
         raise file.text.error(depots[1].line, f"DEPOT_SECTION has {len(depots)} depots, and a round has one")
-    return read_nodes_and_distances(file)
+    stops = read_nodes_and_distances(file)
+    if "DEMAND_SECTION" in file.sections:
+        warning = f"{file.text.path.name} is read as a TSP, without its demands; to use them, set TYPE: CVRP."
+        return replace(stops, instance=replace(stops.instance, warnings=(warning,)))
+    return stops
 
 
 def read_nodes_and_distances(file: KeywordFile) -> Stops:

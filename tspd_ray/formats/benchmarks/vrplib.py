@@ -29,9 +29,18 @@ from tspd_ray.formats.stops.stops import Stops
 
 # Each TYPE that we read, with what its published solutions make of EUC_2D.
 _ROUNDINGS = {
-    **dict.fromkeys(("CVRP", "ACVRP", "DCVRP"), WHOLE_NUMBERS),
+    **dict.fromkeys(("CVRP", "ACVRP", "DCVRP", "PCVRP"), WHOLE_NUMBERS),
     **dict.fromkeys(("VRPTW", "CVRPTW", "PCVRPTW", "MTVRPTW", "MTVRPTWR"), ONE_DECIMAL),
     **dict.fromkeys(("HFVRP", "MDVRP", "MDVRPTW", "SDVRPTW"), THREE_DECIMALS),
+}
+# The fields that a file must have, by the letters in its TYPE that stand for them.
+_IMPLIED_FIELDS = {
+    "VRP": "DEMAND",
+    "TW": "TIME_WINDOW",
+    "PC": "PRIZE",
+    "MD": "VEHICLES_DEPOT",
+    "MT": "VEHICLES_RELOAD_DEPOT",
+    "SD": "VEHICLES_ALLOWED_CLIENTS",
 }
 # The fields that are one number for each customer, with their names in an `Instance`.
 _AMOUNTS = {
@@ -53,6 +62,7 @@ _VALUE_WITH_DECIMALS = re.compile(r"\d+\.\d+")
 def read_vrplib(file: KeywordFile) -> Stops:
     """Read the instance, with its fleet as the defaults. A node's name is its number in the file."""
     _refuse_what_is_not_supported(file)
+    _refuse_what_is_incomplete(file)
     stops = read_nodes_and_distances(file)
     nodes = {float(name): name for name in stops.instance.names}
     depots = [depot.number for depot in listed_depots(file)] or [float(stops.instance.names[0])]
@@ -80,11 +90,15 @@ def _refuse_what_is_not_supported(file: KeywordFile) -> None:
     for section in file.sections:
         if section not in _SECTIONS:
             raise file.text.error(None, f"{section} is not supported")
-    # A file that was cut short must not pass for an easier problem.
-    needs_windows = "TW" in problem_type(file)
-    for field in ("DEMAND", "TIME_WINDOW") if needs_windows else ("DEMAND",):
-        if not has_field(file, field):
+
+
+def _refuse_what_is_incomplete(file: KeywordFile) -> None:
+    """A file that was cut short must not pass for an easier problem."""
+    for part_of_type, field in _IMPLIED_FIELDS.items():
+        if part_of_type in problem_type(file) and not has_field(file, field):
             raise file.text.error_at_end(f"the file ends without a {field}_SECTION")
+    if not has_field(file, "CAPACITY"):
+        raise file.text.error(None, "the file has no CAPACITY")
 
 
 def _rounding(file: KeywordFile) -> Rounding:
