@@ -19,6 +19,7 @@ class Source(NamedTuple):
 
 _HGA_TAC_REPOSITORY = "Sasanm88/TSPDroneHGATAC.jl"  # it has copies of two sets
 _HGA_TAC_COMMIT = "8f1f345c93ede2d7bb9345b18b6fe01880e133f8"
+_PYVRP_COMMIT = "1445e12e99fc8c252994e45c902ed61db645fa58"
 
 SETS = {
     "ha": Source(_HGA_TAC_REPOSITORY, _HGA_TAC_COMMIT, "test/Test_Instances/FSTSP-Instances-Ha/*"),
@@ -38,6 +39,14 @@ SETS = {
         "PubEVRPTE/vrpd", "28fad795d91c5f0f3a62c4fb8120a873ace5f8d2", "instances/Instances/*"
     ),
     "tsplib": Source("mastqe/tsplib", "775541365dc3f7f3cd6faa8d0e206036d2c45e0e", "*.tsp"),
+    # Each of these has the best known solutions beside its instances.
+    **{
+        f"vrplib/{folder}": Source("PyVRP/Instances", _PYVRP_COMMIT, f"{folder}/*")
+        for folder in ("CVRP", "VRPTW", "HFVRP", "MDVRPTW", "PCVRPTW", "MTVRPTWR")
+    },
+    "vrplib/solomon": Source(
+        "PyVRP/VRPLIB", "6d3c0a2f86de8478196e8758490fc3551ad81417", "tests/data/cvrplib/Vrp-Set-Solomon/*"
+    ),
 }
 
 
@@ -70,19 +79,30 @@ def _check_out(url: str, source: Source, clone: Path) -> None:
         subprocess.run(["git", "-C", clone, *arguments], check=True, capture_output=True, text=True)
 
 
+def _sets_named(name: str) -> list[str]:
+    """The set with this name, or those in a folder of this name."""
+    return [each for each in SETS if name in (each, each.partition("/")[0])]
+
+
 def main() -> None:
     """Fetch the sets that the command line names, or all. Those that are already there are kept."""
     parser = argparse.ArgumentParser(prog="fetch-benchmarks", description=__doc__)
-    parser.add_argument("sets", nargs="*", metavar="|".join(SETS), help="default: all")
+    parser.add_argument(
+        "sets",
+        nargs="*",
+        metavar="SET",
+        help=f"{', '.join(SETS)}; or vrplib for all in that folder (default: all)",
+    )
     parser.add_argument("--into", type=Path, default=Path(__file__).resolve().parent.parent / "benchmarks")
     parser.add_argument(
         "--host", default="https://github.com", help="or a mirror that holds OWNER/REPOSITORY"
     )
     arguments = parser.parse_args()
-    unknown = set(arguments.sets) - SETS.keys()
+    unknown = [name for name in arguments.sets if not _sets_named(name)]
     if unknown:
         parser.error(f"unknown sets: {', '.join(unknown)}")
-    for name in arguments.sets or SETS:
+    chosen = [name for given in arguments.sets for name in _sets_named(given)]
+    for name in chosen or SETS:
         source = SETS[name]
         target = arguments.into / name
         if target.exists():

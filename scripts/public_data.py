@@ -35,6 +35,16 @@ def agatz_files(nodes: int) -> list[Path]:
     return sorted(files)
 
 
+def vrplib_files() -> dict[str, dict[str, float]]:
+    """For each folder in `vrplib/`, the files whose best known values we ship, with those values."""
+    folders: dict[str, dict[str, float]] = {}
+    for key, row in published("vrplib").items():
+        folder, name = key.split()
+        ending = ".txt" if folder == "solomon" else ".vrp"
+        folders.setdefault(folder, {})[name + ending] = row["best"]
+    return folders
+
+
 def require(*sets: str) -> None:
     """Exit now, and not in the middle of a long run, if a file that the scripts read is missing."""
     needed = _needed_files()
@@ -57,6 +67,7 @@ def _needed_files() -> dict[str, list[str]]:
         "poikonen": [f"poi-{nodes}-{k}.txt" for nodes in _POIKONEN_NODES for k in _POIKONEN_NUMBERS],
         "sacramento": [f"{name}.txt" for name in _instances("sacramento")],
         "tsplib": [f"{name}.tsp" for name in TSPLIB_OPTIMA],
+        **{f"vrplib/{folder}": list(files) for folder, files in vrplib_files().items()},
     }
 
 

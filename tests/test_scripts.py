@@ -53,6 +53,14 @@ def test_fetch_copies_the_named_folder_at_the_named_commit(tmp_path, monkeypatch
     assert "already there" in capsys.readouterr().out
 
 
+def test_a_folders_name_stands_for_all_its_sets(tmp_path, monkeypatch):
+    fetched = []
+    monkeypatch.setattr(fetch_benchmarks, "fetch", lambda url, source, target: fetched.append(target))
+    monkeypatch.setattr(sys, "argv", ["fetch", "vrplib", "--into", str(tmp_path)])
+    fetch_benchmarks.main()
+    assert set(fetched) == {tmp_path / "vrplib" / folder for folder in public_data.vrplib_files()}
+
+
 def test_every_source_is_pinned_to_a_full_commit_hash():
     assert all(len(source.commit) == 40 for source in fetch_benchmarks.SETS.values())
 
