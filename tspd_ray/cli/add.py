@@ -14,7 +14,7 @@ from tspd_ray.model.options.settings import VehicleOptions
 @with_flags(VehicleOptions, Parameters, ReadOptions)
 def add(
     store: Store,
-    plans: Annotated[list[str], typer.Argument(help="Plans in our JSON.", metavar="PLAN...")],
+    plans: Annotated[list[str], typer.Argument(help="Plans in our JSON, or .sol files.", metavar="PLAN...")],
     name: Annotated[str, typer.Option(help="The algorithm's name in the store.")],
     instance: Annotated[
         str | None, typer.Option(help="Their instance, unless each names its own.", metavar="FILE")

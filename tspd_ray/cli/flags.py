@@ -118,11 +118,11 @@ def one_of(name: str, value: str, choices: tuple[str, ...]) -> str:
 Itineraries = Annotated[
     list[str] | None,
     typer.Option(
-        help="Write the itinerary as .xlsx, .gpx, .csv, .json or .geojson; - prints it. Repeatable.",
+        help="Write the itinerary as .xlsx, .gpx, .csv, .json, .geojson or .sol; - prints it. Repeatable.",
         metavar="FILE",
     ),
 ]
-Source = Annotated[str, typer.Argument(help="A plan saved from solve --json, or a results folder.")]
+Source = Annotated[str, typer.Argument(help="A plan saved from solve --json, a .sol, or a results folder.")]
 PlanInstance = Annotated[
     str | None, typer.Argument(help="The plan's instance, if it is not where it was when it was solved.")
 ]

@@ -53,6 +53,7 @@ def solve(
     outputs = Outputs(problem, plots=plot or [], itineraries=itinerary or [])
     model_path = checked_path(write_model, (".lp", ".mps")) if write_model else None
     solving = Solving(problem, options, out, model_path)
+    outputs.check_fleet(solving.request.parameters, is_under_way=options.get("now") is not None)
     for warning in (*solving.request.instance.warnings, *outputs.warnings()):
         tell(f"Warning: {warning}")
 

@@ -6,8 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from tspd_ray.formats.benchmarks.sol import open_sol
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance.instance import Instance
+from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import StartOptions
 from tspd_ray.model.plan.document import as_solution
 from tspd_ray.model.plan.matching import are_related, stops_lie_elsewhere
@@ -41,6 +43,9 @@ def earlier_plan(
         raise InputError("--run needs a results folder in --start-from")
     if source is None:
         return None
+    if sol := open_sol(Path(source)):
+        parameters = instance.parameters(**Parameters.pick(options))
+        return EarlierPlan(sol.solution(instance, parameters), None, Path(source).name)
     return _saved_plan(Path(source), instance)
 
 

@@ -10,6 +10,7 @@ from tspd_ray.model.clock import Clock
 from tspd_ray.model.errors import InputError, TspdError
 from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.instance.instance import Instance
+from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.views.geography import has_lon_lat
 from tspd_ray.views.geojson import geojson
@@ -17,6 +18,7 @@ from tspd_ray.views.gpx import gpx
 from tspd_ray.views.itinerary import itinerary_csv
 from tspd_ray.views.itinerary_text import itinerary_text
 from tspd_ray.views.plan_json import loadable_plan_json
+from tspd_ray.views.sol import check_sol_can_say, sol_text
 from tspd_ray.views.workbook import workbook
 
 PLOT_KINDS = ("route", "timeline", "convergence")
@@ -27,6 +29,7 @@ ITINERARY_WRITERS: dict[str, Callable[[Solved, Clock], str | bytes]] = {
     ".geojson": geojson,
     ".xlsx": workbook,
     ".gpx": gpx,
+    ".sol": sol_text,
 }
 _STANDARD_OUTPUT = "-"
 
@@ -93,6 +96,11 @@ class Outputs:
             raise InputError(
                 f"{instance.name} has no latitudes and longitudes, so it cannot be written as GPX"
             )
+
+    def check_fleet(self, parameters: Parameters, is_under_way: bool) -> None:
+        """Raise `InputError` if a chosen format has no place for what a search may plan."""
+        if ".sol" in self._endings:
+            check_sol_can_say(self._instance, parameters, is_under_way)
 
     def warnings(self) -> Iterator[str]:
         """Say what the chosen formats will show wrongly."""

@@ -99,6 +99,7 @@ class Result(Solved):
         - `.csv` and `.xlsx` are the itinerary.
         - `.geojson` is for a GIS, and needs coordinates.
         - `.gpx` is for a navigation device, and needs latitudes and longitudes.
+        - `.sol` is VRPLIB's list of routes, for a plan without drones and breaks.
         - `.png`, `.svg` and `.pdf` show the map, the timeline and the convergence.
         - `.html` is one page with a map to zoom, each truck's route, and the summary.
 
