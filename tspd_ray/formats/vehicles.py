@@ -1,17 +1,19 @@
-"""The file of `--vehicles`: model flags in TOML, or one of Murray and Raj's tables of vehicles."""
+"""The file of `--vehicles`: one in TOML, or one of Murray and Raj's tables of vehicles. Flags win over it."""
 
-import tomllib
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from tspd_ray.formats.murray_csv import word_rows
 from tspd_ray.formats.text import Text, read_text
+from tspd_ray.formats.vehicles_toml import read_vehicles_toml
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance.instance import Instance
-from tspd_ray.model.options.declaring import reject_unknown
+from tspd_ray.model.instance.vehicles import Vehicles
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import VehicleOptions
+from tspd_ray.model.options.vehicle_type import VehicleType, VehicleTypeError, without_keys
 from tspd_ray.model.units import KILOGRAMS, MINUTES
 
 # A flag that changes one of these also drops the file's keys that would overrule the change.
@@ -53,25 +55,34 @@ def model_options(options: Mapping[str, Any], instance: Instance) -> dict[str, A
     if "% vehicleid" in text.content.lower():
         in_file = _read_murray_raj_table(text, instance.for_capacity(flags.get("capacity")))
     else:
-        in_file = _read_toml(text)
+        in_file = read_vehicles_toml(text, instance)
     dropped: set[str] = set()
     for flag, keys in _KEYS_DROPPED_BY.items():
         if flag in flags and flags[flag] != in_file.get(flag):
             dropped.update(keys)
-    kept = {name: value for name, value in in_file.items() if name not in dropped}
-    return kept | flags
+    given = {name: value for name, value in in_file.items() if name not in dropped} | flags
+    if "vehicle_types" in in_file and "vehicle_types" not in flags:
+        given["vehicle_types"] = _types_under(flags, in_file["vehicle_types"])
+        _check_types(text, instance, given)
+    return given
 
 
-def _read_toml(text: Text) -> dict[str, Any]:
+def _types_under(flags: Mapping[str, Any], types: tuple[VehicleType, ...]) -> tuple[VehicleType, ...]:
+    """The file's types, over whose own keys the flags win. `--trucks` is the count of a single type."""
+    if "trucks" in flags and len(types) == 1:
+        count = Parameters.options()["trucks"].clean("trucks", flags["trucks"])
+        types = (replace(types[0], count=count),)
+    return without_keys(types, flags)
+
+
+def _check_types(text: Text, instance: Instance, given: dict[str, Any]) -> None:
+    """Name the file in those faults of a type that show only beside the other parameters, or the stops."""
     try:
-        document = tomllib.loads(text.content)
-        given = {key.replace("-", "_"): value for key, value in document.items()}
-        if len(given) < len(document):
-            raise InputError("a key is given twice, with - and with _")
-        reject_unknown(given, Parameters.options(), "model flag")
-    except (tomllib.TOMLDecodeError, InputError) as error:
+        Vehicles(instance, instance.parameters(**given))
+    except VehicleTypeError as error:
         raise text.error(None, str(error)) from None
-    return _cleaned(text, given)
+    except InputError:  # it may be a flag's fault, or none under a saved plan's parameters
+        return
 
 
 def _read_murray_raj_table(text: Text, instance: Instance) -> dict[str, Any]:

@@ -1,9 +1,11 @@
 """The options that are no part of the model: of the search, the engine and the generator."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
-from tspd_ray.model.options.declaring import OptionGroup, option
+from tspd_ray.model.errors import InputError
+from tspd_ray.model.options.declaring import Option, OptionGroup, option
+from tspd_ray.model.options.vehicle_type import VehicleType
 
 AlgorithmName = Literal[
     "auto", "grasp", "grasp-anneal", "grasp-fleet", "grasp-plus", "tsp-ls", "tsp", "exact", "milp"
@@ -57,12 +59,22 @@ class SearchSettings(OptionGroup):
     )
 
 
+def _clean_vehicles(name: str, value: Any) -> str:
+    if isinstance(value, list | tuple | VehicleType):
+        raise InputError(f"{name} takes the path of one file; give a list of types as vehicle_types")
+    return str(Option(str, "").clean(name, value))
+
+
 @dataclass(frozen=True)
 class VehicleOptions(OptionGroup):
     """A file that holds parameters."""
 
     vehicles: str | None = option(
-        str, None, "A TOML file of model flags, or a tbl_vehicles file of Murray and Raj. Flags win over it."
+        str,
+        None,
+        "A TOML file of model flags and [[vehicle]] types, as tspd vehicles prints one; or a tbl_vehicles "
+        "file of Murray and Raj. Flags win over it.",
+        cleaner=_clean_vehicles,
     )
 
 

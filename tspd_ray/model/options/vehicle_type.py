@@ -23,6 +23,10 @@ INHERITED = (
 _ONLY_FOR_DRIVING = ("end", "reloads", "reload_time", "truck_cost")
 
 
+class VehicleTypeError(InputError):
+    """A fault of one type. The reader of a file of vehicles knows it by this class, and adds the file."""
+
+
 def _inherited(kind: type, help: str, **limits: Any) -> Any:
     return option(kind, None, help, shown_default="that of the parameters", **limits)
 
@@ -100,7 +104,7 @@ class VehicleType(OptionGroup):
 
     def error(self, cause: str) -> InputError:
         """An `InputError` that names this type."""
-        return InputError(f"vehicle {self.name!r}: {cause}")
+        return VehicleTypeError(f"vehicle {self.name!r}: {cause}")
 
 
 def clean_types(name: str, value: Any) -> tuple[VehicleType, ...]:
@@ -118,9 +122,11 @@ def clean_types(name: str, value: Any) -> tuple[VehicleType, ...]:
     return types
 
 
-def without_keys(types: Iterable[VehicleType], keys: Iterable[str]) -> tuple[VehicleType, ...]:
+def without_keys(types: Iterable[VehicleType], options: Mapping[str, Any]) -> tuple[VehicleType, ...]:
     """The types without their own values for these options, so that the options hold for all of them."""
-    cleared: dict[str, Any] = {key: None for key in keys if key in INHERITED}
+    cleared: dict[str, Any] = {key: None for key in options if key in INHERITED}
+    if options.get("reloads") in (0, "0"):  # a flag's number is still text
+        cleared["reload_time"] = None
     return tuple(replace(vehicle, **cleared) for vehicle in types)
 
 
