@@ -136,7 +136,7 @@ def test_an_ambiguous_number_is_settled_by_a_flag(write, decimal, x):
         (CLEAN.replace("weight", "latitude"), "both 'lat' and 'latitude' could be the lat"),
         (CLEAN.replace("lon", "east"), "row 1: found no header with the columns lat and lon"),
         (CLEAN.replace("service", "service (days)"), "the unit 'days' is not one of"),
-        ("x,y,depot\n0,0,1\n1,1,1\n", "rows 2 and 3 are both the depot"),
+        ("x,y,depot\n0,0,1\n1,1,1\n", "every row is marked as a depot"),
         ("x,y,depot\n0,0,0\n", "no row is the depot"),
         ("name,x,y\na,1,1\nb,2,2\nTotal,3,3\n", "row 4, column 'name': 'Total' looks like a summary"),
         (CLEAN.encode().replace(b"Farm", b"F\xffrm"), "line 5: not utf-8 text"),

@@ -63,7 +63,10 @@ _KEY_TABLE = {
     "janelahoraria faixahoraria | tijdvenster venstertijd tijdvak tijdslot bezorgvenster levertijd | "
     "openinghours businesshours offnungszeiten horaire horaires horario orario openingstijden",
     "priority": "priority prio prioritat prioritaet priorite prioridad priorita prioridade prioriteit",
-    "penalty": "",  # it lets stops go unserved, so only a flag gives a column this role
+    # Only a flag gives a column one of these three roles, as files have such columns for other purposes too.
+    "penalty": "",
+    "vehicle": "",
+    "ready": "",
     "from": "from origin source start fromlocationi | orig src von quelle | de depart origine | desde "
     "origen | da partenza | origem | van herkomst",
     "to": "to destination target end tolocationj | dest dst nach ziel | vers arrivee a | hasta destino | "
@@ -89,6 +92,9 @@ _HINTS = {
     r"|ventana|horario|finestra|orario|janela|venster|vroegst|uiterlijk",
     "priority": r"\bprio(ri|\b)",
     "penalty": r"\bpenal(t|i|e\b)|\bstraf(e|kosten)\b|\bboete\b",
+    "vehicle": r"^((allowed|required|assigned) )?(vehicles?|trucks?|vans?|fahrzeug(e|typ)?|vehicules?"
+    r"|vehiculos?|veicol[oi]|veiculos?|voertuig(en)?)( (types?|names?|id|no|allowed))?$",
+    "ready": r"\b(ready|released?|available|bereit|verfugbar|pret|disponible|listo|pronto|gereed)\b",
     "address": r"add?res|street|strasse|postc|\bzip|\bplz\b|direccion|indirizzo|endereco"
     r"|morada|straat|\brue\b|calle",
     "number": r"\b(no|nr|num|id|ref|code|tel|fax|size|ages?)\b|numer|number|nummer|phone|telef|mobil"

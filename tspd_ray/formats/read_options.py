@@ -41,7 +41,7 @@ class ReadOptions(OptionGroup):
     x_column: str | None = option(str, None, "Header of the x coordinates.")
     y_column: str | None = option(str, None, "Header of the y coordinates.")
     point_column: str | None = option(str, None, "Header of one column with lat, lon or a WKT point.")
-    depot_column: str | None = option(str, None, "Header of the column that marks the depot.")
+    depot_column: str | None = option(str, None, "Header of the column that marks the depots.")
     drone_column: str | None = option(str, None, "Header of the yes/no column for drone delivery.")
     truck_only_column: str | None = option(str, None, "Header of a column where yes forbids the drone.")
     weight_column: str | None = option(str, None, "Header of the parcels' weights.")
@@ -61,6 +61,10 @@ class ReadOptions(OptionGroup):
     penalty_column: str | None = option(
         str, None, "Header of what it costs to leave each stop out. A stop with an empty cell must be served."
     )
+    vehicle_column: str | None = option(
+        str, None, "Header of the types or trucks that may serve each stop, with commas. Empty is any."
+    )
+    ready_column: str | None = option(str, None, "Header of the times at which the parcels are at the depot.")
     start_time: str | None = option(
         str, None, "When the day starts: 08:30, or 2030-01-31T08:30.", shown_default="when the depot opens"
     )
@@ -115,6 +119,8 @@ class ReadKeywords(TypedDict, total=False):
     window_column: str | None
     priority_column: str | None
     penalty_column: str | None
+    vehicle_column: str | None
+    ready_column: str | None
     start_time: str | None
     depot: str | None
     skip_rows: str | None

@@ -246,7 +246,7 @@ def _checked_request(
         own = instance.parameters()
         changed = {name: value for name, value in vars(parameters).items() if value != getattr(own, name)}
         options = {**options, **changed, **Parameters.pick(options)}
-    warnings = warnings_before_search(instance, options)
+    warnings = warnings_before_search(instance, options, request.parameters)
     if earlier is not None and earlier.warning is not None:
         warnings.append(earlier.warning)
     if not warnings:

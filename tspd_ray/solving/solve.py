@@ -136,7 +136,8 @@ def _read_again(instance: Instance, options: Mapping[str, Any]) -> Instance:
     reading.pop("skip_impossible", None)  # the request takes it, with no need to read the file again
     if not reading:
         return instance
-    if reading.keys() == {"start_time"} and instance.earliest is None:  # without windows it is only a label
+    has_times = instance.earliest is not None or "ready_column" in instance.source
+    if reading.keys() == {"start_time"} and not has_times:  # then it changes nothing that was read
         Clock.starting(ReadOptions(**reading).start_time)  # refuses a malformed one
         return replace(instance, start_time=reading["start_time"])
     if reading.keys() == {"accept"} and not instance.source:  # `Solving` leaves out those warnings

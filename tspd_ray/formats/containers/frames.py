@@ -94,6 +94,8 @@ def _cell(value: Any) -> str:
         return ""
     if isinstance(value, np.generic):
         value = _python_value(value)
+    elif isinstance(value, np.ndarray):  # as pandas holds a cell that is a list
+        value = value.tolist()
     return typed_cell(value)
 
 

@@ -21,7 +21,7 @@ _AXIS_ROLES = ("lat", "lon", "x", "y")
 _COORDINATE_ROLES = (*_AXIS_ROLES, "point")
 # Without coordinates, a title for one of these marks the header.
 _HEADER_ROLES = ("depot", "drone", "truck_only", "weight", "service", "earliest", "latest", "window", "name")
-OPTIONAL_ROLES = (*_HEADER_ROLES, "priority", "penalty")
+OPTIONAL_ROLES = (*_HEADER_ROLES, "priority", "penalty", "vehicle", "ready")
 ROLES = (*_COORDINATE_ROLES, *OPTIONAL_ROLES)
 
 # The sets of columns that can say where a stop is, the preferred first.

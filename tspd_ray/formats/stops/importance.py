@@ -1,4 +1,4 @@
-"""The columns that decide who is left out: priority and penalty. The depot's cells in them are not used."""
+"""The columns that decide who is left out: priority and penalty. The depots' cells in them are not used."""
 
 import math
 import re
@@ -35,7 +35,7 @@ def read_priorities(table: StopTable) -> list[float] | None:
             f"If not all stops can be served, a larger number under {table.layout.title('priority')!r} comes "
             "first: 2 before 1. Urgent is 2, high 1, normal or empty 0, and low -1."
         )
-    return [0.0, *priorities]
+    return table.by_node(priorities, at_depots=0.0)
 
 
 def read_penalties(table: StopTable) -> list[float] | None:
@@ -52,7 +52,7 @@ def read_penalties(table: StopTable) -> list[float] | None:
         f"A stop may be left out at its cost under {table.layout.title('penalty')!r}, and must be served if "
         f"that is empty: {optional:,} of {len(penalties):,} may."
     )
-    return [math.inf, *penalties]
+    return table.by_node(penalties, at_depots=math.inf)
 
 
 def _numbers_of(table: StopTable, role: str) -> Numbers:

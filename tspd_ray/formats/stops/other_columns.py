@@ -18,6 +18,12 @@ _TIME_IN_TEXT = re.compile(  # as in "Mon 09:00-12:00" or "Afternoon (1pm-5pm)"
     r"(?<![\d:])[0-2]?\d(:[0-5]\d(?!\d)|h[0-5]\d\b| ?([ap]\.?m|uhr)\b)", re.IGNORECASE
 )
 _LATEST_TIME_OF_DAY = timedelta(hours=48)
+# The roles that no header gives to a column: what such a column holds, and what its flag is for.
+_ONLY_BY_FLAG = {
+    "penalty": ("penalties", "to make its stops optional"),
+    "vehicle": ("the stops' vehicles", "if no others may serve them"),
+    "ready": ("ready times", "if it says when the parcels are at the depot"),
+}
 
 
 def read_details(table: StopTable) -> dict[str, tuple[str, ...]]:
@@ -43,6 +49,7 @@ def report_unused_columns(table: StopTable) -> None:
     used = {*table.layout.columns.values(), *table.set_aside_columns}
     unused = {column: title for column, title in table.layout.header.filled().items() if column not in used}
     titles = list(unused.values())
+    _warn_of_ready_as_window(table)
     if not titles:
         return
     table.assumptions.append(f"Columns not used: {', '.join(map(repr, titles))}; the itinerary has them.")
@@ -50,8 +57,12 @@ def report_unused_columns(table: StopTable) -> None:
         _warn_of_likely_column(table, titles, "drone", f"{column_flag('drone')} (or --truck-only-column)")
     for role in ("weight", "service", "priority"):
         _warn_of_likely_column(table, titles, role, column_flag(role))
-    _warn_of_likely_penalties(table, titles)
-    _warn_of_likely_windows(table, unused)
+    vehicles = [title for column, title in unused.items() if _may_be_vehicles(table, column, title)]
+    ready = [title for column, title in unused.items() if _may_be_ready_times(table, column, title)]
+    _warn_of_unnamed_column(table, "penalty", [title for title in titles if hints_at(title, "penalty")])
+    _warn_of_unnamed_column(table, "vehicle", vehicles)
+    _warn_of_unnamed_column(table, "ready", ready)
+    _warn_of_likely_windows(table, {column: title for column, title in unused.items() if title not in ready})
 
 
 def _warn_of_likely_column(table: StopTable, titles: list[str], role: str, flags: str) -> None:
@@ -63,11 +74,33 @@ def _warn_of_likely_column(table: StopTable, titles: list[str], role: str, flags
         table.warn("columns", what, f"Set {flags} to it, or to none")
 
 
-def _warn_of_likely_penalties(table: StopTable, titles: list[str]) -> None:
-    likely = [title for title in titles if hints_at(title, "penalty")]
-    if likely and table.options.penalty_column is None:
-        what = f"the column {likely[0]!r} is not used, as penalties act only when a flag names them"
-        table.warn("columns", what, "Set --penalty-column to it to make its stops optional, or to none")
+def _warn_of_unnamed_column(table: StopTable, role: str, likely: list[str]) -> None:
+    if likely and named_column(role, table.options) is None:
+        content, purpose = _ONLY_BY_FLAG[role]
+        what = f"the column {likely[0]!r} is not used, as {content} act only when a flag names them"
+        table.warn("columns", what, f"Set {column_flag(role)} to it {purpose}, or to none")
+
+
+def _may_be_vehicles(table: StopTable, column: int, title: str) -> bool:
+    """In Dutch, "van" heads the times at which windows open."""
+    return hints_at(title, "vehicle") and not _holds_times(table, column, title)
+
+
+def _may_be_ready_times(table: StopTable, column: int, title: str) -> bool:
+    if table.has("ready") or not hints_at(title, "ready"):
+        return False
+    return any(any(map(str.isdigit, row.cell(column))) for row in table.rows)
+
+
+def _warn_of_ready_as_window(table: StopTable) -> None:
+    """Solomon calls a window's opening "ready time". Without a closing beside it, it may be the parcel's."""
+    if not table.has("earliest") or table.has("latest") or table.options.earliest_column:
+        return
+    title = table.layout.title("earliest")
+    if hints_at(title, "ready") and table.options.ready_column is None:
+        what = f"the column {title!r} is read as the time from which a stop may be served"
+        remedy = "If the parcel is at the depot then, set --ready-column to it, and else --earliest-column"
+        table.warn("columns", what, remedy)
 
 
 def _warn_of_likely_windows(table: StopTable, unused: dict[int, str]) -> None:

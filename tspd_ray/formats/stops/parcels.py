@@ -1,7 +1,8 @@
-"""A customer's optional columns: drone, weight and service time. The depot's cells in them are not used."""
+"""A customer's optional columns: drone, weight and service time. The depots' cells in them are not used."""
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import replace
 from functools import partial
@@ -20,6 +21,8 @@ from tspd_ray.formats.quantities import (
 )
 from tspd_ray.formats.stops.stop_table import ColumnError, StopTable
 from tspd_ray.model.units import KILOGRAMS, MINUTES
+
+WEIGHTS_NOT_USED = "Not all weights can be read, so they are not used."
 
 # A title may give the form of a duration in place of its unit.
 _UNIT_OF_CLOCK_FORM = {
@@ -43,6 +46,9 @@ class Weights(NamedTuple):
     values: list[float] | None = None
     unit: str | None = None  # None unless it is one that we know
     fault: str | None = None
+    # If the only fault is that some cells are empty: their nodes, and the weights if those are depots.
+    gaps: tuple[int, ...] = ()
+    but_for_gaps: "Weights | None" = None
 
 
 def read_eligible(table: StopTable) -> list[bool] | None:
@@ -55,7 +61,7 @@ def read_eligible(table: StopTable) -> list[bool] | None:
     allowed = _read_flags(table, "drone", without_column=True)
     forbidden = _read_flags(table, "truck_only", without_column=False)
     customers = [yes and not no for yes, no in zip(allowed, forbidden, strict=True)]
-    return [False, *customers]
+    return table.by_node(customers, at_depots=False)
 
 
 def read_weights(table: StopTable) -> Weights:
@@ -67,14 +73,19 @@ def read_weights(table: StopTable) -> Weights:
     try:
         weights = [table.parse(row, "weight", parser) for row in table.customer_rows]
     except ColumnError as error:
-        table.assumptions.append("Not all weights can be read, so they are not used.")
-        return Weights(fault=str(error))
+        table.assumptions.append(WEIGHTS_NOT_USED)
+        return _unreadable_weights(table, str(error))
     for row, weight in zip(table.customer_rows, weights, strict=True):
         if weight < 0:
             raise table.error(row, "weight", f"must be 0 or more, not {table.cell(row, 'weight')}")
+    table.assumptions.append(weights_are_in(unit))
+    return Weights(table.by_node(weights, at_depots=0.0), unit if unit in KILOGRAMS else None)
+
+
+def weights_are_in(unit: str | None) -> str:
+    """The assumption about the weights' unit."""
     shown_unit = unit or "the file's own unit"
-    table.assumptions.append(f"Weights, and --payload, are in {shown_unit}.")
-    return Weights([0.0, *weights], unit if unit in KILOGRAMS else None)
+    return f"Weights, and --payload, are in {shown_unit}."
 
 
 def read_demands(table: StopTable) -> tuple[str, Weights] | None:
@@ -93,8 +104,7 @@ def read_demands(table: StopTable) -> tuple[str, Weights] | None:
     table.set_aside_columns.add(column)
     table.assumptions.append(f"The column {titles[column]!r} is the weight if there is a --capacity.")
 
-    with_demands = StopTable(replace(table.layout, columns={"weight": column}), table.rows, table.options)
-    with_demands.numbers = deepcopy(table.numbers)
+    with_demands = _with_weights_alone(table, column)
     with_demands.numbers.learn(without_unit(row.cell(column)) for row in table.rows)
     try:
         return str(titles[column]), read_weights(with_demands)
@@ -124,14 +134,37 @@ def read_service_times(table: StopTable) -> list[float] | None:
     if empty_rows:
         assumption += f"; {len(empty_rows)} empty ones are 0"
     table.assumptions.append(f"{assumption}.")
-    return [0.0, *minutes]
+    return table.by_node(minutes, at_depots=0.0)
+
+
+def _with_weights_alone(table: StopTable, column: int) -> StopTable:
+    """A copy in which to read this column as the weights. What it assumes and learns stays in the copy."""
+    copy = StopTable(replace(table.layout, columns={"weight": column}), table.rows, table.options)
+    copy.further_depots = set(table.further_depots)
+    copy.numbers = deepcopy(table.numbers)
+    return copy
+
+
+def _unreadable_weights(table: StopTable, fault: str) -> Weights:
+    """A row without a weight may turn out to be a depot, since a type of vehicle may name it as its start."""
+    empty = [node for node, row in enumerate(table.rows) if not table.cell(row, "weight")]
+    gaps = tuple(node for node in empty if not table.is_depot(node))
+    if not gaps:
+        return Weights(fault=fault)
+    without_gaps = _with_weights_alone(table, table.layout.columns["weight"])
+    without_gaps.further_depots.update(gaps)
+    with suppress(ColumnError):
+        others = read_weights(without_gaps)
+        if others.fault is None:
+            return Weights(fault=fault, gaps=gaps, but_for_gaps=others)
+    return Weights(fault=fault)
 
 
 def _warn_of_service_at_depot(table: StopTable, parse: Callable[[str], float]) -> None:
-    try:
-        minutes = parse(table.cell(table.rows[0], "service"))
-    except ValueError:  # such as a dash
-        return
+    minutes = 0.0
+    for node in (0, *table.further_depots):
+        with suppress(ValueError):  # such as a dash
+            minutes = max(minutes, parse(table.cell(table.rows[node], "service")))
     if minutes > 0:
         what = f"the depot's service time of {minutes:g} min is not counted"
         table.warn("service", what, "If the trucks are loaded then, set --start-time to when they leave")

@@ -20,6 +20,11 @@ class WrittenWindows(NamedTuple):
     roles: tuple[str, ...]  # of the columns that they are from
 
     @property
+    def noun(self) -> str:
+        """What messages call one of them. A ready time is read as a window that only opens."""
+        return "ready time" if self.roles == ("ready",) else "window"
+
+    @property
     def moments(self) -> list[Moment]:
         """All ends that are given."""
         return [moment for window in self.windows for moment in window if moment is not None]

@@ -32,7 +32,7 @@ def on_the_clock(table: StopTable, written: WrittenWindows) -> WrittenWindows:
         table.assumptions.append("In a window such as 9-12, the numbers are hours of the day.")
         return _converted(written, lambda number: timedelta(hours=number / per_unit))
     if unit is None and all(map(is_hhmm, numbers)) and _shows_hhmm(table, written):
-        table.assumptions.append("In the windows, a number such as 0930 is the time 09:30.")
+        table.assumptions.append(f"In the {written.noun}s, a number such as 0930 is the time 09:30.")
         return _converted(written, lambda number: timedelta(hours=number // 100, minutes=number % 100))
     least, most = _UNIX_SECONDS
     for per_second in (1, 1000):
@@ -58,7 +58,7 @@ def warn_of_doubtful_numbers(table: StopTable, written: WrittenWindows, from_mid
         example = numbers[0] / MINUTES[unit or "min"]
         length = {"h": "hours", "s": "seconds"}.get(unit or "", "minutes")
         origin = "midnight" if from_midnight else "the start"
-        what = f"a window's bare number, such as {example:.12g}, is read as {length} from {origin}"
+        what = f"a {written.noun}'s bare number, such as {example:.12g}, is read as {length} from {origin}"
         table.warn("windows", what, remedy)
 
 
@@ -109,9 +109,9 @@ def _from_unix_time(table: StopTable, written: WrittenWindows, per_second: float
     """Unix time has no time zone, so it gets that of `--start-time`, or else UTC."""
     start_time = table.options.start_time
     zone = Clock.starting(start_time).start.tzinfo
-    table.assumptions.append(f"The windows are Unix times, and are shown in {zone or UTC}.")
+    table.assumptions.append(f"The {written.noun}s are Unix times, and are shown in {zone or UTC}.")
     if start_time is not None and zone is None:
-        what = f"the windows are Unix times, so the start at {start_time} is taken as UTC"
+        what = f"the {written.noun}s are Unix times, so the start at {start_time} is taken as UTC"
         table.warn("windows", what, "Give --start-time with its offset, like 2030-01-31T08:30+01:00")
     return _converted(written, lambda number: datetime.fromtimestamp(round(number / per_second), zone or UTC))
 

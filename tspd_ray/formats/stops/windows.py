@@ -42,7 +42,7 @@ def read_windows(table: StopTable) -> tuple[Windows, Windows]:
         return Windows(), Windows()
     literal = Windows()
     if written.roles != ("window",):
-        literal = _in_minutes(written.windows, _start_time(table, written))
+        literal = in_minutes(written.windows, _start_time(table, written))
 
     written = on_the_clock(table, written)
     if written.are_on_the_clock:
@@ -65,7 +65,7 @@ def _clock_windows(table: StopTable, written: WrittenWindows) -> Windows:
         start_time = clock.start.replace(tzinfo=with_offsets[0].tzinfo).isoformat()
         clock = Clock.starting(start_time)
 
-    windows = _in_minutes(_over_midnight(table, written.windows, clock.since_midnight), start_time)
+    windows = in_minutes(over_midnight(table, written, clock.since_midnight), start_time)
     _report_reading(table, f"on the clock, and the day starts at {clock.at(0)}")
     return windows._replace(clock_changes=_clock_changes(clock.start, with_offsets))
 
@@ -78,12 +78,13 @@ def _counted_windows(table: StopTable, written: WrittenWindows) -> Windows:
     warn_of_doubtful_numbers(table, written, from_midnight)
     if not from_midnight:
         _report_reading(table, "in minutes from the start")
-        return _in_minutes(written.windows, given_start)
+        return in_minutes(written.windows, given_start)
 
     assert isinstance(depot_opens, float)
     start_time = given_start or Clock().at(depot_opens)
+    table.numbers_start_at = depot_opens
     _report_reading(table, f"counted from midnight, and the day starts at {Clock().at(depot_opens)}")
-    return _in_minutes(written.windows, start_time, numbers_start_at=depot_opens)
+    return in_minutes(written.windows, start_time, numbers_start_at=depot_opens)
 
 
 def _is_the_start(depot_opens: float, start_time: str | None) -> bool:
@@ -121,8 +122,9 @@ def _as_start_time(moment: Moment | None) -> str | None:
     return None
 
 
-def _over_midnight(table: StopTable, windows: list[Window], start_of_day: timedelta) -> list[Window]:
+def over_midnight(table: StopTable, written: WrittenWindows, start_of_day: timedelta) -> list[Window]:
     """The windows, with the times of day that belong to the coming night moved to the next day."""
+    windows = written.windows
     moved = [in_the_coming_night(window, start_of_day) for window in windows]
     moved_rows = []
     doubtful_rows = []
@@ -133,10 +135,13 @@ def _over_midnight(table: StopTable, windows: list[Window], start_of_day: timede
             doubtful_rows.append(row.number)
 
     noun = table.layout.table.row_noun
+    is_window = written.noun == "window"
     if moved_rows:
-        table.assumptions.append(f"In {listed(noun, moved_rows)}, the window reaches into the next day.")
+        ends = "reaches into" if is_window else "is on"
+        table.assumptions.append(f"In {listed(noun, moved_rows)}, the {written.noun} {ends} the next day.")
     if doubtful_rows:
-        what = f"in {listed(noun, doubtful_rows)}, the window is taken to have opened before the start"
+        begins = "have opened" if is_window else "be"
+        what = f"in {listed(noun, doubtful_rows)}, the {written.noun} is taken to {begins} before the start"
         table.warn("windows", what, "For the next morning, write 31:00 or the date")
     return moved
 
@@ -152,7 +157,8 @@ def _clock_changes(start: datetime, with_offsets: list[datetime]) -> tuple[str, 
     return tuple(changes)
 
 
-def _in_minutes(windows: list[Window], start_time: str | None, numbers_start_at: float = 0.0) -> Windows:
+def in_minutes(windows: list[Window], start_time: str | None, numbers_start_at: float = 0.0) -> Windows:
+    """The windows in minutes from the start. A bare number is so many minutes after `numbers_start_at`."""
     start = Clock.starting(start_time).start
 
     def minutes(moment: Moment) -> float:

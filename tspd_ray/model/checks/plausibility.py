@@ -10,10 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from tspd_ray.model.checks.fleet import check_fleet
 from tspd_ray.model.checks.truck_matrix import check_truck_matrix
 from tspd_ray.model.input_warnings import FailedCheck, as_warnings, listed
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.legs import straight_lines_from
+from tspd_ray.model.instance.planned import with_weights_for
+from tspd_ray.model.options.parameters import Parameters
 
 # The plausible widths of the area that the stops cover.
 _NARROWEST_KM = 0.2
@@ -64,15 +67,22 @@ def check_plausibility(instance: Instance, origin: Provenance) -> Iterator[Faile
         yield from check_truck_matrix(instance)
 
 
-def warnings_before_search(instance: Instance, options: Mapping[str, Any]) -> list[str]:
+def warnings_before_search(
+    instance: Instance, options: Mapping[str, Any], parameters: Parameters | None = None
+) -> list[str]:
     """The warnings that are due before a search, and that the instance's reader has not given already.
 
-    They are about the search's options, and about the instance itself if it was built from arrays.
+    They are about the search's options, and about the instance itself if it was built from arrays. With the
+    `parameters` that those options give, they are about the fleet too.
     """
     failed: list[FailedCheck] = []
     if "path" not in instance.source:
         failed += check_plausibility(instance, Provenance())
-    failed += _check_options(instance.for_capacity(options.get("capacity")), options)
+    if parameters is None:
+        failed += _check_options(instance.for_capacity(options.get("capacity")), options)
+    else:
+        failed += _check_options(with_weights_for(instance, parameters), options)
+        failed += check_fleet(instance, parameters)
     accepted = options.get("accept") or instance.source.get("accept")
     return [warning for warning in as_warnings(failed, accepted) if warning not in instance.warnings]
 
