@@ -139,7 +139,8 @@ def loaded_plan(path: Any, instance: Any, run: str | None, options: Mapping[str,
     (result,) = stored_results(source, stored_rows(source, run, latest=True))
     if isinstance(result, PlanError):
         raise result
-    return LoadedPlan(replace(result, instance=with_start_time(result.instance, options.get("start_time"))))
+    on_the_clock = with_start_time(result.instance, options.get("start_time"), result.parameters.uses_clock)
+    return LoadedPlan(replace(result, instance=on_the_clock))
 
 
 def check(location: str | os.PathLike[str], run: str | None = None) -> dict[str, PlanError | None]:

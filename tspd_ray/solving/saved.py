@@ -2,8 +2,8 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,10 +18,13 @@ from tspd_ray.model.checks.refusals import check_penalties, check_weights
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.errors import InputError, PlanError, WrongValueError
 from tspd_ray.model.instance.content import from_parts
+from tspd_ray.model.instance.extract import from_extract
 from tspd_ray.model.instance.instance import Instance
+from tspd_ray.model.instance.planned import as_planned
 from tspd_ray.model.options.keywords import ModelKeywords
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import SearchSettings, VehicleOptions
+from tspd_ray.model.plan.changes import Change
 from tspd_ray.model.plan.document import is_as_written, solution_of
 from tspd_ray.model.plan.evaluator import evaluate
 from tspd_ray.model.plan.solution import Solution
@@ -117,14 +120,17 @@ def load_plan(
     with _malformed_as_input_error(origin):
         saved = with_infinities({"objective": document.get("objective"), **document.get("parameters", {})})
         claimed = None if document.get("value") is None else float(document["value"])
-        search_fields = _search_fields(document)
+        search_fields = _search_fields(document) | replanning_fields(document, origin)
     saved = Parameters.pick(saved)
     as_read = _instance_of(document, origin, given_instance, ReadOptions.pick(options))
     solved = as_read.as_solved(document.get("instance_hash"))
-    instance = solved.for_capacity((saved | model_options(options, solved)).get("capacity"))
+    instance = solved
+    if solved.parameters(**saved).uses_clock and document.get("start_time"):
+        as_saved = replace(solved, start_time=str(document["start_time"]))
+        instance = with_start_time(as_saved, solved.start_time, uses_clock=True)
+    instance = as_planned(instance, _parameters_of(instance, saved, options))
     original = instance.parameters(**saved)
-    defaults = {"weight_unit": instance.weight_unit, **instance.defaults, **saved}
-    parameters = Parameters.layered(defaults, model_options(options, instance))
+    parameters = _parameters_of(instance, saved, options)  # the weights may have brought their unit
     check_weights(instance, parameters)
     check_penalties(instance, parameters)
 
@@ -147,14 +153,32 @@ def load_plan(
     return LoadedPlan(replace(result, notes=(_EDITED,)), wrong_value)
 
 
-def solved_instance(document: Mapping[str, Any]) -> Instance | None:
-    """The instance that a saved plan was made for, or None if its file has changed or gone."""
-    try:
-        with _malformed_as_input_error("the plan"):
-            instance = _instance_of(document, "the plan", None, {})
-    except InputError:
-        return None
-    return instance if instance.content_hash == document.get("instance_hash") else None
+def solved_instance(document: Mapping[str, Any], present: Instance) -> Instance | None:
+    """The instance that a saved plan was made for, which may be the `present` one.
+
+    If its file has changed or gone, it is the extract that the plan holds; or None for a plan without one.
+    """
+    content_hash = document.get("instance_hash")
+    with suppress(InputError), _malformed_as_input_error("the plan"):
+        if content_hash == present.content_hash:
+            return _as_saved(present, document)
+        instance = _instance_of(document, "the plan", None, {})
+        if instance.content_hash == content_hash:
+            return instance
+    with suppress(InputError, IndexError), _malformed_as_input_error("the plan"):
+        return _as_saved(_held_instance(document, "instance_extract", from_extract), document)
+    return None
+
+
+def replanning_fields(document: Mapping[str, Any], origin: str) -> dict[str, Any]:
+    """What the document says of the plan that it went on from, as fields of a `Result`."""
+    with _malformed_as_input_error(origin):
+        now, changes = document.get("now"), document.get("changes")
+        return {
+            "now": None if now is None else float(now),
+            "changes": None if changes is None else tuple(Change(**change) for change in changes),
+            "on_board": tuple((int(stop), str(truck)) for stop, truck in document.get("on_board", {}).items()),
+        }
 
 
 def with_infinities(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -162,16 +186,27 @@ def with_infinities(values: Mapping[str, Any]) -> dict[str, Any]:
     return {key: math.inf if value == "inf" else value for key, value in values.items()}
 
 
-def with_start_time(instance: Instance, start_time: str | None) -> Instance:
-    """The instance with another start on the clock. That is refused if its windows are tied to its own."""
+def with_start_time(instance: Instance, start_time: str | None, uses_clock: bool = False) -> Instance:
+    """The instance with another start on the clock. That is refused if its plan is tied to its own.
+
+    It is by windows and by ready times, and with `uses_clock` by the times of day among its parameters.
+    """
     if start_time is None:
         return instance
     clock = Clock.starting(start_time)
-    if instance.earliest is not None and instance.start_time and Clock.starting(instance.start_time) != clock:
+    is_tied = uses_clock or instance.earliest is not None or instance.ready is not None
+    if is_tied and instance.start_time and Clock.starting(instance.start_time) != clock:
+        times = "times" if instance.earliest is None else "windows"
         raise InputError(
-            f"this plan meets its windows from {instance.start_time}; solve it again for {start_time}"
+            f"this plan meets its {times} from {instance.start_time}; solve it again for {start_time}"
         )
     return replace(instance, start_time=start_time)
+
+
+def _parameters_of(instance: Instance, saved: Mapping[str, Any], options: Mapping[str, Any]) -> Parameters:
+    """The options over the saved parameters, and those over the instance's own."""
+    defaults = {"weight_unit": instance.weight_unit, **instance.defaults, **saved}
+    return Parameters.layered(defaults, model_options(options, instance))
 
 
 def _wrong_value(claimed: float | None, value: float, is_same_instance: bool) -> WrongValueError | None:
@@ -237,7 +272,7 @@ def _instance_of(document: Mapping[str, Any], origin: str, given: Any, reading: 
         source = dict(document.get("source") or {})
         start_time = document.get("start_time", _start_in_itinerary(document))
         if given is None and document.get("instance_content") is not None:
-            given = replace(_held_instance(document), start_time=start_time, source=source)
+            given = _as_saved(_held_instance(document, "instance_content", from_parts), document)
 
     if isinstance(given, Instance):
         unusable = [name for name in reading if name != "start_time"]
@@ -252,11 +287,17 @@ def _instance_of(document: Mapping[str, Any], origin: str, given: Any, reading: 
     return read_quietly(given, **(saved_reading | reading))
 
 
-def _held_instance(document: Mapping[str, Any]) -> Instance:
-    """An instance that has no file is saved inside its plan."""
-    content = document["instance_content"]
+def _as_saved(instance: Instance, document: Mapping[str, Any]) -> Instance:
+    """The instance with the document's clock and reading options, which are no part of its content."""
+    start_time = document.get("start_time", _start_in_itinerary(document))
+    return replace(instance, start_time=start_time, source=dict(document.get("source") or {}))
+
+
+def _held_instance(document: Mapping[str, Any], key: str, build: Callable[..., Instance]) -> Instance:
+    """An instance that has no file is saved inside its plan, and any other as an extract."""
+    content = document[key]
     about = content["about"] | {"defaults": with_infinities(content["about"]["defaults"])}
-    return from_parts(document["instance"], about, content["arrays"])
+    return build(document["instance"], about, content["arrays"])
 
 
 def _start_in_itinerary(document: Mapping[str, Any]) -> str | None:

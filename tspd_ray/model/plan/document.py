@@ -12,7 +12,7 @@ from typing import Any
 
 from tspd_ray.model.errors import InputError, PlanError
 from tspd_ray.model.plan.fleet_edits import edited_fleet
-from tspd_ray.model.plan.solution import Solution, Sortie, node_number
+from tspd_ray.model.plan.solution import PAUSES, SERVE, Route, Solution, Sortie, node_number
 
 
 def plan_keys(solution: Solution) -> dict[str, Any]:
@@ -84,16 +84,26 @@ def _from_either_form(document: Mapping[str, Any]) -> Solution:
 
 def _with_edit(written: Solution, edited: Solution) -> Solution:
     """The `edited` shorter form, with what only the `written` routes say: trucks, tasks' order and timing."""
-    if len(written.routes) > 1:
+    if len(written.routes) != 1 or not _has_only_deliveries(written.routes[0]):
         return edited_fleet(written, edited)
     says_no_more = written == Solution(written.truck_route, written.sorties)
     if says_no_more:
         return edited
     if set(edited.sorties) <= set(written.sorties):
         return edited_fleet(written, edited)
-    if any(route.puts_off for route in written.routes):
-        return Solution.from_routes([written.routes[0].with_stops(edited.routes[0].stops)])
+    (route,) = written.routes
+    if route.puts_off or route.vehicle is not None:
+        return Solution.from_routes([route.with_stops(edited.routes[0].stops)])
     return edited
+
+
+def _has_only_deliveries(route: Route) -> bool:
+    """Whether the shorter form can say what it does: it serves each stop but node 0, and has no pause."""
+    for node, tasks in route.stops:
+        kinds = {task.kind for task in tasks}
+        if not kinds.isdisjoint(PAUSES) or (node != 0 and SERVE not in kinds):
+            return False
+    return True
 
 
 def _from_shorter_form(document: Mapping[str, Any]) -> Solution:
