@@ -22,7 +22,7 @@ _RULES_PANEL = "Rules (a benchmark's file replaces the defaults from here on)"
 # The heading under which the help lists each group.
 _PANELS = {
     SearchSettings: "Search",
-    StartOptions: "Search",
+    StartOptions: "Starting from a plan",
     ReportOptions: "Report",
     EngineSettings: "Engine",
     VehicleOptions: _RULES_PANEL,
@@ -34,7 +34,8 @@ _SUBPANELS = {
     "_column$": "Columns",
     "matrix": "Matrices",
     "_cost$": "Prices",
-    "^(trucks|drones|capacity|shift|max_duration|window_margin|start_time|skip_impossible)$": "Fleet",
+    "^(trucks|drones|capacity|reloads|reload_time|skip_impossible)$": "Fleet",
+    "^(shift|max_duration|window_margin|start_time|break_time|break_window)$": "Hours",
     "^(battery|weight_unit|altitude|takeoff_speed|landing_speed|yaw_rate)$": "Battery",
     "^(truck|drone)_(speed|service)$|^(launch|recover)_time$": "Vehicles",
     "^(endurance|reserve|payload|detour)$": "Vehicles",
@@ -42,7 +43,8 @@ _SUBPANELS = {
 _PLACEHOLDERS = {
     "_column$": "HEADER",
     "_matrix$|^(vehicles|plot)$": "FILE",
-    "start_time": "TIME",
+    "^(start_time|now)$": "TIME",
+    "break_window": "FROM-TO",
     "start_from": "PLAN",
 }
 
