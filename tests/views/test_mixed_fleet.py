@@ -18,6 +18,7 @@ from tspd_ray.views.html import html_report
 from tspd_ray.views.itinerary import itinerary, itinerary_csv
 from tspd_ray.views.itinerary_text import itinerary_text
 from tspd_ray.views.layout import legend_labels, route_layout, vehicle_name
+from tspd_ray.views.outputs import Outputs
 from tspd_ray.views.plan_json import plan_json
 from tspd_ray.views.summary import facts, headline, summary_text
 from tspd_ray.views.timeline_plot import _lanes_by_truck, _strips
@@ -246,6 +247,12 @@ def test_the_names_of_types_stay_text():
     result = firm("_van", "$x$")
     svg = ElementTree.fromstring(result_picture(result, result.instance.clock, ["route"], "svg"))
     assert {"_van 2", "$x$ 1"} <= {(element.text or "").strip() for element in svg.iter()}
+
+
+def test_a_picture_warns_of_a_types_name_that_its_font_lacks(tmp_path):
+    result = firm(base="東京")
+    (warning,) = Outputs(result.instance, [str(tmp_path / "a.png")], []).warnings(result.parameters)
+    assert "lacks letters of the name '東京'" in warning
 
 
 def test_a_plan_with_no_routes_can_be_shown():

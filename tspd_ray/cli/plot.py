@@ -44,7 +44,7 @@ def plot(
     if not out and not itinerary:
         out = ["plan.png"]
     outputs = Outputs(result.instance, plots=out or [], itineraries=itinerary or [])
-    for warning in (*loaded.warnings, *outputs.warnings()):
+    for warning in (*loaded.warnings, *outputs.warnings(result.parameters)):
         tell(f"Warning: {warning}")
     if outputs.prints_itinerary:
         print(outputs.itinerary_text(result), end="")

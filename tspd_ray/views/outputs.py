@@ -102,14 +102,15 @@ class Outputs:
         if ".sol" in self._endings:
             check_sol_can_say(self._instance, parameters, is_under_way)
 
-    def warnings(self) -> Iterator[str]:
+    def warnings(self, parameters: Parameters) -> Iterator[str]:
         """Say what the chosen formats will show wrongly."""
         if ".geojson" in self._endings and not self._instance.geographic:
             yield "The GeoJSON has x and y in km, which a GIS will take for degrees."
         if ".png" in self._endings or ".pdf" in self._endings:
             from tspd_ray.views.figures import undrawable_names
 
-            names = undrawable_names([self._instance.name, *self._instance.names])
+            types = [vehicle.name for vehicle in parameters.vehicle_types]
+            names = undrawable_names([self._instance.name, *self._instance.names, *types])
             if names:
                 which = listed("name", [repr(name) for name in names])
                 yield f"The font of PNG and PDF lacks letters of the {which}; use SVG or HTML."

@@ -130,7 +130,7 @@ class Result(Solved):
             outputs = Outputs(self.instance, plots=[str(file)], itineraries=[])
         else:
             outputs = Outputs(self.instance, plots=[], itineraries=[str(file)])
-        for warning in outputs.warnings():
+        for warning in outputs.warnings(self.parameters):
             warnings.warn(warning, InputWarning, stacklevel=2)
         outputs.write(self)
         return file
