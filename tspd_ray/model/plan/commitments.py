@@ -5,7 +5,7 @@ tasks there, and so on. Trucks are given by their names, as each route of the st
 """
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Begun(NamedTuple):
@@ -28,3 +28,8 @@ class Commitments(NamedTuple):
 
     # Under `--keep-trucks`:
     kept: Mapping[int, str] = {}  # the truck that each of the earlier plan's customers had
+
+    def digested(self) -> list[Any]:
+        """All of it in a form that JSON can hold, for a run's id."""
+        tables = (self.begun, self.on_board, self.kept)
+        return [self.now, sorted(self.fixed), *(sorted(table.items()) for table in tables)]

@@ -1,49 +1,32 @@
-"""A warm start: an earlier plan, carried over to the instance as it is now.
+"""A warm start: an earlier plan, carried over to the instance and the fleet as they are now.
 
 Stops may have been added, removed or reordered since, so they are matched by their names.
 """
 
 import hashlib
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
 
 from tspd_ray.model.errors import InputError, PlanError
 from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.instance.instance import Instance
-from tspd_ray.model.options.declaring import flag_of
+from tspd_ray.model.instance.vehicles import Truck, Vehicles
 from tspd_ray.model.options.parameters import Parameters
+from tspd_ray.model.plan.breaches import breach_of
+from tspd_ray.model.plan.carrying import carried_route, renumbered_route, todays_trucks
+from tspd_ray.model.plan.changes import EarlierStop, deliveries
 from tspd_ray.model.plan.commitments import Commitments
+from tspd_ray.model.plan.earlier import EarlierPlan
 from tspd_ray.model.plan.evaluator import evaluate
-from tspd_ray.model.plan.matching import match_by_name
+from tspd_ray.model.plan.matching import match_by_name, other_depot_names
+from tspd_ray.model.plan.naming import in_fleet_order, without_needless_names
 from tspd_ray.model.plan.ranking import required_among
-from tspd_ray.model.plan.solution import Route, Solution, Stop, Task
-
-_OTHER_PLACES = (
-    "Most of its stops seem to be other places that only have the same names, so it may be a poor start."
-)
-
-
-class EarlierPlan(NamedTuple):
-    """A plan that the user gave to start from, with the node numbers that it was made with."""
-
-    solution: Solution
-    names: Mapping[int, str] | None  # of its nodes; None if it has the present instance's numbers
-    origin: str  # where it is from, as messages say it
-    made_for: str | None = None  # its instance, likewise, if that is known
-    parameters: Mapping[str, Any] = {}  # those that it is known to have been made under
-    is_of_another_instance: bool = False
-    lies_elsewhere: bool = False  # whether its stops have only their names in common with the present ones
-    is_newest_run: bool = False  # whether it was taken from a store without `--run`
-
-    @property
-    def warning(self) -> str | None:
-        """What a user should be told before the search, if the plan seems to be of an unrelated instance."""
-        if not self.lies_elsewhere:
-            return None
-        return f"The start, {self.origin}, was made for {self.made_for}. {_OTHER_PLACES}"
+from tspd_ray.model.plan.schedule import Schedule
+from tspd_ray.model.plan.solution import PAUSES, Route, Solution
+from tspd_ray.model.plan.structure import customers_of
 
 
 @dataclass(frozen=True)
@@ -51,120 +34,169 @@ class Start:
     """The plan that a search starts from, with the present instance's node numbers."""
 
     solution: Solution  # all customers that it lacks are its `unserved`
-    valid: bool  # if it is, it competes with the search's plan; if not, the search repairs it
+    valid: bool  # if it is, and honours the commitments, it competes with the search's plan
     note: str  # tells the user what became of the earlier plan
-    commitments: Commitments | None = None  # under `--now` or `--keep-trucks`
+    commitments: Commitments | None = field(default=None, hash=False)  # under `--now` or `--keep-trucks`
+    earlier_stops: tuple[EarlierStop, ...] = ()  # by which the result's changes are listed
 
     @cached_property
     def digest(self) -> str:
-        """A hash of the routes, which goes into the run's id."""
-        routes = [route.digested() for route in self.solution.routes]
-        return hashlib.sha256(json.dumps(routes).encode()).hexdigest()[:32]
+        """A hash of the routes and the commitments, which goes into the run's id."""
+        content = [route.digested() for route in self.solution.routes]
+        if self.commitments is not None:
+            content.append(self.commitments.digested())
+        return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:32]
 
 
 def carried_over(earlier: EarlierPlan, instance: Instance, parameters: Parameters) -> Start:
-    """Renumber an earlier plan, drop the stops that are gone, and see whether it is still valid."""
-    try:
-        routes = earlier.solution.routes
-    except PlanError as error:
-        raise InputError(f"{earlier.origin} cannot be a start: {error}") from None
+    """Renumber an earlier plan, drop the stops that are gone, and see whether it is still valid.
+
+    A plan with a `now` needs more than that, and goes through `replanning.py`.
+    """
+    routes = earlier.routes
     old_customers = _customers_with_tasks(routes)
     old_names = earlier.names or dict(enumerate(instance.names))
-    new_numbers = match_by_name(old_names, instance)
+    starts = [route.stops[0].node for route in routes if route.stops]
+    new_numbers = match_by_name(
+        old_names, instance, other_depot_names(old_names, starts, instance, parameters)
+    )
     named = earlier.names or old_customers  # a plan without names knows only the stops that it serves
-    only_the_depot_matches = all(node == 0 or node not in new_numbers for node in named)
-    if only_the_depot_matches and old_customers and instance.customers > 0:
+    only_depots_match = all(node in (0, *starts) or node not in new_numbers for node in named)
+    if only_depots_match and old_customers and instance.customers > 0:
         message = f"{earlier.origin} cannot be a start: none of its stops is in {instance.name}"
         if earlier.made_for is not None:
             message += f". It was made for {earlier.made_for}"
         raise InputError(message)
 
-    new_routes = tuple(_renumbered(route, new_numbers) for route in routes)
-    unserved = sorted(set(range(1, instance.customers + 1)) - _customers_with_tasks(new_routes))
-    solution = Solution.from_routes(new_routes, unserved)
-    changes = _changes(instance, old_customers, old_names, new_numbers)
-    try:
-        value = evaluate(instance, parameters, solution).value
-    except PlanError as error:
-        value = None
-        changes.append(f"is not valid here ({error})")
+    schedule = None
+    with suppress(PlanError, InputError):  # its times serve only to list the changes
+        schedule = earlier.own_schedule(instance, parameters)
+    carrier = Carrier(earlier, schedule, instance, parameters, new_numbers)
+    if earlier.keep_trucks:
+        return carrier.start(carrier.named_routes(), Commitments(kept=carrier.kept()))
 
-    has_new_stops = len(new_numbers) < len(instance.names)
-    if value is None or has_new_stops:
-        outcome = f"and repaired it: it {' and '.join(changes)}"
-    else:
+    has_names = carrier.vehicles.has_types or any(route.vehicle is not None for route in routes)
+    if has_names or instance.depots is not None:
+        return carrier.start(without_needless_names(carrier.named_routes(), carrier.vehicles))
+    # Here the search fits the routes to the trucks and their end, and runs keep their released ids.
+    return carrier.start([renumbered_route(route, new_numbers) for route in routes])
+
+
+class Carrier:
+    """Takes an earlier plan, which has this schedule if that is known, over to today.
+
+    `new_numbers` has today's node for each old one that is still there. `places` has the exceptions for
+    the routes: the node at which a truck stops in the place of a row that has changed.
+    """
+
+    def __init__(
+        self,
+        earlier: EarlierPlan,
+        schedule: Schedule | None,
+        instance: Instance,
+        parameters: Parameters,
+        new_numbers: Mapping[int, int],
+        places: Mapping[int, int] | None = None,
+    ) -> None:
+        self._earlier = earlier
+        self._instance = instance
+        self._parameters = parameters
+        self.vehicles = Vehicles(instance, parameters)
+        self.places = {**new_numbers, **(places or {})}
+        # Today's number of each old node that is a customer today.
+        self.customers = {old: new for old, new in new_numbers.items() if self.vehicles.is_customer[new]}
+        self._old_trucks = earlier.truck_names(self.vehicles) if schedule is None else schedule.trucks
+        self._deliveries = deliveries(earlier.routes, self._old_trucks, schedule)
+        self.trucks = todays_trucks(earlier.routes, self._old_trucks, self.places, self.vehicles)
+
+    def routes(self) -> dict[int, Route]:
+        """Each old route that has a truck today and still has something to do, by its old index."""
+        routes = {}
+        for index, truck in self.trucks.items():
+            old = self._earlier.routes[index]
+            if old.is_used:
+                route = carried_route(old, truck.vehicle, self.places, self.vehicles)
+                routes[index] = route._replace(vehicle=truck.name)
+        return routes
+
+    def named_routes(self, under_way: Mapping[int, Route] | None = None) -> list[Route]:
+        """Those routes that still serve someone and those `under_way`, in the order of the fleet."""
+        routes = {index: route for index, route in self.routes().items() if customers_of(route)}
+        routes.update(under_way or {})
+        return in_fleet_order(((self.trucks[index], route) for index, route in routes.items()), self.vehicles)
+
+    def kept(self) -> dict[int, str]:
+        """Today's truck of each of the earlier plan's customers, unless its route has got none."""
+        return {
+            self.customers[customer]: truck.name
+            for index, truck in self.trucks.items()
+            for customer in customers_of(self._earlier.routes[index])
+            if customer in self.customers
+        }
+
+    def start(
+        self, routes: Sequence[Route], commitments: Commitments | None = None, more: Sequence[str] = ()
+    ) -> Start:
+        """The start with these routes. `more` are further sentences for its note."""
+        instance, earlier = self._instance, self._earlier
+        unserved = sorted(set(self.vehicles.customers) - _customers_with_tasks(routes))
+        solution = Solution.from_routes(routes, unserved)
+        value, fault = None, None
+        try:
+            schedule = evaluate(instance, self._parameters, solution)
+            fault = None if commitments is None else breach_of(commitments, solution, solution, schedule)
+            value = schedule.value if fault is None else None
+        except PlanError as error:
+            fault = str(error)
+
+        stops = self._earlier_stops()
+        outcome = self._outcome(stops, unserved, value, fault)
+        sentences = [f"Started from {earlier.origin}, {outcome}.", *earlier.provenance(self._parameters)]
+        return Start(solution, fault is None, " ".join([*sentences, *more]), commitments, stops)
+
+    def _earlier_stops(self) -> tuple[EarlierStop, ...]:
+        names = self._earlier.names or dict(enumerate(self._instance.names))
+        nodes = sorted({*self._deliveries, *self._earlier.solution.unserved})
+        return tuple(
+            EarlierStop(names.get(node, str(node)), self.customers.get(node), self._deliveries.get(node))
+            for node in nodes
+        )
+
+    def _outcome(
+        self, stops: Sequence[EarlierStop], unserved: list[int], value: float | None, fault: str | None
+    ) -> str:
+        """What has become of the plan, as the end of a sentence that has named it."""
+        names = self._instance.names
+        matched = set(self.customers.values())
+        added = [repr(names[node]) for node in self.vehicles.customers if node not in matched]
+        removed = [repr(stop.name) for stop in stops if stop.node is None and stop.delivery is not None]
+        gone = self._trucks_that_are_gone()
+        changes = []
+        if added:
+            changes.append(f"lacks {listed('stop', added)}")
+        if removed:
+            changes.append(f"has the former {listed('stop', removed)}")
+        if gone:
+            changes.append(f"has the former {listed('vehicle', gone)}")
+        if fault is not None:
+            changes.append(f"is not valid here ({fault})")
+        if value is None or added:
+            return f"and repaired it: it {' and '.join(changes)}"
+
         outcome = f"whose value is {value:,.2f}"
         if changes:
-            outcome += f"; it was repaired, as it {changes[0]}"
-        names = [repr(instance.names[node]) for node in required_among(instance, unserved)]
-        if names:
-            outcome += f"; it is valid, but leaves out {listed('stop', names)}"
-    sentences = [f"Started from {earlier.origin}, {outcome}.", *_provenance(earlier, parameters)]
-    return Start(solution, valid=value is not None, note=" ".join(sentences))
+            outcome += f"; it was repaired, as it {' and '.join(changes)}"
+        left_out = [repr(names[node]) for node in required_among(self._instance, unserved)]
+        if left_out:
+            outcome += f"; it is valid, but leaves out {listed('stop', left_out)}"
+        return outcome
+
+    def _trucks_that_are_gone(self) -> list[str]:
+        routes = zip(self._old_trucks, self._earlier.routes, strict=True)
+        used = [name for name, route in routes if route.is_used]
+        return [repr(name) for name in used if not isinstance(self.vehicles.named(name), Truck)]
 
 
-def _provenance(earlier: EarlierPlan, parameters: Parameters) -> list[str]:
-    """Sentences on the instance and the parameters that the plan was made for, if those are known."""
-    if earlier.made_for is None:
-        return []
-    sentence = f"It was made for {earlier.made_for}"
-    flags = [
-        _as_flag(name, earlier.parameters[name])
-        for name, value in vars(parameters).items()
-        if earlier.parameters.get(name, value) != value
-    ]
-    if flags:
-        sentence += f", with the {listed('parameter', flags)}"
-    sentences = [f"{sentence}."]
-    if earlier.lies_elsewhere:
-        sentences.append(_OTHER_PLACES)
-    if flags and earlier.is_newest_run:
-        sentences.append("It is that instance's newest run; --run takes another.")
-    return sentences
-
-
-def _as_flag(name: str, value: Any) -> str:
-    if value is None or value is False:
-        return f"no {flag_of(name)}"
-    if value is True:
-        return flag_of(name)
-    return f"{flag_of(name)} {value:g}" if isinstance(value, float) else f"{flag_of(name)} {value}"
-
-
-def _customers_with_tasks(routes: tuple[Route, ...]) -> set[int]:
-    customers: set[int] = set()
-    for route in routes:
-        for stop in route.stops:
-            customers.update(task.customer for task in stop.tasks)
-    return customers
-
-
-def _renumbered(route: Route, new_numbers: Mapping[int, int]) -> Route:
-    """The route in the new numbers, without the stops that are gone and the sorties that needed them."""
-    kept = set(new_numbers)
-    for sortie in route.sorties():
-        if any(node not in new_numbers for node in sortie):
-            kept.discard(sortie.customer)
-    stops = []
-    for node, tasks in route.stops:
-        if node in new_numbers:
-            new_tasks = tuple(
-                Task(kind, new_numbers[customer]) for kind, customer in tasks if customer in kept
-            )
-            stops.append(Stop(new_numbers[node], new_tasks))
-    return route.with_stops(stops, lambda customer: new_numbers.get(customer, 0))
-
-
-def _changes(
-    instance: Instance, old_customers: set[int], old_names: Mapping[int, str], new_numbers: Mapping[int, int]
-) -> list[str]:
-    """How the earlier plan's stops differ from the instance's, in phrases such as "lacks stop 'Mill'"."""
-    matched = set(new_numbers.values())
-    added = [repr(name) for node, name in enumerate(instance.names) if node not in matched]
-    removed = [repr(old_names.get(node, str(node))) for node in sorted(old_customers - new_numbers.keys())]
-    changes = []
-    if added:
-        changes.append(f"lacks {listed('stop', added)}")
-    if removed:
-        changes.append(f"has the former {listed('stop', removed)}")
-    return changes
+def _customers_with_tasks(routes: Sequence[Route]) -> set[int]:
+    tasks = (task for route in routes for stop in route.stops for task in stop.tasks)
+    return {task.customer for task in tasks if task.kind not in PAUSES}

@@ -1,4 +1,4 @@
-"""How the evaluator's messages name sorties and times. These run only once a plan is found wrong."""
+"""How messages about a plan name its sorties and its times."""
 
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.plan.solution import Sortie
@@ -16,6 +16,13 @@ def when(instance: Instance, minutes: float) -> str:
     if instance.start_time is None:
         return f"after {minutes:.6g} min"
     return f"at {instance.clock.at(minutes)}"
+
+
+def roughly_when(instance: Instance, minutes: float) -> str:
+    """The same to the minute: `at 09:30`, or `after 90 min`."""
+    if instance.start_time is None:
+        return f"after {minutes:,.0f} min"
+    return f"at {instance.clock.briefly(minutes)}"
 
 
 def too_late(instance: Instance, minutes: float, limit: float) -> str:
