@@ -10,9 +10,11 @@ from tspd_ray.model.instance.network import Floats
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import SearchSettings
 from tspd_ray.model.plan.changes import Change
+from tspd_ray.model.plan.ranking import required_among
 from tspd_ray.model.plan.schedule import Schedule
 from tspd_ray.model.plan.solution import Solution
-from tspd_ray.model.plan.unserved import reasons
+from tspd_ray.model.plan.too_late import LeftOut
+from tspd_ray.model.plan.unserved import is_failure, reasons
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,7 @@ class Solved:
             the stop's `name`, an `old_truck`, `new_truck`, `old_time` and `new_time`, and a `text`. It is
             None for any other plan.
         now: The option `now`, in minutes from the start: up to then this is the earlier plan. Else None.
+        on_board: With a `now`, each customer whose parcel had been loaded by then, and its truck's name.
     """
 
     instance: Instance
@@ -82,6 +85,7 @@ class Solved:
     bounds: tuple[tuple[float, float], ...] = field(default=(), repr=False)
     changes: tuple[Change, ...] | None = field(default=None, repr=False)
     now: float | None = None
+    on_board: tuple[tuple[int, str], ...] = field(default=(), repr=False)
 
     @property
     def value(self) -> float:
@@ -91,7 +95,9 @@ class Solved:
     @property
     def unserved(self) -> dict[int, str]:
         """The customers that the plan leaves out, each with the reason."""
-        return reasons(self.instance, self.parameters, self.solution)
+        if self.now is None or not self.solution.unserved:
+            return reasons(self.instance, self.parameters, self.solution)
+        return _left_out(self, self.now).reasons()
 
     @property
     def iterations(self) -> int:
@@ -113,3 +119,17 @@ class Solved:
         if self.truck_only_value is None or self.truck_only_value == 0:
             return None
         return 1 - self.value / self.truck_only_value
+
+
+def has_failed(solved: Solved) -> bool:
+    """Whether the plan leaves out a stop that is neither optional, nor impossible and to be skipped."""
+    instance = solved.instance
+    if solved.now is None or not instance.skips_impossible:
+        return is_failure(instance, solved.parameters, solved.solution)
+    required = required_among(instance, solved.solution.unserved)
+    return not set(required) <= _left_out(solved, solved.now).impossible().keys()
+
+
+def _left_out(solved: Solved, now: float) -> LeftOut:
+    on_board = dict(solved.on_board)
+    return LeftOut(solved.instance, solved.parameters, solved.solution, solved.schedule, now, on_board)
