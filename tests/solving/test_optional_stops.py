@@ -14,8 +14,9 @@ from tspd_ray.cli.check import check
 from tspd_ray.engine.request import Request
 from tspd_ray.model.checks.refusals import check_contradictions
 from tspd_ray.model.options.settings import SearchSettings
+from tspd_ray.model.plan.earlier import EarlierPlan
 from tspd_ray.model.plan.ranking import Rank
-from tspd_ray.model.plan.start import EarlierPlan, carried_over
+from tspd_ray.model.plan.start import carried_over
 from tspd_ray.model.plan.unserved import is_failure, reasons
 from tspd_ray.search.interface import Baseline
 from tspd_ray.solving.baseline import with_saving

@@ -9,8 +9,8 @@ import tspd_ray
 from tspd_ray import Instance
 from tspd_ray.engine.request import Request
 from tspd_ray.model.options.settings import ALGORITHMS
+from tspd_ray.model.plan.earlier import EarlierPlan
 from tspd_ray.model.plan.ranking import Rank
-from tspd_ray.model.plan.start import EarlierPlan
 from tspd_ray.search.data.costs import local_problem
 from tspd_ray.search.interface import Baseline
 from tspd_ray.search.randomness import new_stream

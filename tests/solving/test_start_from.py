@@ -10,7 +10,8 @@ from helpers import MEDIUM, SMALL, STOPS, rows, solve, tspd, tspd_json, write_sw
 
 import tspd_ray
 from tspd_ray import InputError, Instance, Result, Solution
-from tspd_ray.model.plan.start import EarlierPlan, carried_over
+from tspd_ray.model.plan.earlier import EarlierPlan
+from tspd_ray.model.plan.start import carried_over
 from tspd_ray.solving.earlier import earlier_plan
 
 HASTY = {"algorithm": "grasp", "construction": "random", "local_search": False, "iterations": 1}

@@ -32,7 +32,7 @@ def check(source: Source, instance: PlanInstance = None, run: RunId = None, **op
 
 def _check_plan_file(path: str, instance: str | None, options: dict[str, Any]) -> None:
     """Check one plan. If it is invalid, loading it raises the `PlanError` that says why."""
-    from tspd_ray.model.plan.unserved import is_failure
+    from tspd_ray.model.plan.solved import has_failed
     from tspd_ray.solving.checking import loaded_plan
     from tspd_ray.views.summary import headline
 
@@ -42,7 +42,7 @@ def _check_plan_file(path: str, instance: str | None, options: dict[str, Any]) -
     for warning in loaded.warnings:
         tell(f"Warning: {warning}")
     tell_unserved(result)
-    if is_failure(result.instance, result.parameters, result.solution) or loaded.wrong_value is not None:
+    if has_failed(result) or loaded.wrong_value is not None:
         raise typer.Exit(exit_codes.FAILURE)
 
 

@@ -43,8 +43,9 @@ def solve(
     """Plan the route of a truck and its drone, or a whole fleet's day."""
     from tspd_ray.formats.detect import read_quietly
     from tspd_ray.model.plan.ranking import required_among
-    from tspd_ray.model.plan.unserved import is_failure
+    from tspd_ray.model.plan.solved import has_failed
     from tspd_ray.solving.single import Solving
+    from tspd_ray.views.fleet import vehicles_of
     from tspd_ray.views.outputs import Outputs, checked_path
     from tspd_ray.views.plan_json import plan_json
 
@@ -53,8 +54,9 @@ def solve(
     outputs = Outputs(problem, plots=plot or [], itineraries=itinerary or [])
     model_path = checked_path(write_model, (".lp", ".mps")) if write_model else None
     solving = Solving(problem, options, out, model_path)
+    outputs.clock = solving.request.instance.clock  # which may be that of the earlier plan
     outputs.check_fleet(solving.request.parameters, is_under_way=options.get("now") is not None)
-    for warning in (*solving.request.instance.warnings, *outputs.warnings()):
+    for warning in (*solving.request.instance.warnings, *outputs.warnings(solving.request.parameters)):
         tell(f"Warning: {warning}")
 
     import_numba_without_blas()
@@ -78,8 +80,8 @@ def solve(
     if required:
         if as_json:  # or else the summary has listed them
             tell_unserved(result)
-        count = f"{len(required):,} of {problem.customers:,} stops"
-        if is_failure(result.instance, result.parameters, result.solution):
+        count = f"{len(required):,} of {len(vehicles_of(result).customers):,} stops"
+        if has_failed(result):
             tell(f"Error: the plan leaves out {count}")
             raise typer.Exit(exit_codes.FAILURE)
         tell(f"Warning: --skip-impossible has left out {count}")

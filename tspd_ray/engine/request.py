@@ -7,14 +7,16 @@ from typing import Any
 
 from tspd_ray.engine.identity import Identity, clock_digests, identity
 from tspd_ray.formats.read_options import ReadOptions
-from tspd_ray.model.checks.refusals import check_contradictions, check_penalties, check_ranges
+from tspd_ray.model.checks.refusals import check_contradictions, check_penalties, check_ranges, check_weights
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.planned import as_planned, with_clock_for
 from tspd_ray.model.instance.vehicles import Vehicles
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import SearchSettings
-from tspd_ray.model.plan.start import EarlierPlan, Start, carried_over
+from tspd_ray.model.plan.earlier import EarlierPlan
+from tspd_ray.model.plan.replanning import started_from
+from tspd_ray.model.plan.start import Start
 from tspd_ray.search import catalogue
 from tspd_ray.search.catalogue import Algorithm, Method
 from tspd_ray.search.data.layout import MatrixLayout
@@ -55,7 +57,7 @@ class Request:
         start = None
         if earlier is not None:
             check_penalties(instance, parameters)  # before the start's value is worked out
-            start = carried_over(earlier, instance, parameters)
+            instance, start = started_from(earlier, instance, parameters)
         return cls.checked(instance, parameters, asked, options.get("workers"), start, code)
 
     @classmethod
@@ -75,8 +77,9 @@ class Request:
         algorithm, settings = _resolved(instance, parameters, asked, start)
         check_ranges(instance, parameters)
         by_drone = not catalogue.record_of(algorithm).needs_truck_tour
-        skipped = check_contradictions(instance, parameters, by_drone)
-        if skipped:  # not every algorithm can leave a stop out
+        if _is_under_way(start):  # such a day must go on, so its impossible stops are just left out
+            check_weights(instance, parameters)
+        elif check_contradictions(instance, parameters, by_drone):  # not every algorithm can skip a stop
             algorithm, settings = _resolved(instance, parameters, asked, start, skips_stops=True)
         record = catalogue.record_of(algorithm)
         is_timed = record.iterated and settings.time_limit is not None
@@ -138,6 +141,10 @@ class Request:
 
 def _has_commitments(start: Start | None) -> bool:
     return start is not None and start.commitments is not None
+
+
+def _is_under_way(start: Start | None) -> bool:
+    return start is not None and start.commitments is not None and start.commitments.now is not None
 
 
 def _resolved(

@@ -22,6 +22,8 @@ def with_saving(result: Result, baseline: Baseline | None, request: Request) -> 
     They are of the best plan without drones: the search's `baseline`, the plan that it started from, or the
     result itself. If the search had too little time for a fair one, only the user's own start can stand in.
     """
+    if request.start is not None and request.start.commitments is not None:
+        return _without_saving(result, "this plan is bound by the earlier one")
     if is_failure(result.instance, result.parameters, result.solution):
         return _without_saving(result, "this plan leaves stops out")
     searched = None if baseline is None else _solution_of(baseline, request)
@@ -34,7 +36,7 @@ def with_saving(result: Result, baseline: Baseline | None, request: Request) -> 
     if not result.solution.sorties and (best is None or result.value <= (1 + _ROUNDING) * best.value):
         best = result.schedule
 
-    is_own_baseline = result.parameters.drones == 0
+    is_own_baseline = result.parameters.most_drones == 0
     if not is_own_baseline and (baseline is None or not baseline.converged):
         cause = _why_not_converged(result, request)
         if best is None or started_from is None or started_from.value > (1 + _FAIR_GAP) * best.value:

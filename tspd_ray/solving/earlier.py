@@ -1,8 +1,10 @@
 """Finds the plan that `start_from` names."""
 
+import json
 import os
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +14,10 @@ from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import StartOptions
 from tspd_ray.model.plan.document import as_solution
-from tspd_ray.model.plan.matching import are_related, stops_lie_elsewhere
+from tspd_ray.model.plan.earlier import EarlierPlan, instance_label
+from tspd_ray.model.plan.matching import are_related
 from tspd_ray.model.plan.solution import Solution
-from tspd_ray.model.plan.start import EarlierPlan
-from tspd_ray.solving.saved import read_plan, solved_instance, with_infinities
+from tspd_ray.solving.saved import read_plan, replanning_fields, solved_instance, with_infinities
 from tspd_ray.solving.stored import is_store, no_such_run
 from tspd_ray.views.result import Result
 
@@ -28,12 +30,23 @@ def earlier_plan(
     A run's id may also stand alone, if that run is in `out`, the store that this solve writes to.
     """
     given = options.get("start_from")
-    if isinstance(given, Solution) and options.get("run") is None:
-        return EarlierPlan(as_solution(given), None, "the given plan")
-    if isinstance(given, Result) and options.get("run") is None:
-        return _plan_of(given.instance, given.solution, vars(given.parameters), "the given result", instance)
+    is_object = isinstance(given, Solution | Result) and options.get("run") is None
+    chosen = StartOptions(**StartOptions.pick({**options, "start_from": "an object" if is_object else given}))
+    plan: EarlierPlan | None
+    if is_object and isinstance(given, Result):
+        plan = _plan_of(given, "the given result")
+    elif is_object:
+        plan = EarlierPlan(as_solution(given), None, "the given plan")
+    else:
+        plan = _named_plan(chosen, options, instance, out)
+    if plan is None:
+        return None
+    return plan.seen_from(instance)._replace(keep_trucks=chosen.keep_trucks, now=chosen.now)
 
-    chosen = StartOptions(**StartOptions.pick(options))
+
+def _named_plan(
+    chosen: StartOptions, options: Mapping[str, Any], instance: Instance, out: str | os.PathLike[str] | None
+) -> EarlierPlan | None:
     source, run = chosen.start_from, chosen.run
     if source and out and not run and _is_run_id(source):
         source, run = os.fspath(out), source
@@ -55,21 +68,23 @@ def _is_run_id(text: str) -> bool:
 
 
 def _saved_plan(path: Path, instance: Instance) -> EarlierPlan:
-    """If its instance's file has changed or gone since, the plan's own list of names counts."""
+    """If its instance is not to be had any more, the plan's own list of names counts."""
     document, solution = read_plan(path)
     written = document.get("parameters")
     parameters = with_infinities(written) if isinstance(written, Mapping) else {}
     old_name, old_hash = document.get("instance"), document.get("instance_hash")
-    old = instance if old_hash == instance.content_hash else solved_instance(document)
+    old = solved_instance(document, instance)
     if old is not None:
-        return _plan_of(old, solution, parameters, path.name, instance)
+        fields = replanning_fields(document, path.name)
+        plan = EarlierPlan(solution, None, path.name, parameters=parameters, instance=old)
+        return plan._replace(made_at=fields.get("now"), on_board=dict(fields.get("on_board", ())))
 
     plan = EarlierPlan(solution, _names_in(document, path), path.name)
     if not isinstance(old_name, str):
         return plan
     # Another program's plan has no hash, but may have its instance's name or file.
     is_other = old_hash is not None or instance.name not in (old_name, Path(old_name).stem)
-    made_for = _instance_label(old_name, instance, is_other)
+    made_for = instance_label(old_name, instance, is_other)
     return plan._replace(made_for=made_for, parameters=parameters, is_of_another_instance=is_other)
 
 
@@ -92,7 +107,7 @@ def _stored_plan(location: str, run: str | None, instance: Instance) -> EarlierP
     from tspd_ray.store.folder import Folder
     from tspd_ray.store.instances import load_instance
     from tspd_ray.store.reader import query
-    from tspd_ray.store.rows import parameters_of, solution_of_row
+    from tspd_ray.store.rows import parameters_of, replanning_fields_of, solution_of_row
 
     sql = """FROM runs WHERE status != 'failed' AND starts_with(run_id, ?)
         ORDER BY instance_hash = ? DESC, instance = ? DESC, created_at DESC LIMIT 1"""
@@ -106,10 +121,21 @@ def _stored_plan(location: str, run: str | None, instance: Instance) -> EarlierP
         related_run = _newest_related_run(location, instance)
         return _stored_plan(location, related_run, instance)._replace(is_newest_run=True)
 
-    parameters = vars(parameters_of(row))
-    solution = solution_of_row(row)
-    plan = _plan_of(old, solution, parameters, f"run {row['run_id'][:12]}", instance)
-    return plan._replace(is_newest_run=not run)
+    return EarlierPlan(
+        solution_of_row(row),
+        None,
+        f"run {row['run_id'][:12]}",
+        parameters=parameters_of(row).plain(),
+        is_newest_run=not run,
+        instance=replace(
+            old,
+            start_time=row["start_time"],
+            details=json.loads(row["stop_details"] or "{}"),
+            source=json.loads(row["read_options"] or "{}"),
+        ),
+        made_at=row["now"],
+        on_board=dict(replanning_fields_of(row)["on_board"]),
+    )
 
 
 def _newest_related_run(location: str, instance: Instance) -> str:
@@ -131,25 +157,13 @@ def _newest_related_run(location: str, instance: Instance) -> str:
     )
 
 
-def _plan_of(
-    old: Instance, solution: Solution, parameters: Mapping[str, Any], origin: str, instance: Instance
-) -> EarlierPlan:
-    """A plan whose `old` instance is at hand."""
-    is_other = old.content_hash != instance.content_hash
+def _plan_of(result: Result, origin: str) -> EarlierPlan:
     return EarlierPlan(
-        solution,
-        dict(enumerate(old.names)),
+        result.solution,
+        None,
         origin,
-        made_for=_instance_label(old.name, instance, is_other),
-        parameters=parameters,
-        is_of_another_instance=is_other,
-        lies_elsewhere=is_other and stops_lie_elsewhere(old, instance),
+        parameters=result.parameters.plain(),
+        instance=result.instance,
+        made_at=result.now,
+        on_board=dict(result.on_board),
     )
-
-
-def _instance_label(old_name: str, instance: Instance, is_other: bool) -> str:
-    if not is_other:
-        return f"this instance, {old_name!r}"
-    if old_name == instance.name:
-        return f"another version of {old_name!r}"
-    return f"another instance, {old_name!r}"

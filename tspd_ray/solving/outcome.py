@@ -10,7 +10,12 @@ from tspd_ray.engine.request import Request
 from tspd_ray.engine.run import Run
 from tspd_ray.model.errors import InputError, MissingRoadError, PlanError, TspdError
 from tspd_ray.model.instance.instance import Instance
+from tspd_ray.model.instance.vehicles import Vehicles
+from tspd_ray.model.plan.breaches import breach_of
+from tspd_ray.model.plan.changes import changes_since
+from tspd_ray.model.plan.commitments import Commitments
 from tspd_ray.model.plan.evaluator import evaluate
+from tspd_ray.model.plan.naming import with_trucks_named
 from tspd_ray.model.plan.ranking import Rank, rank_of
 from tspd_ray.model.plan.schedule import Schedule
 from tspd_ray.model.plan.solution import Solution
@@ -18,6 +23,7 @@ from tspd_ray.search.data.matrices import least_enormous_entry
 from tspd_ray.views.result import Result
 
 _CLOCK_PRECISION = 1e-15  # of a reading: a few times that of a float
+_FOR_FLEETS = "grasp-fleet"  # the algorithm whose routes get names, and whose changes are listed
 
 
 class _CheckedPlan(NamedTuple):
@@ -29,6 +35,13 @@ class _CheckedPlan(NamedTuple):
     def of(cls, request: Request, solution: Solution) -> "_CheckedPlan":
         schedule = evaluate(request.instance, request.parameters, solution)
         return cls(solution, schedule, rank_of(request.instance, request.parameters, solution, schedule))
+
+    def with_names(self, request: Request) -> "_CheckedPlan":
+        """The same plan of a fleet, with a truck for each route."""
+        start = None if request.start is None else request.start.solution
+        vehicles = Vehicles(request.instance, request.parameters)
+        named = with_trucks_named(self.solution, self.schedule, vehicles, start)
+        return self if named == self.solution else self.of(request, named)
 
 
 def checked_result(run: Run, **fields: Any) -> Result:
@@ -74,11 +87,25 @@ def checked_result(run: Run, **fields: Any) -> Result:
         bounds=() if bound is None else tuple((at, min(value, bound)) for at, value in run.bounds()),
         notes=_notes(run, mismatch, proven),
         run_id=request.run_id,
+        **_since_the_start(request, best),
         **fields,
     )
     if report.own_seconds is not None:
         return _with_own_seconds(result, report.own_seconds)
     return result
+
+
+def _since_the_start(request: Request, plan: _CheckedPlan) -> dict[str, Any]:
+    """The fields of a fleet's result that say how it goes on from the earlier plan."""
+    start = request.start
+    if start is None or request.algorithm != _FOR_FLEETS:
+        return {}
+    commitments = start.commitments or Commitments()
+    return {
+        "changes": changes_since(start.earlier_stops, request.instance, plan.solution, plan.schedule),
+        "now": commitments.now,
+        "on_board": tuple(sorted(commitments.on_board.items())),
+    }
 
 
 def _valid_start(request: Request) -> _CheckedPlan | None:
@@ -91,7 +118,9 @@ def _valid_start(request: Request) -> _CheckedPlan | None:
 def _checked(request: Request, solution: Solution, has_other_plan: bool) -> _CheckedPlan | None:
     """The search's plan with its schedule. None if it needs a missing road, and another plan can stand in."""
     try:
-        return _CheckedPlan.of(request, solution)
+        plan = _CheckedPlan.of(request, solution)
+        if request.algorithm == _FOR_FLEETS:
+            plan = plan.with_names(request)
     except MissingRoadError as error:
         if has_other_plan:
             return None
@@ -101,6 +130,13 @@ def _checked(request: Request, solution: Solution, has_other_plan: bool) -> _Che
         ) from None
     except PlanError as error:
         raise TspdError(f"internal error: the search returned an invalid plan ({error})") from None
+
+    start = request.start
+    if start is not None and start.commitments is not None:
+        breach = breach_of(start.commitments, start.solution, plan.solution, plan.schedule)
+        if breach is not None:
+            raise TspdError(f"internal error: the search has broken with the earlier plan ({breach})")
+    return plan
 
 
 class _Mismatch(NamedTuple):

@@ -173,11 +173,11 @@ def solved_instance(document: Mapping[str, Any], present: Instance) -> Instance 
 def replanning_fields(document: Mapping[str, Any], origin: str) -> dict[str, Any]:
     """What the document says of the plan that it went on from, as fields of a `Result`."""
     with _malformed_as_input_error(origin):
-        now, changes = document.get("now"), document.get("changes")
+        now, changes, on_board = document.get("now"), document.get("changes"), document.get("on_board", {})
         return {
             "now": None if now is None else float(now),
             "changes": None if changes is None else tuple(Change(**change) for change in changes),
-            "on_board": tuple((int(stop), str(truck)) for stop, truck in document.get("on_board", {}).items()),
+            "on_board": tuple((int(stop), str(truck)) for stop, truck in on_board.items()),
         }
 
 

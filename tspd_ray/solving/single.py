@@ -18,9 +18,11 @@ from tspd_ray.model.errors import ClusterLostError, InputError, TspdError
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import EngineSettings, SearchSettings
+from tspd_ray.model.plan.earlier import EarlierPlan
 from tspd_ray.model.plan.ranking import WORST_RANK, rank_of
 from tspd_ray.search import catalogue
 from tspd_ray.solving.earlier import earlier_plan
+from tspd_ray.solving.inheriting import inherited_notes, parameters_as_before, read_as_before
 from tspd_ray.solving.notes import default_budget_notes, replaced_defaults_notes, unused_settings_notes
 from tspd_ray.solving.own_method import algorithm_name, own_code
 from tspd_ray.solving.startup import Observer, choose_engine, started_driver
@@ -56,11 +58,21 @@ class Solving:
             raise InputError("give either parameters or vehicles: each holds the whole model")
         options = {**options, **model_options(options, instance)}
         options["algorithm"] = algorithm_name(options.get("algorithm"))
-        self.request = _checked_request(instance, options, out, parameters)
+        earlier = earlier_plan(options, instance, out)
+        binding_flag = None if earlier is None else earlier.binding_flag
+        inherited = None
+        if earlier is not None and binding_flag is not None:
+            instance = read_as_before(instance, earlier, options)
+            earlier = earlier.seen_from(instance)
+            if parameters is None:
+                inherited = parameters_as_before(instance, earlier, options)
+        self.request = _checked_request(instance, options, earlier, parameters or inherited)
         self._options = options
         self._notes = tuple(unused_settings_notes(self.request, options))
         if parameters is not None:
             self._notes += tuple(replaced_defaults_notes(self.request, options))
+        if inherited is not None:
+            self._notes += tuple(inherited_notes(instance, self.request.parameters, options))
 
         if self.request.record.iterated:
             self._engine = choose_engine(engine, long=self.request.expected_seconds > _LONG_SECONDS)
@@ -69,6 +81,8 @@ class Solving:
         else:
             self._engine = choose_engine(replace(engine, workers=1), long=False)
         self._model_path = model_path
+        if model_path is not None and binding_flag is not None:
+            raise InputError(f"the MILP of --write-model cannot express {binding_flag}")
         if model_path is not None:  # refuses what the MILP cannot express
             catalogue.resolve(instance, self.request.parameters, SearchSettings("milp"))
         self._writer = None
@@ -235,12 +249,11 @@ class _BetterPlans:
 def _checked_request(
     instance: Instance,
     options: Mapping[str, Any],
-    out: str | os.PathLike[str] | None,
+    earlier: EarlierPlan | None,
     parameters: Parameters | None,
 ) -> Request:
     """The request, whose instance also carries the warnings about the options."""
     code = own_code(SearchSettings(**SearchSettings.pick(options)).algorithm)
-    earlier = earlier_plan(options, instance, out)
     request = Request.build(instance, options, earlier, code, parameters)
     if parameters is not None:  # where they are not the instance's own, they are checked like options
         own = instance.parameters()

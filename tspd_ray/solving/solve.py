@@ -1,5 +1,6 @@
 """`solve`, as Python users call it."""
 
+import datetime
 import os
 import warnings
 from collections.abc import Callable, Mapping
@@ -33,6 +34,8 @@ class SolveKeywords(ModelKeywords, SearchKeywords, EngineKeywords, ReadKeywords,
 
     start_from: Result | Solution | PathLike | None
     run: str | None
+    keep_trucks: bool | None
+    now: str | float | datetime.time | None
 
 
 class Interrupted(KeyboardInterrupt):

@@ -14,6 +14,7 @@ from tspd_ray.model.errors import PlanError
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import SearchSettings
+from tspd_ray.model.plan.changes import Change
 from tspd_ray.model.plan.evaluator import evaluate
 from tspd_ray.model.plan.ranking import required_among
 from tspd_ray.model.plan.solution import Route, Solution, Wait
@@ -125,6 +126,7 @@ def result_of_row(row: Row, instance: Instance) -> Result:
         "iteration_numbers": np.array(row["iteration_numbers"], np.int64),
         "iteration_values": np.array(row["iteration_values"], np.float64),
         "notes": tuple(row["notes"]),
+        **replanning_fields_of(row),
         "search_seconds": row["search_seconds"] or 0.0,
     }
     return Result(
@@ -138,6 +140,15 @@ def result_of_row(row: Row, instance: Instance) -> Result:
         bounds=tuple(zip(row["bound_seconds"] or (), row["bound_values"] or (), strict=True)),
         **stored_fields,
     )
+
+
+def replanning_fields_of(row: Row) -> dict[str, Any]:
+    """The row's lists about the plan that it went on from, as fields of a result."""
+    changes = row["changes"]
+    return {
+        "changes": None if changes is None else tuple(Change(**change) for change in changes),
+        "on_board": tuple((parcel["customer"], parcel["truck"]) for parcel in row["on_board"] or ()),
+    }
 
 
 def parameters_of(row: Row) -> Parameters:

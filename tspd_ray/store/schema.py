@@ -6,6 +6,7 @@ A new format only adds columns. One that was released keeps its name, type and m
 import pyarrow as pa
 
 from tspd_ray.model.options.parameters import Parameters
+from tspd_ray.model.plan.changes import Change
 
 FORMAT_VERSION = 3
 
@@ -15,6 +16,10 @@ _STOP = pa.struct([("node", pa.int32()), ("tasks", pa.list_(_TASK))])
 _ROUTE = pa.struct([("stops", pa.list_(_STOP))])
 _LAUNCH_AFTER = pa.struct([("customer", pa.int32()), ("minute", pa.float64())])
 _WAIT = pa.struct([("position", pa.int32()), ("tasks_done", pa.int32()), ("until", pa.float64())])
+_CHANGE = pa.struct(
+    [(name, pa.float64() if name.endswith("_time") else pa.string()) for name in Change._fields]
+)
+_ON_BOARD = pa.struct([("customer", pa.int32()), ("truck", pa.string())])
 
 
 def _columns(kind: pa.DataType, names: str, nullable: bool = True) -> list[pa.Field]:
@@ -89,6 +94,9 @@ SCHEMA = pa.schema(
         *_columns(pa.string(), "break_window vehicle_types"),
         *_columns(pa.list_(pa.string()), "route_vehicles"),
         *_columns(pa.list_(pa.list_(_WAIT)), "route_waits"),
+        *_columns(pa.float64(), "now"),
+        *_columns(pa.list_(_CHANGE), "changes"),
+        *_columns(pa.list_(_ON_BOARD), "on_board"),
     ]
 )
 

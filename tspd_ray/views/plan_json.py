@@ -2,12 +2,14 @@
 
 import json
 import math
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.instance.content import to_parts
+from tspd_ray.model.instance.extract import to_extract
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.plan.document import plan_keys
 from tspd_ray.model.plan.solved import Solved
@@ -46,16 +48,30 @@ _SEARCH_KEYS = (
 
 
 def plan_json(result: Solved, clock: Clock) -> str:
-    """Write the result as one line of JSON, which names its instance but does not hold it."""
-    return json.dumps(_document(result, clock)) + "\n"
+    """Write the result as one line of JSON, which names its instance and holds an extract of it.
+
+    The instance of a day that was planned again is in no file, so such a plan holds all of it.
+    """
+    return _json(result, clock, holds_instance=result.now is not None)
 
 
 def loadable_plan_json(result: Solved, clock: Clock) -> str:
     """Write the same JSON, with the instance in it if that has no file to be read from again."""
-    document = _document(result, clock)
     has_file = result.instance.source.get("path") not in (None, "-")  # "-" is standard input
-    if not has_file:
-        document["instance_content"] = _instance_content(result.instance)
+    return _json(result, clock, holds_instance=result.now is not None or not has_file)
+
+
+def _json(result: Solved, clock: Clock, holds_instance: bool) -> str:
+    instance, document = result.instance, _document(result, clock)
+    if holds_instance:
+        document["instance_content"] = _as_json(instance, *to_parts(instance))
+    else:
+        driven = [
+            leg for route in result.solution.routes for leg in pairwise(stop.node for stop in route.stops)
+        ]
+        flown = [leg for sortie in result.solution.sorties for leg in pairwise(sortie)]
+        depots = np.flatnonzero(vehicles_of(result).is_depot).tolist()
+        document["instance_extract"] = _as_json(instance, *to_extract(instance, driven, flown, depots))
     return json.dumps(document) + "\n"
 
 
@@ -73,6 +89,7 @@ def _document(result: Solved, clock: Clock) -> dict[str, Any]:
         ],
         "changes": None if result.changes is None else [change._asdict() for change in result.changes],
         "now": result.now,
+        "on_board": dict(result.on_board),
         "start_time": instance.start_time,
         "seed": result.settings.seed,
         "instance": instance.name,
@@ -89,8 +106,7 @@ def _document(result: Solved, clock: Clock) -> dict[str, Any]:
     }
 
 
-def _instance_content(instance: Instance) -> dict[str, Any]:
-    about, arrays = to_parts(instance)
+def _as_json(instance: Instance, about: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Any]:
     about["defaults"] = _with_infinity_as_text(about["defaults"])
     about["details"] = instance.details
     infinity = np.array(_INFINITY, dtype=object)  # or numpy would turn the finite numbers into text too

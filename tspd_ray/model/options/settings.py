@@ -5,6 +5,7 @@ from typing import Any, Literal, get_args
 
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.options.declaring import Option, OptionGroup, option
+from tspd_ray.model.options.hours import Time, clean_time
 from tspd_ray.model.options.vehicle_type import VehicleType
 
 AlgorithmName = Literal[
@@ -88,6 +89,24 @@ class StartOptions(OptionGroup):
     run: str | None = option(
         str, None, "The start of the run_id to take from that folder.", shown_default="the newest"
     )
+    keep_trucks: bool = option(
+        bool,
+        False,
+        "Move no stop of that plan that need not move. Its options hold unless given again.",
+        shown_default="off",
+    )
+    now: Time | None = option(
+        str,
+        None,
+        "Plan the rest of that plan's day from this time, such as 11:00, or minute. What has begun stays.",
+        cleaner=clean_time,
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.start_from is None and (self.keep_trucks or self.now is not None):
+            flag = "--keep-trucks" if self.keep_trucks else "--now"
+            raise InputError(f"{flag} needs --start-from, with the plan to go on from")
 
 
 @dataclass(frozen=True)
