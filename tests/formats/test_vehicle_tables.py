@@ -9,7 +9,7 @@ import tspd_ray
 from tspd_ray import InputError, Instance, VehicleType
 from tspd_ray.formats.vehicles import model_options
 
-TOWN = Instance.from_coordinates([(0, 0), (1, 0), (5, 5)], names=["Yard", "Mill", "North depot"])
+TOWN = Instance.from_coordinates([(0, 0), (1, 0), (5, 5)], names=["Yard", "Mill", "North\xa0depot"])
 FLEET = """
 driver-cost = 28
 earliest = 07:00:00

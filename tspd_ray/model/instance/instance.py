@@ -563,12 +563,12 @@ class Instance:
         return replace(self, other_readings=others, **self.other_readings[name])
 
     def _nodes_named(self, wanted: str) -> list[int]:
-        """The nodes with exactly this name, or else those that have it in another case."""
+        """The nodes with exactly this name, or else those that have it in another case or spacing."""
         exact = [node for node, name in enumerate(self.names) if name == wanted]
         if exact:
             return exact
-        folded = wanted.strip().casefold()
-        return [node for node, name in enumerate(self.names) if name.casefold() == folded]
+        words = wanted.casefold().split()
+        return [node for node, name in enumerate(self.names) if name.casefold().split() == words]
 
 
 def _pop_matrices(given: dict[str, Any], vehicle: str) -> Network:
