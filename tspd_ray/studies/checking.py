@@ -5,7 +5,6 @@ and what does not depend on the instance is worked out once for each block.
 """
 
 import itertools
-import json
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -21,11 +20,13 @@ from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.formats.vehicles import model_options
 from tspd_ray.model.checks.plausibility import warnings_before_search
 from tspd_ray.model.checks.refusals import check_penalties
+from tspd_ray.model.clock import Clock
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance.instance import Instance
+from tspd_ray.model.instance.planned import with_weights_for
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import SearchSettings, StartOptions
-from tspd_ray.model.plan.start import carried_over
+from tspd_ray.model.plan.replanning import started_from
 from tspd_ray.solving.earlier import earlier_plan
 from tspd_ray.solving.own_method import own_code
 from tspd_ray.studies.replications import Replications, SweepInstance
@@ -98,7 +99,7 @@ class _Grid:
 
     def parameters_for(self, instance: Instance) -> list[Parameters]:
         """Each combination's parameters. Instances whose files bring the same defaults share the list."""
-        defaults = json.dumps([dict(instance.defaults), instance.weight_unit])
+        defaults = repr([dict(instance.defaults), instance.weight_unit])
         if defaults not in self._parameters_by_defaults:
             self._parameters_by_defaults[defaults] = [
                 instance.parameters(**model_options(options, instance)) for options in self._models
@@ -123,33 +124,44 @@ class _Checker:
     def add_block(self, block: Block, is_last: bool) -> int:
         """Check and count the block's runs. Returns the number of its instances."""
         grid = _Grid(block)
-        hashes = set()
+        clocks_by_hash: dict[str, set[Clock]] = defaultdict(set)
         for (source, read_options, instance), all_parameters in _with_parameters(block, grid):
             self.checked.combinations += len(all_parameters) * grid.size_per_model
             content_hash = instance.content_hash
-            if content_hash in hashes:
+            clocks = clocks_by_hash[content_hash]
+            if instance.clock in clocks:
                 continue
-            hashes.add(content_hash)
+            if clocks:  # the same content from another start, which only times of day make another run
+                all_parameters = [parameters for parameters in all_parameters if parameters.uses_clock]
+            clocks.add(instance.clock)
 
             if content_hash not in self.checked.instances:
                 self.checked.instances[content_hash] = SweepInstance(source, read_options, content_hash)
-            self._add_warnings(instance, grid)
+            self._add_warnings(instance, all_parameters, grid)
             self._add_label(instance, block)
             former = instance.without_priorities()
             for request in self._checked_requests(instance, all_parameters, grid):
-                seeds = _count_once(self._counted_seeds[content_hash], request.identity, grid.seeds)
+                solved = request.instance.content_hash
+                if solved not in self.checked.instances:  # under `now` it has the earlier plan's rows too
+                    self.checked.instances[solved] = SweepInstance(request.instance, {}, solved)
+                    self._add_label(request.instance, block)
+                seeds = _count_once(self._counted_seeds[solved], request.identity, grid.seeds)
                 self.checked.runs += len(seeds)
-                if former is not instance:
+                if former is not instance and solved == content_hash:
                     seeds = self._count_former_runs(request, former, seeds, block)
-                self._add_runs(self.checked.instances[content_hash], request, seeds)
-            if is_last:  # no later block can repeat these runs, so the memory is freed
-                del self._counted_seeds[content_hash]
-        return len(hashes)
+                self._add_runs(self.checked.instances[solved], request, seeds)
+            # If no later block and no other start of the day can need them, the memory is freed.
+            if is_last and not any(parameters.uses_clock for parameters in all_parameters):
+                self._counted_seeds.pop(content_hash, None)
+        return len(clocks_by_hash)
 
-    def _add_warnings(self, instance: Instance, grid: _Grid) -> None:
+    def _add_warnings(self, instance: Instance, all_parameters: list[Parameters], grid: _Grid) -> None:
         texts = list(instance.warnings)
         for options in grid.options_to_warn_of:
             texts += warnings_before_search(instance, options)
+        for parameters in all_parameters:
+            if parameters.uses_clock or instance.depots is not None:
+                texts += warnings_before_search(instance, {}, parameters)
         self.checked.warnings += [f"{instance.name}: {text}" for text in dict.fromkeys(texts)]
 
     def _add_label(self, instance: Instance, block: Block) -> None:
@@ -177,10 +189,10 @@ class _Checker:
                 self.checked.warnings.append(f"{instance.name}: {start_told}")
         for parameters, plan in itertools.product(all_parameters, earlier_plans):
             check_penalties(instance, parameters)  # before a start's value is worked out
-            start = None if plan is None else carried_over(plan, instance, parameters)
+            planned, start = (instance, None) if plan is None else started_from(plan, instance, parameters)
             for settings, workers in grid.searches:
                 code = self._own_code(settings.algorithm)
-                yield Request.checked(instance, parameters, settings, workers, start, code)
+                yield Request.checked(planned, parameters, settings, workers, start, code)
 
     def _count_former_runs(
         self, request: Request, former: Instance, seeds: Sequence[int], block: Block
@@ -245,21 +257,23 @@ class _ReadInstance(NamedTuple):
 
 
 def _with_parameters(block: Block, grid: _Grid) -> Iterator[tuple[_ReadInstance, list[Parameters]]]:
-    """Yield each instance with its runs' parameters. Under a capacity, a file of demands is another one."""
+    """Yield each instance with its runs' parameters. One whose weights depend on those is several."""
     for read in _read_instances(block):
         all_parameters = grid.parameters_for(read.instance)
-        if read.instance.demand_column is None:
+        if read.instance.demand_column is None and read.instance.weights_fault is None:
             yield read, all_parameters
             continue
-        without_capacity = [parameters for parameters in all_parameters if parameters.capacity is None]
-        if without_capacity:
-            yield read, without_capacity
-        if len(without_capacity) < len(all_parameters):
-            weighed = read.instance.with_demands_as_weights()
+        readings: dict[str, tuple[Instance, list[Parameters]]] = {}
+        for number, parameters in enumerate(all_parameters):
+            weighed = with_weights_for(read.instance, parameters)
+            _, own_parameters = readings.setdefault(weighed.content_hash, (weighed, []))
+            own_parameters.append(grid.parameters_for(weighed)[number])  # the weights may bring their unit
+        for weighed, own_parameters in readings.values():
             source = weighed if isinstance(read.source, Instance) else read.source
-            options = read.read_options | {"weight_column": read.instance.demand_column}
-            with_capacity = [each for each in grid.parameters_for(weighed) if each.capacity is not None]
-            yield _ReadInstance(source, options, weighed), with_capacity
+            options = read.read_options
+            if weighed.demand_column != read.instance.demand_column:
+                options = options | {"weight_column": read.instance.demand_column}
+            yield _ReadInstance(source, options, weighed), own_parameters
 
 
 def _read_instances(block: Block) -> Iterator[_ReadInstance]:

@@ -30,6 +30,7 @@ class Replications(NamedTuple):
     seeds: Sequence[int]
     start: Start | None
     code: OwnCode | None
+    start_time: str | None  # of the day. Instances with one content may differ in it
 
     @classmethod
     def of(cls, request: Request, seeds: Sequence[int]) -> "Replications":
@@ -42,6 +43,7 @@ class Replications(NamedTuple):
             seeds,
             request.start,
             request.code,
+            request.instance.start_time,
         )
 
     @property
@@ -59,6 +61,8 @@ class Replications(NamedTuple):
 
     def requests(self, instance: Instance) -> Iterator[Request]:
         """Yield a request for each seed."""
+        if instance.start_time != self.start_time:
+            instance = replace(instance, start_time=self.start_time)
         for seed in self.seeds:
             settings = replace(self.settings, seed=seed)
             yield Request(
@@ -96,6 +100,7 @@ class SweepInstance:
             instance = read_quietly(self.source, **self.read_options)
         except InputError as error:
             raise InputError(f"{self.source} was changed or deleted during the sweep ({error})") from None
+        instance = instance.as_solved(self.content_hash)
         if instance.content_hash != self.content_hash:
             raise InputError(f"{self.source} was changed during the sweep")
         return instance

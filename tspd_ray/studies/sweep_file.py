@@ -17,6 +17,7 @@ from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.declaring import reject_unknown
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import EngineSettings, SearchSettings, StartOptions, VehicleOptions
+from tspd_ray.model.options.vehicle_type import INHERITED, VehicleType
 from tspd_ray.solving.own_method import algorithm_name
 
 # What may stand under [options] or [grid].
@@ -34,6 +35,10 @@ _BLOCK_KEYS = ("instances", "customers", "seeds", "label", "options", "grid")
 _TOP_KEYS = (*_BLOCK_KEYS, "block", "labels")
 _RANGE = re.compile(r"\s*(?P<first>\d+)\s*(?:\.\.|-)\s*(?P<last>\d+)\s*")  # "1..10" or "1-10"
 _LONGEST_RANGE = 10_000_000  # so that a slip of the finger does not fill the memory
+_TYPES_IN_A_SWEEP = (
+    "[[vehicle]] tables belong in a file that the option vehicles names; here, write "
+    "[[options.vehicle_types]]"
+)
 
 Axes = dict[str, list[Any]]  # every option that is set, with its values: one for [options], more for [grid]
 
@@ -107,6 +112,7 @@ def _parse_block(table: Mapping[str, Any], top: Mapping[str, Any], top_axes: Axe
         if name in own_axes:
             raise InputError(f"{name} belongs under the top [options]: one pool serves the sweep")
     axes = {"seed": [0]} | top_axes | own_axes
+    _check_types_take_axes(axes)
 
     merged = {**top, **table}
     label = merged.get("label")
@@ -118,7 +124,21 @@ def _parse_block(table: Mapping[str, Any], top: Mapping[str, Any], top_axes: Axe
     return Block(_find_instances(merged, folder), customers, axes, label)
 
 
+def _check_types_take_axes(axes: Axes) -> None:
+    """Beside `vehicle_types` an option is only the types' default, so an axis may reach none of them."""
+    fleets = axes.get("vehicle_types", [()])
+    for name in INHERITED:
+        is_taken = any(not types or any(getattr(each, name) is None for each in types) for types in fleets)
+        if len(axes.get(name, ())) > 1 and not is_taken:
+            raise InputError(
+                f"{name} in [grid] would change nothing, as each of the vehicle_types has its own; "
+                "leave it out of the types that are to follow the grid"
+            )
+
+
 def _check_keys(table: Mapping[str, Any], known: Collection[str]) -> None:
+    if "vehicle" in table:
+        raise InputError(_TYPES_IN_A_SWEEP)
     for key in table:
         if key in _OPTIONS and key != "seed":  # that one is more likely a slip for `seeds`
             raise InputError(f"{key} belongs under [options] or [grid]")
@@ -150,6 +170,8 @@ def _option_table(table: Mapping[str, Any], name: str) -> Mapping[str, Any]:
     for key in ("instances", "seeds"):
         if key in options:
             raise InputError(f"{key} belongs at the top of the file, above [{name}]")
+    if "vehicle" in options:
+        raise InputError(_TYPES_IN_A_SWEEP)
     reject_unknown(map(str, options), _OPTIONS, f"key in [{name}]:")
     return options
 
@@ -164,8 +186,12 @@ def _check_placement(options: Mapping[str, Any], grid: Mapping[str, Any]) -> Non
             raise InputError(
                 f"{name} cannot be a grid axis: one pool serves the sweep, and it changes no result"
             )
+    fleets = _nonempty_list(grid, "vehicle_types") if "vehicle_types" in grid else []
+    if any(isinstance(fleet, Mapping | VehicleType) for fleet in fleets):
+        raise InputError("vehicle_types in [grid] is a list of fleets, each a list of types in its own [ ]")
     for name, value in options.items():
-        if isinstance(value, list):
+        is_one_fleet = name == "vehicle_types" and not (value and _is_list_of(value, list))
+        if isinstance(value, list) and not is_one_fleet:
             raise InputError(f"{name} has a list of values, so it belongs under [grid]")
 
 

@@ -96,13 +96,15 @@ def _set_gaps(group: Group, published: PublishedValue) -> None:
 def _differences(group: Group, parameters: Parameters) -> list[str]:
     """A message for each parameter that the group has otherwise. The objective and the rules come first."""
     theirs = parameter_columns(parameters)
+    has_their_types = group["stored_types"] == theirs.pop("vehicle_types")
     first = [name for name in theirs if name in ("objective", "rules")]
     others = [name for name in theirs if name not in first]
-    return [
+    differences = [
         f"{name} is {as_typed(group[name])} here, and {as_typed(theirs[name])} there"
         for name in (*first, *others)
         if not _is_same(group[name], theirs[name])
     ]
+    return differences if has_their_types else [*differences, "the vehicle types are not the same"]
 
 
 def _is_same(ours: Any, theirs: Any) -> bool:

@@ -23,7 +23,7 @@ a dict. It has each option by its name, and these:
     baseline            the least value without drones that any run has, as its result or its baseline
     histories           each run's best value over time, if it was loaded
 
-`add_ratios`, `add_gaps`, `add_savings`, `give_names` and `compare` add more.
+`name_fleets`, `add_ratios`, `add_gaps`, `add_savings`, `give_names` and `compare` add more.
 """
 
 from collections import defaultdict
@@ -208,6 +208,12 @@ def group_by(groups: Iterable[Group], names: Sequence[str]) -> dict[tuple[Any, .
 def group_by_one(groups: Iterable[Group], name: str) -> dict[Any, list[Group]]:
     """Like `group_by` for a single key, whose values are not wrapped in tuples."""
     return {value: part for (value,), part in group_by(groups, [name]).items()}
+
+
+def without_drone_options(names: Iterable[str]) -> list[str]:
+    """The keys in which two groups must agree to have the same problem, but for their drones."""
+    kept = [name for name in names if name not in DRONE_PARAMETERS]
+    return ["types_without_drones" if name == "vehicle_types" else name for name in kept]
 
 
 def follows_from(groups: Sequence[Group], name: str, others: Sequence[str]) -> bool:

@@ -9,8 +9,8 @@ Two values that were run on the same instance are never one level.
 from collections.abc import Sequence
 from typing import Any
 
-from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.store.instances import load_instance
+from tspd_ray.store.rows import parameter_columns
 from tspd_ray.studies.reports.budgets import paired_budgets
 from tspd_ray.studies.reports.groups import (
     BUDGET_OPTIONS,
@@ -75,8 +75,8 @@ def _merge_own_values(runs: Runs, name: str) -> None:
         return
     if name not in READING_OPTIONS:
         for content_hash, (group, *_) in group_by_one(level, "hash").items():
-            defaults = load_instance(runs.folder, content_hash, group["instance"]).defaults
-            if group[name] != defaults.get(name, getattr(Parameters, name)):
+            own = parameter_columns(load_instance(runs.folder, content_hash, group["instance"]).parameters())
+            if group["stored_types" if name == "vehicle_types" else name] != own[name]:
                 return
     _merge(level, [name])
 

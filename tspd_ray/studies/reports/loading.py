@@ -14,6 +14,7 @@ from tspd_ray.store.folder import Folder
 from tspd_ray.store.labels import stored_labels
 from tspd_ray.store.reader import query
 from tspd_ray.studies.reports.conditions import meets, meets_as_asked, parse_conditions, without_levels
+from tspd_ray.studies.reports.fleets import name_fleets
 from tspd_ray.studies.reports.groups import (
     BUDGET_OPTIONS,
     PROBLEM_OPTIONS,
@@ -83,7 +84,13 @@ _MEASURES = f"""
         THEN exp(avg(ln(greatest({_SECONDS}, 1e-9))) {_DONE}) END AS seconds,
     bool_and(proven_optimal) {_DONE} AS all_proven,
     bool_or(proven_optimal AND algorithm != 'tsp') {_DONE} AS has_optimum,
-    min(CASE WHEN algorithm = 'tsp' OR drones = 0 THEN value ELSE truck_only_value END) {_DONE} AS baseline"""
+    min(CASE WHEN algorithm = 'tsp' THEN value ELSE truck_only_value END) {_DONE} AS baseline"""
+
+# Under parameters with times of day, runs on one instance are different problems if their days start apart.
+_DAY_START = """
+    CASE WHEN contains(break_window, ':')
+        OR regexp_matches(vehicle_types, '"(earliest|latest|break_window)": "[0-9]+:')
+    THEN start_time END AS day_start"""
 
 _HISTORIES = (
     f"list(struct_pack(improvement_seconds, improvement_values, search_seconds, value)) {_DONE} AS histories"
@@ -139,7 +146,7 @@ def _stored_groups(location: str | os.PathLike[str], with_histories: bool, start
     columns = ["first_name AS instance", "instance_hash AS hash", "first_read_options", "customers"]
     # The underscore keeps an option apart from the column of its name, which may hold something else.
     columns += [f'{sql} AS "{name}_"' for name, sql in _SQL_OF_OPTION.items()]
-    columns.append(_MEASURES)
+    columns += [_DAY_START, _MEASURES]
     if with_histories:
         columns.append(_HISTORIES)
     groups = query(location, f"SELECT {', '.join(columns)} FROM ({counted}) GROUP BY ALL").to_pylist()
@@ -151,7 +158,21 @@ def _stored_groups(location: str | os.PathLike[str], with_histories: bool, start
         group |= _reading_options(group.pop("first_read_options"))
         group["levels"] = set()
         group["class"] = labels.get(group["hash"])
+    name_fleets(groups)
+    _tell_day_starts_apart(groups)
+    for group in groups:
+        if group["drones"] == 0:
+            group["baseline"] = group["best"]
     return groups
+
+
+def _tell_day_starts_apart(groups: list[Group]) -> None:
+    """Where the start of the day matters and differs, each group shows its own, and not its instance's."""
+    on_the_clock = [group for group in groups if group["day_start"] is not None]
+    for same_instance in group_by_one(on_the_clock, "hash").values():
+        if len(group_by_one(same_instance, "day_start")) > 1:
+            for group in same_instance:
+                group["start_time"] = group["day_start"]
 
 
 def _reading_options(stored_json: str | None) -> Group:

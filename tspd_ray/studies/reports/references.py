@@ -14,7 +14,6 @@ from tspd_ray.studies.reports.conditions import (
     without_levels,
 )
 from tspd_ray.studies.reports.groups import (
-    DRONE_PARAMETERS,
     PROBLEM_OPTIONS,
     RULE_OPTIONS,
     SEARCH_OPTIONS,
@@ -22,6 +21,7 @@ from tspd_ray.studies.reports.groups import (
     Runs,
     group_by,
     instances_of,
+    without_drone_options,
 )
 from tspd_ray.studies.reports.loading import find_levels
 
@@ -49,7 +49,7 @@ def add_ratios(runs: Runs, reference: str) -> None:
 
     may_differ = list(conditions) if conditions else [*runs.compared, *runs.dependent]
     problem_keys = ["instance", *(name for name in PROBLEM_OPTIONS if name not in may_differ)]
-    truck_keys = [name for name in problem_keys if name not in DRONE_PARAMETERS]
+    truck_keys = without_drone_options(problem_keys)
     matching = [group for group in runs.whole_store if meets(group, conditions)]
     by_problem = group_by(matching, problem_keys)
     without_drones = [group for group in matching if group["ran"] == ["tsp"] or group["drones"] == 0]

@@ -3,7 +3,7 @@
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.options.parameters import Parameters
-from tspd_ray.studies.reports.groups import DRONE_PARAMETERS, Runs, group_by, instances_of
+from tspd_ray.studies.reports.groups import Runs, group_by, instances_of, without_drone_options
 
 _REMEDY = "A sweep stores no truck-only baseline, so add the algorithm tsp to it, or drones = 0 for a fleet."
 
@@ -14,7 +14,7 @@ def add_savings(runs: Runs) -> None:
     All groups with the same instance and trucks get the same baseline, the least in the whole store. With
     each run's own, a method would gain by having found a poor one.
     """
-    truck_keys = ["hash", *(name for name in Parameters.options() if name not in DRONE_PARAMETERS)]
+    truck_keys = ["hash", "start_time", *without_drone_options(Parameters.options())]
     with_baseline = [group for group in runs.whole_store if group["baseline"]]
     baselines = {}
     for trucks, groups in group_by(with_baseline, truck_keys).items():
