@@ -8,13 +8,14 @@ import re
 import shutil
 import subprocess
 import sys
+from collections.abc import Sequence
 from typing import Any, Literal, get_args, get_origin
 
 import pytest
 from helpers import ROOT
 
 import tspd_ray
-from tspd_ray import Instance, Parameters, Result, Solution
+from tspd_ray import Instance, Parameters, Result, Solution, VehicleType
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.options.report_options import ReportOptions
 from tspd_ray.model.options.settings import (
@@ -71,7 +72,8 @@ def test_the_typed_keywords_are_the_declared_options_with_their_types_and_choice
         assert literals_in(typed[option]) == words, option
         if typed[option] is not Any:  # a matrix, which may be an array or a frame too
             assert type(None) in get_args(typed[option]), option
-            assert spec.choices or spec.kind in get_args(typed[option]), option
+            kind = Sequence[VehicleType] if spec.kind is tuple else spec.kind
+            assert spec.choices or kind in get_args(typed[option]), option
 
 
 def test_the_fields_of_parameters_have_the_declared_choices():
@@ -131,10 +133,12 @@ tspd_ray.solve(instance, tspd_ray.Parameters(rules="agatz"), algorithm="mine:met
 tspd_ray.sweep("sweep.toml", "results", workers=2)
 tspd_ray.report("results", table="wide")
 tspd_ray.generate("A", clusters=2)
+tspd_ray.solve(instance, vehicle_types=[tspd_ray.VehicleType("Van", count="any", earliest="07:00")])
 
 tspd_ray.solve(instance, drone_sped=55)  # wrong
 tspd_ray.solve(instance, objective="tim")  # wrong
 tspd_ray.solve(instance, time_limit="1")  # wrong
+tspd_ray.solve(instance, vehicles=[tspd_ray.VehicleType("Van")])  # wrong
 tspd_ray.Parameters(objective="tim")  # wrong
 instance.parameters(rules="hah")  # wrong
 tspd_ray.read("stops.csv", lat_colum="y")  # wrong
