@@ -249,3 +249,11 @@ def test_a_stop_that_is_left_out_has_a_reason_that_fits_the_hour(
     loaded = tspd_ray.load(result.save(tmp_path / "plan.json"))
     assert re.search(reason, loaded.unserved[2]) and loaded.unserved == result.unserved
     assert has_failed(loaded) != is_impossible
+
+
+def test_an_edited_plan_of_a_day_under_way_still_holds_that_day(tmp_path):
+    path = replace(FLYING, instance=DAY.with_source(path="stops.csv"), now=20.0).save(tmp_path / "plan.json")
+    slower = tspd_ray.load(path, truck_speed=50)
+    assert tspd_ray.load(slower.save(tmp_path / "slower.json")).now == 20
+    with pytest.raises(InputError, match="holds its whole day's stops"):
+        tspd_ray.load(path, TODAY)

@@ -135,8 +135,12 @@ def load_plan(
     check_penalties(instance, parameters)
 
     is_same_instance = document.get("instance_hash") in (None, instance.content_hash)
+    if search_fields["now"] is not None and given_instance is not None and not is_same_instance:
+        raise InputError(f"{origin} was made with --now, and holds its whole day's stops; name no instance")
+    # What was history stays so, also after an edit and under other parameters.
+    history = {name: search_fields[name] for name in ("now", "on_board")}
     try:
-        result = Result(instance, parameters, solution, evaluate(instance, parameters, solution))
+        result = Result(instance, parameters, solution, evaluate(instance, parameters, solution), **history)
     except PlanError as error:
         if is_same_instance:
             raise

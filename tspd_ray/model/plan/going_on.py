@@ -22,7 +22,7 @@ from tspd_ray.model.plan.structure import customers_of
 from tspd_ray.model.plan.wording import when
 
 
-def with_old_timing(route: Route, history: History) -> Route:
+def with_old_timing(route: Route, history: History, instance: Instance) -> Route:
     """Today's route of the truck, with all that keeps its begun steps at their times.
 
     A truck may have waited for a parcel that is no longer on its trip, so such a wait is written down.
@@ -36,7 +36,8 @@ def with_old_timing(route: Route, history: History) -> Route:
         elif (step.position, step.tasks_done) in waits:
             kept.append(waits[step.position, step.tasks_done])
         free_from = span.end
-    depart = history.depart if history.depart > 0 else route.depart
+    may_shift = history.depart > 0 or instance.ready is not None
+    depart = history.depart if may_shift else route.depart
     return route._replace(depart=depart, waits=tuple(kept))
 
 

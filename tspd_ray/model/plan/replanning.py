@@ -81,7 +81,7 @@ class _Replanning:
                 return day.instance, self._start_on(day)
             except _Stuck as stuck:
                 # It may be able to go on if it only passes the stops ahead whose rows have changed.
-                suspects = rows_that_differ(stuck.history, past.instance, today, matched) - changed
+                suspects = rows_that_differ(stuck.history, past, today, matched) - changed
                 if not suspects:
                     raise self._refusal(str(stuck), names_flags=True) from None
                 changed |= suspects
@@ -134,7 +134,9 @@ class _Replanning:
             on_board.update(
                 dict.fromkeys(history.loaded(trucks[history.index].vehicle.drives), history.truck)
             )
-        return Past(old, vehicles.is_depot.tolist(), histories, on_board)
+        return Past(
+            old, vehicles.is_depot.tolist(), {vehicle.end for vehicle in vehicles.types}, histories, on_board
+        )
 
     def _start_on(self, day: WholeDay) -> Start:
         """Raises `_Stuck` if a truck cannot go on."""
@@ -162,7 +164,7 @@ class _Replanning:
             truck = carrier.vehicles.named(history.truck)
             if not isinstance(truck, Truck):
                 raise _Stuck(history, f"{history.truck} has left, but today's fleet has no such truck")
-            route = routes[history.index] = with_old_timing(carried[history.index], history)
+            route = routes[history.index] = with_old_timing(carried[history.index], history, instance)
             try:
                 check_can_go_on(
                     history, route, truck.vehicle, carrier.places, self._now, instance, self._parameters

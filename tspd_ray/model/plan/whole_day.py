@@ -25,6 +25,7 @@ class Past(NamedTuple):
 
     instance: Instance
     is_depot: Sequence[bool]
+    ends: set[int | None]  # of the routes. Such a stop can have no cancelled one in its place
     histories: Sequence[History]
     on_board: Mapping[int, str]  # the truck of each parcel that has been loaded
 
@@ -103,7 +104,7 @@ def rows_that_rule_out_their_service(
     for history in past.histories:
         for node, start in history.services_ahead.items():
             new = matched.get(node)
-            if new is None:
+            if new is None or node in past.ends:
                 continue
             is_in_window = earliest[new] - LIMIT_TOLERANCE <= start <= latest[new] + LIMIT_TOLERANCE
             if not is_in_window or not is_same_place(past.instance, node, today, new):
@@ -111,9 +112,7 @@ def rows_that_rule_out_their_service(
     return found
 
 
-def rows_that_differ(
-    history: History, old: Instance, today: Instance, matched: Mapping[int, int]
-) -> set[int]:
+def rows_that_differ(history: History, past: Past, today: Instance, matched: Mapping[int, int]) -> set[int]:
     """The stops ahead of this truck whose rows have changed in any way."""
-    ahead = history.services_ahead.keys() & matched.keys()
-    return {node for node in ahead if row_of(old, node) != row_of(today, matched[node])}
+    ahead = (history.services_ahead.keys() & matched.keys()) - past.ends
+    return {node for node in ahead if row_of(past.instance, node) != row_of(today, matched[node])}
