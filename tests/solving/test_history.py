@@ -65,6 +65,7 @@ def test_served_stops_keep_their_old_rows_and_need_none_today():
     assert (instance.weights[1], instance.latest, instance.weights[3]) == (1, None, 7)
     assert only_route(instance, start) == "Yard A:launch-B C:recover-B D E Yard"
     assert names(instance, start.solution.unserved) == "New"
+    assert "too late for the changes to the stop 'B'" in start.note
 
 
 def test_a_cancelled_stop_stays_only_if_a_truck_is_bound_for_it():

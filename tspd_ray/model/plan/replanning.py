@@ -29,6 +29,7 @@ from tspd_ray.model.plan.whole_day import (
     WholeDay,
     rows_that_differ,
     rows_that_rule_out_their_service,
+    served_rows_that_differ,
     whole_day,
 )
 from tspd_ray.model.plan.wording import roughly_when
@@ -59,9 +60,8 @@ class _Replanning:
             raise InputError(f"--now cannot serve --rules {parameters.rules}; use --rules practical")
         old, self._schedule = self._replayed(today)
         self._today = today = self._on_the_clock_of(old, today)
-        self._now = today.clock.window_in_minutes(since_midnight(now) if isinstance(now, str) else now, None)[
-            0
-        ]
+        moment = since_midnight(now) if isinstance(now, str) else now
+        self._now, _ = today.clock.window_in_minutes(moment, None)
         if earlier.made_at is not None and has_begun(self._now, earlier.made_at):
             made_at = roughly_when(today, earlier.made_at)
             raise self._refusal(f"it was itself planned again {made_at}, so --now cannot be any sooner")
@@ -131,12 +131,10 @@ class _Replanning:
         # A parcel that an earlier replanning has left out, or put on a later trip, is on its truck too.
         on_board = dict(earlier.on_board)
         for history in histories:
-            on_board.update(
-                dict.fromkeys(history.loaded(trucks[history.index].vehicle.drives), history.truck)
-            )
-        return Past(
-            old, vehicles.is_depot.tolist(), {vehicle.end for vehicle in vehicles.types}, histories, on_board
-        )
+            loaded = history.loaded(trucks[history.index].vehicle.drives)
+            on_board.update(dict.fromkeys(loaded, history.truck))
+        ends = {vehicle.end for vehicle in vehicles.types}
+        return Past(old, vehicles.is_depot.tolist(), ends, histories, on_board)
 
     def _start_on(self, day: WholeDay) -> Start:
         """Raises `_Stuck` if a truck cannot go on."""
@@ -199,6 +197,12 @@ class _Replanning:
             ended = roughly_when(instance, self._schedule.totals.completion_time)
             hint = "" if instance.start_time else " The day has no clock, so --now counts from its start."
             notes.append(f"Its trucks had all ended {ended}, before --now.{hint}")
+        overruled = [repr(name) for name in served_rows_that_differ(self._past, self._today, self._matched)]
+        if overruled:
+            notes.append(
+                f"It is too late for the changes to the {listed('stop', overruled)}, whose delivery has "
+                "begun; a further order needs a name of its own."
+            )
         if day.estimated:
             stops = listed("stop", [repr(instance.names[node]) for node in dict.fromkeys(day.estimated)])
             notes.append(

@@ -41,7 +41,8 @@ class LeftOut:
     def reasons(self) -> dict[int, str]:
         """A reason for each of them."""
         impossible = self.impossible()
-        found = {}
+        has_optional = self._instance.penalties is not None
+        found = reasons(self._instance, self._parameters, self._solution) if has_optional else {}
         for customer in self._solution.unserved:
             if required_among(self._instance, [customer]):
                 found[customer] = impossible.get(customer) or self._not_placed(customer)
@@ -49,8 +50,6 @@ class LeftOut:
                 assert self._instance.penalties is not None
                 penalty = self._instance.penalties[customer]
                 found[customer] = f"its penalty is {penalty:,.10g}, and {impossible[customer]}"
-            else:
-                found[customer] = reasons(self._instance, self._parameters, self._solution)[customer]
         return found
 
     def impossible(self) -> dict[int, str]:

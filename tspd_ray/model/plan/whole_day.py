@@ -116,3 +116,14 @@ def rows_that_differ(history: History, past: Past, today: Instance, matched: Map
     """The stops ahead of this truck whose rows have changed in any way."""
     ahead = (history.services_ahead.keys() & matched.keys()) - past.ends
     return {node for node in ahead if row_of(past.instance, node) != row_of(today, matched[node])}
+
+
+def served_rows_that_differ(past: Past, today: Instance, matched: Mapping[int, int]) -> list[str]:
+    """The names of the served stops that have another place, weight or window today, as a new order might."""
+    old, names = past.instance, []
+    for node in sorted(past.served & matched.keys()):
+        before, row = row_of(old, node), row_of(today, matched[node])
+        is_alike = all(before[key] == row[key] for key in ("weights", "earliest", "latest"))
+        if not is_alike or not is_same_place(old, node, today, matched[node]):
+            names.append(old.names[node])
+    return names
