@@ -5,7 +5,7 @@ that long? The usual answer is a wrong unit, or an address that was not found.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from tspd_ray.model.input_warnings import FailedCheck, as_warnings, listed
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.legs import straight_lines_from
 from tspd_ray.model.instance.planned import with_weights_for
+from tspd_ray.model.instance.vehicles import Vehicles
 from tspd_ray.model.options.parameters import Parameters
 
 # The plausible widths of the area that the stops cover.
@@ -75,6 +76,8 @@ def warnings_before_search(
     They are about the search's options, and about the instance itself if it was built from arrays. With the
     `parameters` that those options give, they are about the fleet too.
     """
+    if parameters is not None and any(vehicle.start != "depot" for vehicle in parameters.vehicle_types):
+        instance = _with_starts_as_depots(instance, parameters)
     failed: list[FailedCheck] = []
     if "path" not in instance.source:
         failed += check_plausibility(instance, Provenance())
@@ -87,6 +90,17 @@ def warnings_before_search(
     return [warning for warning in as_warnings(failed, accepted) if warning not in instance.warnings]
 
 
+def _with_starts_as_depots(instance: Instance, parameters: Parameters) -> Instance:
+    """The instance in which the rows that only the vehicle types make depots are marked too."""
+    instance = with_weights_for(instance, parameters)
+    is_depot = Vehicles(instance, parameters).is_depot
+    return instance if (is_depot == _is_depot(instance)).all() else replace(instance, depots=is_depot)
+
+
+def _is_depot(instance: Instance) -> np.ndarray:
+    return np.arange(len(instance.names)) == 0 if instance.depots is None else instance.depots
+
+
 def _check_options(instance: Instance, options: Mapping[str, Any]) -> Iterator[FailedCheck]:
     """Warn of an option that cannot do on this instance what it was given for."""
     if instance.demand_column is not None:
@@ -96,8 +110,9 @@ def _check_options(instance: Instance, options: Mapping[str, Any]) -> Iterator[F
     if payload is not None and instance.weights is None:
         what = "--payload has no weights to act on, so a parcel of any weight may fly"
         yield FailedCheck("flags", what, "Name their column with --weight-column")
-    if payload is not None and instance.weights is not None and instance.eligible.any():
-        lightest = instance.weights[instance.eligible].min()
+    may_fly = instance.eligible & ~_is_depot(instance)
+    if payload is not None and instance.weights is not None and may_fly.any():
+        lightest = instance.weights[may_fly].min()
         if lightest > payload:
             what = f"--payload {payload:g} grounds the drone, as the lightest parcel weighs {lightest:g}"
             yield FailedCheck("flags", what, "Give it in the unit of the weights")
@@ -153,10 +168,13 @@ def _outliers(instance: Instance, origin: Provenance, nodes: np.ndarray) -> str 
     km_from_centre = min(rows, key=lambda row: np.median(row))
 
     median_km = np.sort(km_from_centre)[len(nodes) // 2]
-    least_far_km = np.where(nodes == 0, _FAR_DEPOT_KM, _FAR_KM)
+    least_far_km = np.where(_is_depot(instance)[nodes], _FAR_DEPOT_KM, _FAR_KM)
     is_far = km_from_centre > np.maximum(_FAR_MEDIANS * median_km, least_far_km)
     if is_far.sum() > max(1, len(nodes) // _TOWN_ONE_IN):
         is_far &= km_from_centre > _FAR_TOWN_KM
+    # A further depot may have a town of its own, which is neither far nor among "the other stops".
+    is_judged = ~(is_far & _near_depots(instance)[nodes])
+    nodes, km_from_centre, is_far = nodes[is_judged], km_from_centre[is_judged], is_far[is_judged]
     if not is_far.any():
         return None
 
@@ -166,6 +184,17 @@ def _outliers(instance: Instance, origin: Provenance, nodes: np.ndarray) -> str 
         f"{_named(instance, origin, far_nodes)} {verb} {km_from_centre[is_far].min():,.0f} km from the "
         f"other stops, which lie within {km_from_centre[~is_far].max():,.1f} km"
     )
+
+
+def _near_depots(instance: Instance) -> np.ndarray:
+    """Where there are several depots: for each node, whether it is near one that has a customer near it."""
+    is_near = np.zeros(len(instance.names), np.bool_)
+    if instance.depots is not None:
+        for depot in np.flatnonzero(instance.depots).tolist():
+            around = straight_lines_from(instance, depot) <= _FAR_KM
+            if (around & ~instance.depots).any():
+                is_near |= around
+    return is_near
 
 
 def _check_width(instance: Instance, origin: Provenance) -> Iterator[FailedCheck]:
@@ -202,9 +231,10 @@ def _check_width(instance: Instance, origin: Provenance) -> Iterator[FailedCheck
 
 def _check_service_times(instance: Instance, origin: Provenance) -> Iterator[FailedCheck]:
     """Warn of services so long that they may be seconds, or times of day."""
-    minutes = instance.service(None)
+    is_customer = ~_is_depot(instance)
+    minutes = np.where(is_customer, instance.service(None), 0.0)
     threshold = _LONG_SERVICE_MINUTES
-    if np.median(minutes[1:]) >= _LONG_MEDIAN_SERVICE_MINUTES:
+    if is_customer.any() and np.median(minutes[is_customer]) >= _LONG_MEDIAN_SERVICE_MINUTES:
         threshold = _LONG_MEDIAN_SERVICE_MINUTES
     nodes = np.flatnonzero(minutes >= threshold).tolist()
     if not nodes:
