@@ -1,20 +1,22 @@
 """Refuses input for which no search could find a plan, and names the cause.
 
 There are four kinds: numbers so large that a search's sums would overflow, options that do not suit the
-instance, a route's end that no truck can be at in time, and required stops that no plan could serve.
+instance, a route's end that no truck can be at in time (`ends.py`), and required stops that no plan could
+serve.
 """
 
-import math
 from functools import lru_cache
 
 import numpy as np
 
+from tspd_ray.model.checks.ends import check_ends, stop_line
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.reach import truck_reach
-from tspd_ray.model.options.parameters import LIMIT_TOLERANCE, PRICES, Parameters
-from tspd_ray.model.plan.impossible import closing_missed, empty_windows, impossible_stops, plainly_impossible
-from tspd_ray.model.plan.quickest import QuickestTrips
+from tspd_ray.model.options.parameters import PRICES, Parameters
+from tspd_ray.model.options.vehicle_type import INHERITED
+from tspd_ray.model.plan.impossible import empty_windows, impossible_stops, plainly_impossible
+from tspd_ray.model.plan.quickest import trips_of_each_type
 from tspd_ray.model.plan.ranking import required_among
 
 # A leg's cost is a product of a matrix entry and up to three parameters. With none above this, it stays
@@ -44,22 +46,15 @@ def check_contradictions(instance: Instance, parameters: Parameters, by_drone: b
     leave it out. Without `by_drone`, the truck must be able to reach each stop.
     """
     check_weights(instance, parameters)
-    end = instance.end_node(parameters)
-    reach = truck_reach(instance, end)
-    if end is not None and reach is not None and not reach.from_depot[end]:
-        raise InputError(
-            f"{instance.name}: unreachable stop: no road leads to the end, {instance.label(end)}"
-        )
-    causes = plainly_impossible(instance, parameters, by_drone)
-    for node in (0, end):
-        if node in causes:
-            raise InputError(f"{_listed(instance, {node: causes[node]})}. No route can do without this stop")
-    _check_end(instance, parameters, end)
+    if _has_no_limits(instance, parameters):
+        return []
+    types = trips_of_each_type(instance, parameters)
+    causes = plainly_impossible(types, by_drone)
+    check_ends(types, causes)
     causes = _of_required(instance, causes)
     if causes and not instance.skips_impossible:
         # Those that there is no time for are no reason to refuse, but the user should hear of them now.
-        others = [node for node in range(1, instance.customers + 1) if node not in causes and node != end]
-        others = required_among(instance, others)
+        others = required_among(instance, [node for node in types[0].fleet.customers if node not in causes])
         raise _refusal(instance, causes | impossible_stops(instance, parameters, others))
     return list(causes)
 
@@ -73,11 +68,21 @@ def check_windows(instance: Instance) -> None:
 
 def check_weights(instance: Instance, parameters: Parameters) -> None:
     """Refuse a parameter that needs the parcels' weights, if the instance lacks them."""
-    for name in ("payload", "capacity", "battery"):
+    for name in ("payload", "battery"):
         if getattr(parameters, name) is not None and instance.weights_fault:
             raise InputError(f"--{name} needs every weight: {instance.weights_fault}")
-    if parameters.capacity is not None and instance.weights is None:
-        raise InputError("--capacity needs the parcels' weights; name their column with --weight-column")
+    if parameters.largest_capacity is None:
+        return
+    if instance.weights_fault:
+        need = f"needs every weight: {instance.weights_fault}"
+    elif instance.weights is None:
+        need = "needs the parcels' weights; name their column with --weight-column"
+    else:
+        return
+    for vehicle in parameters.vehicle_types:
+        if vehicle.count != 0 and vehicle.capacity is not None:
+            raise vehicle.error(f"capacity {need}")
+    raise InputError(f"--capacity {need}")
 
 
 def check_penalties(instance: Instance, parameters: Parameters) -> None:
@@ -97,15 +102,32 @@ def check_penalties(instance: Instance, parameters: Parameters) -> None:
         )
 
 
+def _has_no_limits(instance: Instance, parameters: Parameters) -> bool:
+    """Whether a truck may drive anywhere at any time, as in the paper. Large sweeps save seconds by this."""
+    limits = (
+        *(instance.earliest, instance.allowed_vehicles),
+        *(parameters.capacity, parameters.shift, parameters.max_duration, parameters.break_window),
+    )
+    if parameters.vehicle_types or parameters.end != "depot" or any(limit is not None for limit in limits):
+        return False
+    return truck_reach(instance, 0, 0) is None
+
+
 @lru_cache(maxsize=65_536)
 def _check_parameter_ranges(parameters: Parameters) -> None:
     for name in PRICES + _DURATIONS + _DIVISORS:
-        value = getattr(parameters, name)
-        least = 1 / LARGEST if name in _DIVISORS else 0.0
-        if value is not None and not least <= value <= LARGEST:
-            raise InputError(
-                f"{name} must be from {least:g} to {LARGEST:g}, not {value:g}: sums of it would overflow"
-            )
+        if overflow := _overflow(name, getattr(parameters, name)):
+            raise InputError(overflow)
+        for vehicle in parameters.vehicle_types if name in INHERITED else ():
+            if overflow := _overflow(name, getattr(vehicle, name)):
+                raise vehicle.error(overflow)
+
+
+def _overflow(name: str, value: float | None) -> str | None:
+    least = 1 / LARGEST if name in _DIVISORS else 0.0
+    if value is None or least <= value <= LARGEST:
+        return None
+    return f"{name} must be from {least:g} to {LARGEST:g}, not {value:g}: sums of it would overflow"
 
 
 def _of_required(instance: Instance, causes: dict[int, str]) -> dict[int, str]:
@@ -117,40 +139,5 @@ def _refusal(instance: Instance, causes: dict[int, str]) -> InputError:
     remedy = "Correct that, or set --skip-impossible to plan the rest."
     if not causes.keys().isdisjoint(empty_windows(instance)):
         remedy += " For the afternoon write 17:00 or 5pm, and for the next day 25:00 or the date."
-    return InputError(f"{instance.name}: no plan can serve {count}:\n  {_listed(instance, causes)}\n{remedy}")
-
-
-def _listed(instance: Instance, causes: dict[int, str]) -> str:
-    """A line for each stop, with its row if it has one."""
-    lines = []
-    for node, cause in sorted(causes.items()):
-        row = f"row {instance.rows[node]}, " if instance.rows else ""
-        lines.append(f"{row}{instance.label(node)}: {cause}")
-    return "\n  ".join(lines)
-
-
-def _check_end(instance: Instance, parameters: Parameters, end: int | None) -> None:
-    """Some way must lead a truck to its end in time, and it must be done there within a route's limits."""
-    if end is None:
-        end = 0  # a truck that may end anywhere need not leave the depot
-    if instance.earliest is None and parameters.shift is None and parameters.max_duration is None:
-        return
-
-    trips = QuickestTrips(instance, parameters)
-    if trips.allows(end, trips.direct(end)):
-        return
-    trip = trips.by_truck(end)
-    if math.isinf(trip.arrival):
-        raise InputError(f"each way to the end, {instance.label(end)}, passes a stop that cannot be served")
-    if trip.arrival > trips.latest[end] + LIMIT_TOLERANCE:
-        _, margin = closing_missed(trips, end, trip.arrival)
-        raise InputError(f"{instance.label(end)}, the end, closes{margin} before a truck can drive there")
-    if not trips.is_in_time(end, trip):
-        raise InputError(
-            f"a truck needs {trip.finish:g} min to end at {instance.label(end)}, which is over the shift"
-        )
-    if not trips.allows(end, trip):
-        raise InputError(
-            f"a truck needs {trip.duration:g} min to end at {instance.label(end)}, "
-            f"but --max-duration is {trips.max_duration:g}"
-        )
+    lines = "\n  ".join(stop_line(instance, node, cause) for node, cause in sorted(causes.items()))
+    return InputError(f"{instance.name}: no plan can serve {count}:\n  {lines}\n{remedy}")

@@ -16,19 +16,19 @@ class Reach(NamedTuple):
     to_end: NDArray[np.bool_]
 
 
-# By instance and end node. None says that no road is missing.
-_REACH_CACHE = WeakKeyDictionary[Instance, dict[int | None, Reach | None]]()
+# By instance, start and end. None says that no road is missing.
+_REACH_CACHE = WeakKeyDictionary[Instance, dict[tuple[int, int | None], Reach | None]]()
 
 
-def truck_reach(instance: Instance, end: int | None) -> Reach | None:
-    """The reach of routes with this end. None if no road is missing. A sweep asks often, so it is cached."""
-    by_end = _REACH_CACHE.setdefault(instance, {})
-    if end not in by_end:
-        by_end[end] = _reach(instance, end)
-    return by_end[end]
+def truck_reach(instance: Instance, start: int, end: int | None) -> Reach | None:
+    """The reach of routes with these ends, or None if no road is missing. It is cached for sweeps."""
+    by_ends = _REACH_CACHE.setdefault(instance, {})
+    if (start, end) not in by_ends:
+        by_ends[start, end] = _reach(instance, start, end)
+    return by_ends[start, end]
 
 
-def _reach(instance: Instance, end: int | None) -> Reach | None:
+def _reach(instance: Instance, start: int, end: int | None) -> Reach | None:
     matrices = [matrix for matrix in (instance.truck.distance, instance.truck.time) if matrix is not None]
     if not matrices:
         return None
@@ -38,7 +38,7 @@ def _reach(instance: Instance, end: int | None) -> Reach | None:
     if has_road.all():
         return None
 
-    from_depot = _reachable_from(0, has_road)
+    from_depot = _reachable_from(start, has_road)
     if end is None:
         return Reach(from_depot, to_end=np.ones_like(from_depot))
     return Reach(from_depot, to_end=_reachable_from(end, has_road.T))

@@ -3,7 +3,8 @@
 The direct leg is no such bound. With a matrix, the quickest way may lead through other stops, each of which
 the truck must then serve within its window. And a drone may be there before any truck.
 
-The bound on the duration counts no wait for a window, since a truck may leave late.
+The bound on the duration counts no wait for a window or a parcel, since a truck may leave late. It counts a
+break only if no time of departure avoids it. Each vehicle type has bounds of its own.
 """
 
 from functools import cached_property
@@ -16,6 +17,7 @@ from tspd_ray.model.instance.battery import drain, usable_hover_minutes
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.legs import drone_minutes, truck_leg, truck_minutes
 from tspd_ray.model.instance.network import Floats
+from tspd_ray.model.instance.vehicles import Truck, Vehicle, Vehicles
 from tspd_ray.model.options.parameters import LIMIT_TOLERANCE, Parameters
 from tspd_ray.model.options.rules import SERVICE_FIRST
 
@@ -29,20 +31,63 @@ class Trip(NamedTuple):
     arrival: float
     finish: float
     duration: float  # the truck's working time, if it leaves so late that it need not wait
+    has_break: bool = False  # whether the finish and the duration include one
+
+
+def trips_of_each_type(instance: Instance, parameters: Parameters) -> list["QuickestTrips"]:
+    """The bounds of each vehicle type that has trucks."""
+    fleet = Vehicles(instance, parameters)
+    return [QuickestTrips(instance, parameters, fleet, vehicle) for vehicle in fleet.types if vehicle.trucks]
 
 
 class QuickestTrips:
-    """The bounds for one instance and its parameters. Each array is worked out when first needed."""
+    """The bounds for one vehicle type, by default the first. Most arrays are worked out when first needed."""
 
-    def __init__(self, instance: Instance, parameters: Parameters) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        parameters: Parameters,
+        fleet: Vehicles | None = None,
+        vehicle: Vehicle | None = None,
+    ) -> None:
         self.instance = instance
         self.parameters = parameters
-        self.earliest, self.latest = instance.windows(parameters.window_margin)
-        self.service = instance.service(parameters.truck_service)
-        self.end = instance.end_node(parameters)
-        self.depot_closes = self.latest[0] if self.end == 0 else np.inf  # for a truck that must come back
-        self.latest_finish = min(self.depot_closes, parameters.shift or np.inf)
-        self.max_duration = parameters.max_duration or np.inf
+        self.fleet = fleet = fleet or Vehicles(instance, parameters)
+        self.vehicle = vehicle = vehicle or fleet.types[0]
+        self.start, self.end = vehicle.start, vehicle.end
+
+        # A depot's window is for leaving it and for ending there. Only a customer's is for a service.
+        earliest, latest = fleet.windows()
+        self.earliest = fleet.at_customers(earliest)
+        self.latest = np.where(fleet.is_customer, latest, np.inf)
+        self.begins = max(vehicle.earliest, earliest[self.start])
+        self.depot_closes = latest[self.end] if self.end is not None and fleet.is_depot[self.end] else np.inf
+        self.latest_finish = min(self.depot_closes, vehicle.latest)
+        self.max_duration = vehicle.max_duration
+
+    @cached_property
+    def ready(self) -> Floats:
+        """When each parcel is at the depot."""
+        return self.fleet.at_customers(self.instance.ready)
+
+    @cached_property
+    def weights(self) -> Floats:
+        """What each parcel weighs."""
+        return self.fleet.at_customers(self.instance.weights)
+
+    @cached_property
+    def is_allowed(self) -> NDArray[np.bool_]:
+        """For each node, whether it lets any truck of this type serve it."""
+        is_allowed = np.ones(len(self.instance.names), np.bool_)
+        for customer, allowed in self.fleet.allowed.items():
+            types = [who.vehicle if isinstance(who, Truck) else who for who in allowed]
+            is_allowed[customer] = self.vehicle in types
+        return is_allowed
+
+    @cached_property
+    def may_carry(self) -> NDArray[np.bool_]:
+        """For each node, whether a truck of this type may take its parcel, and has the capacity for it."""
+        return self.is_allowed & (self.weights <= self.vehicle.capacity)
 
     def allows(self, customer: int, trip: Trip) -> bool:
         """Whether the trip is in time, and does not take longer than a truck may work."""
@@ -56,20 +101,37 @@ class QuickestTrips:
         )
 
     def direct(self, customer: int, not_before: float = 0.0) -> Trip:
-        """A truck's trip from the depot straight to the customer, and straight on to its end."""
-        there, service = self._minutes(0, customer), self.service[customer]
-        arrival = max(not_before, self.earliest[0]) + there
+        """A trip from the depot straight to the customer, and straight on to the end. A base flies it."""
+        if not self.vehicle.drives:
+            return self.by_drone(customer, not_before)
+        there, service = self._minutes(self.start, customer), self._service[customer]
+        arrival = max(not_before, self.begins, self.ready[customer]) + there
         onwards = 0.0 if self.end is None else self._minutes(customer, self.end)
         finish = max(arrival, self.earliest[customer]) + service + onwards
-        return Trip("truck", arrival, finish, there + service + onwards)
+        return self._with_break(customer, Trip("truck", arrival, finish, there + service + onwards), there)
 
     def by_truck(self, customer: int) -> Trip:
         """No truck is quicker than this, whichever way it takes."""
-        onwards = self._to_end[customer]
-        duration = self._from_depot[customer] + self.service[customer] + onwards
-        return Trip("truck", self._arrivals[customer], self._departures[customer] + onwards, duration)
+        if not self.vehicle.drives:
+            return Trip("truck", np.inf, np.inf, np.inf)
+        there, after_arrival = self._from_depot[customer], self._service[customer] + self._to_end[customer]
+        arrival = max(self._arrivals[customer], self.ready[customer] + there)
+        finish = max(arrival, self.earliest[customer]) + after_arrival
+        return self._with_break(customer, Trip("truck", arrival, finish, there + after_arrival), there)
 
-    def by_drone(self, customer: int) -> Trip:
+    def to_the_end(self) -> Trip:
+        """No truck is quicker than this to get to its end, if it need not serve that."""
+        if self.end is None:
+            return Trip("truck", self.begins, self.begins, 0.0)
+        minutes = self._minutes(self.start, self.end)
+        trip = Trip("truck", self.begins + minutes, self.begins + minutes, minutes)
+        if not self.allows(self.start, trip):  # the other ways take much longer to work out
+            trip = Trip(
+                "truck", self._arrivals[self.end], self._arrivals[self.end], self._from_depot[self.end]
+            )
+        return trip
+
+    def by_drone(self, customer: int, not_before: float = 0.0) -> Trip:
         """No drone is quicker than this, wherever it is launched and recovered."""
         parameters = self.parameters
         no_way = Trip("drone", np.inf, np.inf, np.inf)
@@ -85,13 +147,28 @@ class QuickestTrips:
             return no_way
 
         vertical = sum(parameters.vertical_minutes)
+        until_service = (self._minutes_to_takeoff[launches] + there[launches]).min() + vertical
         arrival = (self._takeoffs[launches] + there[launches]).min() + vertical
+        arrival = max(arrival, max(not_before, self.ready[customer]) + until_service)
         served = max(arrival, self.earliest[customer]) + self._drone_service[customer]
         onwards = (back[recoveries] + self._to_end[recoveries]).min()
         after_service = vertical + parameters.recover_time + onwards
-        until_service = (self._minutes_to_takeoff[launches] + there[launches]).min() + vertical
         duration = until_service + self._drone_service[customer] + after_service
-        return Trip("drone", arrival, served + after_service, duration)
+        return self._with_break(
+            customer, Trip("drone", arrival, served + after_service, duration), until_service
+        )
+
+    def _with_break(self, customer: int, trip: Trip, until_service: float) -> Trip:
+        """The trip with the driver's break, if it works through the break's window whenever it leaves."""
+        vehicle = self.vehicle
+        if vehicle.break_time == 0 or trip.finish == np.inf:
+            return trip
+        last_departure = min(self.latest[customer] - until_service, self.latest_finish - trip.duration)
+        if not vehicle.needs_break(last_departure + LIMIT_TOLERANCE, trip.finish):
+            return trip
+        # The break may fill a wait, so it need not make the route end later by its full length.
+        duration = trip.duration + vehicle.break_time
+        return Trip(trip.vehicle, trip.arrival, max(trip.finish, self.begins + duration), duration, True)
 
     def _can_fly(self, customer: int, there: Floats | float, back: Floats | float) -> NDArray[np.bool_]:
         """Whether sorties that cruise so many minutes, and do not wait, fit the endurance or battery."""
@@ -100,7 +177,7 @@ class QuickestTrips:
             used = there + back + 2 * sum(parameters.vertical_minutes) + self._drone_service[customer]
             limit = parameters.fly_limit
         else:
-            loaded, empty = drain(parameters, self._weights[customer]), drain(parameters, 0.0)
+            loaded, empty = drain(parameters, self.weights[customer]), drain(parameters, 0.0)
             used = loaded.fixed + there * loaded.cruising + empty.fixed + back * empty.cruising
             limit = usable_hover_minutes(parameters)
         return np.isfinite(used) & (used <= limit + LIMIT_TOLERANCE)
@@ -110,8 +187,8 @@ class QuickestTrips:
         return minutes if km < np.inf else np.inf
 
     @cached_property
-    def _weights(self) -> Floats:
-        return self.instance.loads()
+    def _service(self) -> Floats:
+        return self.fleet.at_customers(self.instance.service(self.parameters.truck_service))
 
     @cached_property
     def _drone_service(self) -> Floats:
@@ -119,58 +196,62 @@ class QuickestTrips:
 
     @cached_property
     def _may_fly(self) -> NDArray[np.bool_]:
-        return self.instance.drone_may_serve(self.parameters) & (self.parameters.drones > 0)
+        return self.instance.drone_may_serve(self.parameters) & (self.vehicle.drones > 0)
 
     @cached_property
-    def _fits(self) -> NDArray[np.bool_]:
-        """For each node, whether a truck can carry its parcel."""
-        capacity = self.parameters.capacity
-        return self._weights <= (np.inf if capacity is None else capacity)
+    def _may_pass(self) -> NDArray[np.bool_]:
+        """For each node, whether a truck may stop there in mid-route. At its start it does so to reload."""
+        may_pass = self.may_carry & ~self.fleet.is_depot & self.vehicle.drives
+        may_pass[self.start] = self.vehicle.reloads > 0
+        if self.end is not None:  # where that is the start, to pass it makes no way quicker
+            may_pass[self.end] = False
+        return may_pass
 
     @cached_property
     def _arrivals(self) -> Floats:
         """When a truck can be at each node."""
-        return self._quickest_ways(0, self.earliest, self.latest, inbound=False)
+        return self._quickest_ways(self.start, self.begins, self.earliest, self.latest, inbound=False)
 
     @cached_property
     def _departures(self) -> Floats:
         """When it can have served each node."""
-        return np.maximum(self._arrivals, self.earliest) + self.service
+        return np.maximum(self._arrivals, self.earliest) + self._service
 
     @cached_property
     def _to_end(self) -> Floats:
         """The least minutes from leaving each node to arriving at the end, without waiting."""
         if self.end is None:
-            return np.zeros(len(self.service))
+            return np.zeros(len(self._service))
         return self._ways_without_waiting(self.end, inbound=True)
 
     @cached_property
     def _from_depot(self) -> Floats:
         """The least minutes from leaving the depot to arriving at each node, without waiting."""
         if self.instance.earliest is None:
-            return self._arrivals
-        return self._ways_without_waiting(0, inbound=False)
+            return self._arrivals - self.begins
+        return self._ways_without_waiting(self.start, inbound=False)
 
     @cached_property
     def _is_truck_stop(self) -> NDArray[np.bool_]:
         """For each node, whether some route may stop there, and so launch or recover a drone."""
         finish = self._departures + self._to_end
         in_window = self._arrivals <= self.latest + LIMIT_TOLERANCE
-        is_stop = (
-            self._fits & in_window & np.isfinite(finish) & (finish <= self.latest_finish + LIMIT_TOLERANCE)
-        )
-        is_stop[0] = True
+        is_stop = self._may_pass & in_window & np.isfinite(finish)
+        is_stop &= finish <= self.latest_finish + LIMIT_TOLERANCE
+        is_stop[self.start] = True
+        if self.end is not None:  # another truck may serve it
+            is_stop[self.end] = True
         return is_stop
 
     @cached_property
     def _takeoffs(self) -> Floats:
         """When a drone can take off at each node."""
-        return self._takeoffs_after(self.earliest[0], self._arrivals, self._departures)
+        return self._takeoffs_after(self.begins, self._arrivals, self._departures)
 
     @cached_property
     def _minutes_to_takeoff(self) -> Floats:
         """How long a truck has worked at least when a drone takes off at each node."""
-        return self._takeoffs_after(0.0, self._from_depot, self._from_depot + self.service)
+        return self._takeoffs_after(0.0, self._from_depot, self._from_depot + self._service)
 
     def _takeoffs_after(self, begins: float, arrivals: Floats, served: Floats) -> Floats:
         """The first takeoff at each node, from a truck that begins, arrives and has served at these times."""
@@ -178,25 +259,28 @@ class QuickestTrips:
         takeoffs = (served if rules.service == SERVICE_FIRST else arrivals) + launch_time
         if self.end is not None:  # another truck may serve it
             takeoffs[self.end] = arrivals[self.end] + launch_time
-        takeoffs[0] = begins + (launch_time if rules.launch_time_at_start else 0.0)
+        takeoffs[self.start] = begins + (launch_time if rules.launch_time_at_start else 0.0)
         return takeoffs
 
     def _ways_without_waiting(self, source: int, inbound: bool) -> Floats:
         """The quickest ways if each window that a truck can meet at all were always open."""
         never_closes = np.where(self._arrivals <= self.latest + LIMIT_TOLERANCE, np.inf, -1.0)
-        return self._quickest_ways(source, np.zeros(len(self.service)), never_closes, inbound)
+        return self._quickest_ways(source, 0.0, np.zeros(len(self._service)), never_closes, inbound)
 
-    def _quickest_ways(self, source: int, earliest: Floats, latest: Floats, inbound: bool) -> Floats:
+    def _quickest_ways(
+        self, source: int, leaves: float, earliest: Floats, latest: Floats, inbound: bool
+    ) -> Floats:
         """The earliest arrival at each node from the source, by Dijkstra's algorithm.
 
-        A way leads through a customer only if the truck can serve it, and never through the depot or the end.
+        A way leads through a customer only if the truck can serve it, and through no depot but to reload.
         With `inbound`, each leg is reversed.
         """
-        arrivals = earliest[source] + truck_minutes(self.instance, self.parameters, source, inbound)
+        arrivals = leaves + truck_minutes(self.instance, self.parameters, source, inbound)
         if self.instance.truck.metric in _WITHOUT_SHORTCUTS:
             return arrivals
-        is_open = self._fits.copy()
-        is_open[[0, self.end or 0]] = False
+        is_open = self._may_pass.copy()
+        stays = self._service.copy()
+        stays[self.start] = self.vehicle.reload_time
         while True:
             candidates = np.where(is_open, arrivals, np.inf)
             node = int(candidates.argmin())
@@ -204,6 +288,6 @@ class QuickestTrips:
                 return arrivals
             is_open[node] = False
             if arrivals[node] <= latest[node] + LIMIT_TOLERANCE:
-                departure = max(arrivals[node], earliest[node]) + self.service[node]
+                departure = max(arrivals[node], earliest[node]) + stays[node]
                 legs = truck_minutes(self.instance, self.parameters, node, inbound)
                 np.minimum(arrivals, departure + legs, out=arrivals)
