@@ -7,7 +7,9 @@ import hashlib
 import os
 import sys
 import tempfile
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -15,9 +17,11 @@ from typing import Any, TypeVar, cast
 import llvmlite.binding
 import numba
 import numpy as np
+from numba.core import event
 from numba.extending import register_jitable
 
 from tspd_ray.model.errors import TspdError
+from tspd_ray.search.linking import AsCall, AsInlined
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,8 +30,8 @@ signed = cast(Callable[[Any], int], np.int64)
 unsigned = cast(Callable[[Any], int], np.uint64)
 
 # With numba's runtime (_nrt), each call would count references for every array in a named tuple. Without it
-# nothing can be allocated. The error model spares each division its test for zero.
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+# nothing can be allocated. The error model spares each division its test for zero. No C code calls ours.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -42,12 +46,34 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Mark a small function that is copied into each kernel that calls it. From Python it runs as Python."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return cast(Function, register_jitable(pipeline_class=AsInlined, **_OPTIONS)(function))
 
 
 def helper(function: Function) -> Function:
     """Mark a larger function that kernels call, and that stays a call. From Python it runs as Python."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    return cast(Function, register_jitable(pipeline_class=AsCall, **_OPTIONS)(function))
+
+
+@contextmanager
+def counting_functions(report: Callable[[int], None]) -> Iterator[None]:
+    """While the block runs, report how many functions this thread has compiled, after each of them."""
+    with event.install_listener("numba:compile", _Counter(report)):
+        yield
+
+
+class _Counter(event.Listener):
+    def __init__(self, report: Callable[[int], None]) -> None:
+        self._report = report
+        self._thread = threading.get_ident()
+        self._count = 0
+
+    def on_start(self, _: Any) -> None:
+        return
+
+    def on_end(self, _: Any) -> None:
+        if threading.get_ident() == self._thread:
+            self._count += 1
+            self._report(self._count)
 
 
 @cache

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from tspd_ray.views.result import Result
 
 _LOG_INTERVAL_SECONDS = 30.0
+_COMPILING_INTERVAL_SECONDS = 10.0
 
 
 def tell(message: str) -> None:
@@ -68,6 +69,13 @@ class _Console(Observer):
         elif self._writes_log and time.monotonic() > self._last_logged + _LOG_INTERVAL_SECONDS:
             self._last_logged = time.monotonic()
             self.notice(status)
+
+    def compiled(self, functions: int) -> None:
+        if self._shows_bar:
+            self._update_bar(None, f"compiling: {functions} functions are done")
+        elif time.monotonic() > self._last_logged + _COMPILING_INTERVAL_SECONDS:
+            self._last_logged = time.monotonic()
+            self.notice(f"Compiling: {functions} functions are done.")
 
     def clear(self) -> None:
         if self._bar is not None:

@@ -34,6 +34,9 @@ class Observer:
     def progress(self, fraction: float | None, status: str) -> None:
         """This fraction of the work is done, or None if that is not known."""
 
+    def compiled(self, functions: int) -> None:
+        """So many functions have been compiled so far."""
+
     def clear(self) -> None:
         """The work is over, and its result is about to be shown."""
 
@@ -60,14 +63,16 @@ def load_kernels(kernel_names: Sequence[str], observer: Observer) -> None:
         import tspd_ray.engine.driver
         import tspd_ray.engine.threads
         import tspd_ray.solving.outcome  # noqa: F401
+        from tspd_ray.search.compiling import counting_functions
         from tspd_ray.search.warm_up import needs_compiling, warm_up
 
         if needs_compiling(kernel_names):
             observer.notice(
-                "Compiling the search for this machine. This happens once, and takes a minute or two."
+                "Compiling the search for this machine. This happens once, and takes about a minute."
             )
-        for kernels in kernel_names:
-            warm_up(kernels)
+        with counting_functions(observer.compiled):
+            for kernels in kernel_names:
+                warm_up(kernels)
         _loaded_kernels.update(kernel_names)
 
 
