@@ -107,7 +107,7 @@ def fleet_context(instance, parameters):
 def new_annealer(instance, parameters, seed=0):
     """An annealer with all the fleet's drones, and no plan yet."""
     annealer = Annealer(fleet_context(instance, parameters), new_stream(seed, 0))
-    annealer.restart(parameters.drones)
+    annealer.restart(parameters.most_drones)
     return annealer
 
 

@@ -22,7 +22,7 @@ def miscounting(monkeypatch):
         offer = Incumbent.offer
 
         def offer_wrongly(self, rank, *others):
-            offer(self, Rank(rank.unserved, rank.value * factor), *others)
+            offer(self, rank._replace(value=rank.value * factor), *others)
 
         monkeypatch.setattr(Incumbent, "offer", offer_wrongly)
 

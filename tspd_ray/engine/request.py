@@ -21,6 +21,7 @@ from tspd_ray.search import catalogue
 from tspd_ray.search.catalogue import Algorithm, Method
 from tspd_ray.search.data.layout import MatrixLayout
 from tspd_ray.search.data.own_code import OwnCode
+from tspd_ray.search.data.replanning import suits_replanning
 
 _PLANS_AGAIN = "grasp-fleet"  # the one algorithm that keeps the commitments of an earlier plan
 
@@ -116,6 +117,8 @@ class Request:
         is_variant = self.parameters.loops or self.parameters.preparation > 0
         if is_variant and not method.for_fleets:  # the fleets' kernels are the same for all rules
             return method.module + catalogue.VARIANT_SUFFIX
+        if self.algorithm == "grasp-fleet" and suits_replanning(self.instance, self.parameters, self.start):
+            return method.module + catalogue.REPLANNING_SUFFIX
         return method.module
 
     @property

@@ -243,7 +243,7 @@ class Run(Job):
         own = None
         if request.code is not None:
             own = OwnCall(request.code, request.instance, request.parameters)
-        costs = cost_model(request.instance, request.parameters, self.layout)
+        costs = cost_model(request.instance, request.parameters, self.layout, request.start)
         is_solve = self._deadline is not None
         return SearchSpec(request.method, request.settings, costs, start, own, is_solve)
 

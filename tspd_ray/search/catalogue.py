@@ -56,8 +56,6 @@ _FLEET_FEATURES = (
     *("--trucks", "--drones", "--capacity", "--shift", "--truck-fixed-cost", "time windows"),
     *("--skip-impossible", "--window-margin", "--max-duration", "optional stops"),
     *("--battery", "--weight-unit", "--altitude", "--takeoff-speed", "--landing-speed", "--yaw-rate"),
-)
-_FIRM_FEATURES = (
     *("vehicle types", "several depots", "stops for certain vehicles", "ready times", "cancelled stops"),
     *("--reloads", "--reload-time", "--break-time", "--break-window"),
 )
@@ -103,6 +101,7 @@ FLEET_IN_EPOCHS = Method("fleet.epochs", for_fleets=True, in_epochs=True)
 BRANCH_AND_PRICE = Method("branch_price.branch_price", in_tasks=True)
 TREE_FIRST = Method("branch_price.tree_first")
 VARIANT_SUFFIX = "-variant"  # after a method's module, it names the kernels that are compiled for a `Variant`
+REPLANNING_SUFFIX = "-replanning"  # and this, a fleet's kernels with those that plan its routes anew
 
 # For a large run, the method that replaces an algorithm's usual one. It is given the number of customers.
 LargeMethod = Callable[[int, Parameters, SearchSettings], Method | None]
@@ -247,7 +246,7 @@ ALGORITHMS = {
     ),
     QUICK_TOUR: Algorithm(Method("tour.heuristic"), features=_ONE_DRONE_FEATURES),
     # It is given the whole instance and all parameters, and the evaluator sees whether it has kept them.
-    OWN: Algorithm(Method("own.own", for_fleets=True), features=(*_FLEET_FEATURES, *_FIRM_FEATURES)),
+    OWN: Algorithm(Method("own.own", for_fleets=True), features=_FLEET_FEATURES),
 }
 METHODS = (
     *(algorithm.method for algorithm in ALGORITHMS.values()),

@@ -1,11 +1,12 @@
 """Compiles or loads a method's kernels before a clock starts, by running it on a toy instance.
 
-A set of kernels is known by its name from `Request.kernels`: the method's module, and `VARIANT_SUFFIX` if
-they are compiled for a `Variant` of the paper's problem.
+A set of kernels is known by its name from `Request.kernels`: the method's module, and one of the
+catalogue's suffixes if the run needs more or other kernels than the method's usual ones.
 """
 
 import sys
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from filelock import FileLock
 
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.settings import SearchSettings
-from tspd_ray.search.catalogue import ALGORITHMS, METHODS, OWN, VARIANT_SUFFIX
+from tspd_ray.search.catalogue import ALGORITHMS, METHODS, OWN, REPLANNING_SUFFIX, VARIANT_SUFFIX
 from tspd_ray.search.compiling import cache_folder
 from tspd_ray.search.interface import Incumbent
 from tspd_ray.search.spec import local_context
@@ -42,13 +43,16 @@ def _marker(kernels: str) -> Path:
 
 def _run_on_toy(kernels: str) -> None:
     by_module = {method.module: method for method in METHODS}
-    method = by_module[kernels.removesuffix(VARIANT_SUFFIX)]
+    method = by_module[kernels.removesuffix(VARIANT_SUFFIX).removesuffix(REPLANNING_SUFFIX)]
     toy = Instance.from_coordinates([(0, 0), (1, 3), (2, 0)])
     parameters = toy.parameters(loops=kernels.endswith(VARIANT_SUFFIX))
     settings = SearchSettings(construction="nearest", local_search=True)
     context = local_context(method, toy, parameters, settings)
     if method == ALGORITHMS[OWN].method:  # it needs only the kernels that have just built the matrices
         return
+
+    if context.fleet is not None and kernels.endswith(REPLANNING_SUFFIX):
+        context = replace(context, fleet=context.fleet._replace(replans_routes=True))
 
     module = method.load()
     incumbent = Incumbent()

@@ -11,6 +11,8 @@ import pytest
 from naive_timing import best_timed
 
 from tspd_ray import PlanError, Solution, evaluate
+from tspd_ray.search.fleet.by_drone import try_sorties
+from tspd_ray.search.fleet.by_truck import try_leg
 from tspd_ray.search.fleet.candidates import best_insertion
 from tspd_ray.search.fleet.encoding import KINDS
 from tspd_ray.search.fleet.events import (
@@ -22,8 +24,8 @@ from tspd_ray.search.fleet.events import (
     route_of,
     start_of,
 )
-from tspd_ray.search.fleet.insertion import Insertion, InsertionRequest, try_leg, try_sorties
-from tspd_ray.search.fleet.recreate import insert
+from tspd_ray.search.fleet.inserting import insert
+from tspd_ray.search.fleet.insertion import Insertion, InsertionRequest
 from tspd_ray.search.fleet.solutions import decode, encode
 from tspd_ray.search.randomness import new_stream
 
@@ -61,7 +63,8 @@ class Case:
         # Plain Python reads a record's fields as attributes only from a `recarray`.
         records = {name: getattr(annealer.plan, name).view(np.recarray) for name in ("events", "state")}
         self.plan = annealer.plan._replace(**records)
-        self.kernel_data = (annealer.problem, annealer.fleet, self.plan)
+        fleet = annealer.fleet._replace(vehicles=annealer.fleet.vehicles.view(np.recarray))
+        self.kernel_data = (annealer.problem, fleet, self.plan)
         self.may_fly = self.parameters.drones > 0 and bool(annealer.problem.eligible[self.customer])
 
     def value_of(self, solution):

@@ -27,7 +27,7 @@ def load_and_check(instance, parameters, annealer, encoded):
     _, value = naive_fleet.rank(instance, parameters, solution)
     unserved = priorities_of_required(instance, solution.unserved)
     assert annealer.unassigned_count == len(unserved)
-    assert annealer.best_rank[:2] == (unserved, pytest.approx(value, rel=1e-9))
+    assert annealer.best_rank[:3] == (unserved, 0, pytest.approx(value, rel=1e-9))
 
     _, least = naive_fleet.best_timed_rank(instance, parameters, solution)
     trades_waits = parameters.drones > 1 and parameters.drone_wait_cost > 0 and parameters.objective == "cost"

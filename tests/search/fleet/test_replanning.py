@@ -12,7 +12,7 @@ from tspd_ray import Instance, Solution, evaluate
 from tspd_ray.model.plan.ranking import Rank
 from tspd_ray.search.fleet import replanning
 from tspd_ray.search.fleet.annealer import TypicalLeg
-from tspd_ray.search.fleet.replanning import can_replan, replan_routes
+from tspd_ray.search.fleet.replanning import replan_routes
 from tspd_ray.search.fleet.solutions import decode, encode
 
 POINTS = np.random.default_rng(0).uniform(0, 10, (25, 2))
@@ -65,7 +65,7 @@ def value(parameters, solution):
 )
 def test_only_what_grasp_anneal_can_model_is_replanned(instance, options, expected):
     fleet = naive_fleet.fleet_context(instance, instance.parameters(**options)).fleet
-    assert can_replan(fleet) == expected
+    assert fleet.replans_routes == expected
 
 
 @pytest.mark.parametrize("objective", ["cost", "time"])

@@ -49,7 +49,7 @@ def test_a_plan_with_overtime_pays_for_each_minute_and_is_never_the_best():
     load(annealer, ONE_ROUTE)
     assert annealer.has_overtime
     assert annealer.energy() == pytest.approx((40 + 0.5 * 4) / 10, abs=1e-4)
-    assert annealer.best_rank[:2] == ((), pytest.approx(50))
+    assert annealer.best_rank[:3] == ((), 0, pytest.approx(50))
 
 
 @pytest.mark.parametrize(("weight", "pays"), [(2.0, True), (3.0, False)])

@@ -18,22 +18,28 @@ class Rank(NamedTuple):
     # The priority of each stop that must be served and is not, the highest first. Tuples compare entry by
     # entry, so one stop outweighs any number with a lower priority.
     unserved: tuple[float, ...]
+    moved: int  # under `--keep-trucks`, a search's count of the stops that it has moved; else 0
     value: float
     tie_cost: float = math.inf  # for the least time, the plan's cost if that is known
 
     @classmethod
     def complete(cls, value: float) -> "Rank":
         """The rank of a plan that serves every customer."""
-        return cls((), value)
+        return cls((), 0, value)
+
+    @classmethod
+    def by_cost(cls, unserved: tuple[float, ...], cost: float) -> "Rank":
+        """The rank of a plan for the least cost."""
+        return cls(unserved, 0, cost)
 
     @classmethod
     def by_time(cls, unserved: tuple[float, ...], minutes: float, cost: float = math.inf) -> "Rank":
         """The rank of a plan for the least time. Its minutes are rounded, so that equal ones do tie."""
-        return cls(unserved, float(f"{minutes:.{_TIE_DIGITS}g}"), cost)
+        return cls(unserved, 0, float(f"{minutes:.{_TIE_DIGITS}g}"), cost)
 
 
 # After all others. It is also the rank of a fleet's plan that needs a missing road.
-WORST_RANK = Rank((math.inf,), math.inf)
+WORST_RANK = Rank((math.inf,), 0, math.inf)
 
 
 def rank_of(instance: Instance, parameters: Parameters, solution: Solution, schedule: Schedule) -> Rank:
@@ -41,7 +47,7 @@ def rank_of(instance: Instance, parameters: Parameters, solution: Solution, sche
     unserved = priorities_of_required(instance, solution.unserved)
     if parameters.objective == "time":
         return Rank.by_time(unserved, schedule.value, schedule.totals.cost)
-    return Rank(unserved, schedule.value)
+    return Rank.by_cost(unserved, schedule.value)
 
 
 def required_among(instance: Instance, customers: Iterable[int]) -> list[int]:

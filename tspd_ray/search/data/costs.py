@@ -7,11 +7,14 @@ import numpy as np
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.legs import drone_stretch
 from tspd_ray.model.instance.network import Network
+from tspd_ray.model.instance.vehicles import Vehicle
 from tspd_ray.model.options.parameters import LIMIT_TOLERANCE, Parameters
-from tspd_ray.search.data.fleet import Fleet, fleet_terms
+from tspd_ray.model.plan.start import Start
+from tspd_ray.search.data.fleet import Fleet, fleet_terms, search_types
 from tspd_ray.search.data.layout import MatrixLayout
 from tspd_ray.search.data.matrices import VehicleMatrices, read_only, share_matrices
 from tspd_ray.search.data.problem import Flags, Floats, Problem, Variant
+from tspd_ray.search.data.vehicles import TypePrices, with_prices
 
 _SORTIES_FOR_A_ROAD = 1000  # a missing road costs at least as much as so many of the dearest sorties
 _SAMPLED_ROWS = 100  # of a large matrix, to find the size of its entries
@@ -54,27 +57,57 @@ class _Prices(NamedTuple):
     def of(cls, parameters: Parameters, by_time: bool) -> "_Prices":
         if by_time:
             return cls(0.0, 0.0, route_minute=1.0, truck_wait_minute=0.0, drone_wait_minute=0.0)
+        truck_km, route_minute = parameters.truck_cost, parameters.driver_cost / 60
+        if parameters.vehicle_types:  # each pays a share of the dearest km, and for its own minutes
+            truck_km, route_minute = max(parameters.of_each_type("truck_cost")) or 1.0, 0.0
         return cls(
-            truck_km=parameters.truck_cost,
+            truck_km=truck_km,
             drone_km=parameters.drone_cost,
-            route_minute=parameters.driver_cost / 60,
+            route_minute=route_minute,
             truck_wait_minute=parameters.truck_wait_cost / 60,
             drone_wait_minute=parameters.drone_wait_cost / 60,
         )
 
 
-def cost_model(instance: Instance, parameters: Parameters, layout: MatrixLayout) -> CostModel:
-    """The run's factors and limits, for matrices of this layout."""
+def cost_model(
+    instance: Instance, parameters: Parameters, layout: MatrixLayout, start: Start | None = None
+) -> CostModel:
+    """The run's factors and limits, for matrices of this layout. A `start` may bring commitments."""
     by_time = parameters.objective == "time"
-    costs = _costs_under(instance, parameters, layout, by_time)
     if not layout.for_fleets:
+        costs = _costs_under(instance, parameters, layout, by_time)
         return costs._replace(loops=bool(parameters.loops), preparation=parameters.preparation)
-    fleet = fleet_terms(instance, parameters, _slack(parameters))
+
+    types = search_types(instance, parameters, start)
+    fleet = fleet_terms(instance, parameters, types, start, _slack(parameters))
+
+    def priced(fleet: Fleet) -> CostModel:
+        costs = _costs_under(instance, parameters, layout, fleet.by_time)
+        prices = [_prices_of_type(parameters, vehicle, fleet.by_time) for vehicle in types.fleet_types]
+        return costs._replace(
+            truck_service=types.vehicles.at_customers(costs.truck_service),
+            eligible=costs.eligible & fleet.is_customer,
+            fleet=fleet._replace(vehicles=with_prices(fleet.vehicles, prices)),
+        )
+
     if not by_time:
-        return costs._replace(fleet=fleet)
-    fleet_for_ties = fleet._replace(by_time=False, breaks_ties=True, fixed_cost=parameters.truck_fixed_cost)
-    for_ties = _costs_under(instance, parameters, layout, by_time=False)._replace(fleet=fleet_for_ties)
-    return costs._replace(fleet=fleet, for_ties=for_ties)
+        return priced(fleet)
+    return priced(fleet)._replace(for_ties=priced(fleet._replace(by_time=False, breaks_ties=True)))
+
+
+def _prices_of_type(parameters: Parameters, vehicle: Vehicle, by_time: bool) -> TypePrices:
+    """What the type pays, given what the `Problem` already has in its costs of the roads."""
+    common = _Prices.of(parameters, by_time)
+    if by_time:
+        return TypePrices(0.0, road_share=1.0, driving_price=0.0, work_price=1.0, wait_price=1.0)
+    minute = vehicle.driver_cost / 60
+    return TypePrices(
+        vehicle.fixed_cost,
+        road_share=vehicle.truck_cost / common.truck_km if parameters.vehicle_types else 1.0,
+        driving_price=minute - common.route_minute,
+        work_price=minute,
+        wait_price=minute + common.truck_wait_minute,
+    )
 
 
 def _slack(parameters: Parameters) -> float:

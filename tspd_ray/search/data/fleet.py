@@ -1,10 +1,9 @@
-"""What a fleet's search needs besides the `Problem`: its limits, windows and rule switches.
+"""What a fleet's search needs besides the `Problem`: its vehicles, windows and rule switches.
 
 A `Fleet` is made in two steps. `fleet_terms` runs in the driver, from the instance and the parameters.
 `on_matrices` runs on each worker, and adds what follows from the shared matrices.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,23 +11,28 @@ import numpy as np
 from tspd_ray.model.instance.battery import drain, usable_hover_minutes
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
+from tspd_ray.model.plan.commitments import Commitments
 from tspd_ray.model.plan.impossible import impossible_stops
-from tspd_ray.model.plan.quickest import QuickestTrips
 from tspd_ray.model.plan.ranking import required_among
+from tspd_ray.model.plan.start import Start
 from tspd_ray.search.data.addresses import address_rings
+from tspd_ray.search.data.commitments import kept_places, record_history
 from tspd_ray.search.data.matrices import VehicleMatrices, read_only
-from tspd_ray.search.data.problem import Floats, Ints, Nodes, Problem
+from tspd_ray.search.data.problem import Flags, Floats, Ints, Nodes, Problem
+from tspd_ray.search.data.replanning import suits_replanning
+from tspd_ray.search.data.vehicles import SearchTypes, VehicleRecords
 
 OPTIONAL = 0  # the level of a customer that may be left out, at its penalty
 
 _NO_NEIGHBOURS_YET = np.zeros((0, 0), np.uint32)
-_CAPACITY_SLACK = 1e-10  # a share; inside the evaluator's, which adds the weights up in another order
 
 # Two big-M values. Leaving a customer out must cost more than any way to make room for it. So it costs as
 # much as this many of the dearest customers, and beyond 100 nodes more in proportion.
 _UNASSIGNED_IN_CUSTOMERS = 200
 # A missing road costs more still, so that a customer is left out before one is driven.
 _MISSING_ROAD_IN_UNASSIGNED = 4
+# Moving a customer that is to be kept costs more than any detour, but many may move to make room for one.
+_MOVED_IN_UNASSIGNED = 0.01
 _SAMPLED_ROWS = 20  # of a matrix, which are enough to size those values
 
 
@@ -39,20 +43,19 @@ class Fleet(NamedTuple):
     where there is none. Arrays have an entry for each node.
     """
 
-    trucks: int  # the most that may be used
-    drones: int  # on each truck
+    vehicles: VehicleRecords  # one for each type, not for each node
+    may_serve: Flags  # for each type and each node
+    drones: int  # the most on any truck
     by_time: bool  # whether the objective is the end of the longest route, and not the cost
     breaks_ties: bool  # whether the cost is lowered only among the plans of the least time
-    fixed_cost: float  # of each truck that is used
-    capacity: float
-    shift: float  # the latest end of a route
-    max_duration: float  # the longest working time of a truck, from its departure
+    overtime_factor: float  # on each type's shift and working time; above 1 while those are soft
     slack: float  # that each limit includes. What is put off aims at the limit without it
     puts_off: bool  # whether a truck may leave late, and a launch be put off
-    end: int  # the node at which every route ends
-    open_end: bool  # whether a route may end anywhere. Then `end` is 0, and the leg to it is free
-    needs_shortcut: bool  # whether the direct leg to that end is too slow, and a way through stops is not
+    replans_routes: bool  # see `fleet/replanning.py`
 
+    is_depot: Flags
+    is_customer: Flags
+    is_fixed: Flags  # no move takes it out: a customer at which a route ends, or one that is history
     skipped: int  # the number of impossible customers, if the user has asked to plan without those
     levels: Ints  # OPTIONAL, or from 1 up the place of its priority among those that occur
     priorities: Floats  # for each level, not for each node
@@ -60,7 +63,17 @@ class Fleet(NamedTuple):
     weights: Floats
     earliest: Floats  # the window in which a service must start
     latest: Floats
+    ready: Floats  # the trip that carries its parcel leaves no sooner
+    has_ready_times: bool
     same_address: Ints  # the next node at its address, in a ring; see `fleet/addresses.py`
+
+    # The `Commitments` of a day that is planned again:
+    has_commitments: bool
+    now: float  # no event begins sooner, unless it is history; 0 if the day has not begun
+    history: Floats  # the start of each event that has begun, truck by truck
+    is_on_board: Flags
+    keeps_trucks: bool
+    kept: Any  # a record of `KEPT` for each node
 
     # The switches of the `RuleSet`:
     service_order: int  # SERVICE_FIRST, SERVICE_ANYWHERE or SERVICE_LAST among a stop's tasks
@@ -84,52 +97,79 @@ class Fleet(NamedTuple):
     # These are filled in by `on_matrices`:
     road_neighbours: Nodes = _NO_NEIGHBOURS_YET  # each node's nearest other nodes, the nearest first
     air_neighbours: Nodes = _NO_NEIGHBOURS_YET
+    remoteness: Floats = np.zeros(0)  # how far each node is from its nearest depot, in any unit
     unassigned_penalty: float = 0.0  # what a search pays for leaving out a customer that is not optional
     missing_road_penalty: float = 0.0  # and for each leg without a road
+    moved_penalty: float = 0.0  # and for each point that `fleet/keeping.py` counts
+
+    @property
+    def trucks(self) -> int:
+        """The most that may be used, of all types. Kernels cannot ask this."""
+        return int(self.vehicles["trucks"].sum())
 
     @property
     def has_windows(self) -> bool:
         """Whether any customer has a time window. Kernels cannot ask this."""
-        return bool(self.earliest[1:].any() or np.isfinite(self.latest[1:]).any())
+        customers = self.is_customer
+        return bool(self.earliest[customers].any() or np.isfinite(self.latest[customers]).any())
 
     @property
     def has_optional_stops(self) -> bool:
         """Whether any customer may be left out at a penalty. Kernels cannot ask this."""
-        return bool((self.levels[1:] == OPTIONAL).any())
+        return bool((self.levels[self.is_customer] == OPTIONAL).any())
 
     @property
     def longest_route(self) -> float:
-        """The most minutes that a route can take, by either limit. Kernels cannot ask this."""
-        return min(self.shift, self.max_duration)
+        """The most minutes that a route of the most limited type can take. Kernels cannot ask this."""
+        return float(min(self.vehicles["shift"].min(), self.vehicles["max_duration"].min()))
 
     @property
-    def returns_to_depot(self) -> bool:
-        """Whether the routes are closed tours. Kernels cannot ask this."""
-        return self.end == 0 and not self.open_end
+    def is_uniform(self) -> bool:
+        """Whether any truck could drive any route, as one trip from node 0. Kernels cannot ask this."""
+        vehicle = self.vehicles[0]
+        has_one_type = len(self.vehicles) == 1 and vehicle["drives"] and self.is_customer[1:].all()
+        return bool(has_one_type and vehicle["reloads"] == 0 and not self.has_ready_times)
+
+    @property
+    def drives_plain_tours(self) -> bool:
+        """Whether it is uniform, and its routes are closed tours with no break. Kernels cannot ask this."""
+        vehicle = self.vehicles[0]
+        is_free = vehicle["break_time"] == 0 and not self.has_commitments
+        return bool(self.is_uniform and vehicle["end"] == 0 and is_free)
 
 
-def fleet_terms(instance: Instance, parameters: Parameters, slack: float) -> Fleet:
-    """The fleet without what follows from the matrices. Each limit on a time gets `slack` more minutes."""
-    rules = parameters.rule_set
-    by_time = parameters.objective == "time"
-    end = instance.end_node(parameters)
-    earliest, latest = instance.windows(parameters.window_margin)
-    weights = instance.loads()
-    if parameters.capacity is not None:  # a closed window keeps a skipped parcel off an empty truck too
-        latest = np.where(weights > parameters.capacity, -1.0, latest)
-    trips = QuickestTrips(instance, parameters)
-    required = required_among(instance, range(1, instance.customers + 1))
+def search_types(instance: Instance, parameters: Parameters, start: Start | None) -> SearchTypes:
+    """The types of a search from this start."""
+    return SearchTypes(instance, parameters, _commitments_of(start))
+
+
+def _commitments_of(start: Start | None) -> Commitments:
+    return Commitments() if start is None or start.commitments is None else start.commitments
+
+
+def fleet_terms(
+    instance: Instance, parameters: Parameters, types: SearchTypes, start: Start | None, slack: float
+) -> Fleet:
+    """The fleet without its prices, and what follows from the matrices. Limits get `slack` more minutes."""
+    rules, vehicles, commitments = parameters.rule_set, types.vehicles, _commitments_of(start)
+    records = types.records(slack)
+    earliest, latest = vehicles.windows()
+    weights = vehicles.at_customers(instance.weights)
+    required = required_among(instance, vehicles.customers)
     levels, priorities = _levels(instance, required)
     penalties = np.zeros(len(levels))
     if instance.penalties is not None:
-        penalties = np.nan_to_num(instance.penalties, posinf=0)
+        penalties = vehicles.at_customers(np.nan_to_num(instance.penalties, posinf=0))
     skipped = 0
     if instance.skips_impossible:
         skipped = len(impossible_stops(instance, parameters, required))
 
-    shift = parameters.shift or math.inf
-    if end == 0:
-        shift = min(shift, latest[0])  # trucks must be back before the depot closes
+    nodes = np.arange(len(levels))
+    is_on_board = np.isin(nodes, list(commitments.on_board)) | ~vehicles.is_customer
+    now = commitments.now or 0.0
+    ready = np.where(is_on_board, 0.0, np.maximum(vehicles.at_customers(instance.ready), now))
+    is_fixed = np.isin(nodes, [*commitments.fixed, *records["end"][records["serves_end"]]])
+    has_waits = instance.earliest is not None or ready.any() or records["break_time"].any() or now > 0
 
     climb = sum(parameters.vertical_minutes)
     charge, drains = _battery(parameters, weights, slack)
@@ -139,20 +179,19 @@ def fleet_terms(instance: Instance, parameters: Parameters, slack: float) -> Fle
         most_away = np.minimum(most_away, parameters.away_limit + slack)
 
     return Fleet(
-        trucks=int(min(parameters.most_trucks, max(1, instance.customers))),
-        drones=parameters.drones,
-        by_time=by_time,
+        vehicles=records,
+        may_serve=types.may_serve(),
+        drones=parameters.most_drones,
+        by_time=parameters.objective == "time",
         breaks_ties=False,
-        fixed_cost=0.0 if by_time else parameters.truck_fixed_cost,
-        capacity=math.inf if parameters.capacity is None else parameters.capacity * (1 + _CAPACITY_SLACK),
-        shift=float(shift) + slack,
-        max_duration=(parameters.max_duration or math.inf) + slack,
+        overtime_factor=1.0,
         slack=slack,
-        # Without windows, only another drone can make a truck wait under a sortie.
-        puts_off=instance.earliest is not None or (rules.puts_off and parameters.drones > 1),
-        end=0 if end is None else end,
-        open_end=end is None,
-        needs_shortcut=end is not None and not trips.allows(end, trips.direct(end)),
+        # Where nothing else can, only another drone can make a truck wait under a sortie.
+        puts_off=bool(has_waits or (rules.puts_off and parameters.most_drones > 1)),
+        replans_routes=suits_replanning(instance, parameters, start),
+        is_depot=vehicles.is_depot,
+        is_customer=vehicles.is_customer,
+        is_fixed=is_fixed | ~vehicles.is_customer,
         skipped=skipped,
         levels=levels,
         priorities=priorities,
@@ -160,7 +199,15 @@ def fleet_terms(instance: Instance, parameters: Parameters, slack: float) -> Fle
         weights=weights,
         earliest=earliest,
         latest=latest + slack,
+        ready=ready,
+        has_ready_times=bool(ready.any()),
         same_address=address_rings(instance, parameters),
+        has_commitments=start is not None and start.commitments is not None,
+        now=now,
+        history=record_history(types, start, records),
+        is_on_board=is_on_board,
+        keeps_trucks=len(commitments.kept) > 0,
+        kept=kept_places(types, start),
         service_order=rules.service,
         loops=bool(parameters.loops),
         depot_to_depot=rules.depot_to_depot,
@@ -213,7 +260,9 @@ def on_matrices(fleet: Fleet, problem: Problem, truck: VehicleMatrices, drone: V
     return fleet._replace(**arrays)._replace(
         road_neighbours=problem.neighbours,
         air_neighbours=drone.neighbours_by_time,
+        remoteness=read_only(truck.time[np.unique(fleet.vehicles["start"])].min(axis=0)),
         unassigned_penalty=penalty,
+        moved_penalty=_MOVED_IN_UNASSIGNED * penalty,
         missing_road_penalty=_MISSING_ROAD_IN_UNASSIGNED * penalty,
     )
 
@@ -230,9 +279,14 @@ def _dearest_customer(
     longest_drive = truck.time[rows].max(where=is_road, initial=0) * problem.truck_time_factor
     longest_flight = drone.time[rows].max(where=is_flight, initial=0) * problem.drone_time_factor
     work = problem.truck_service.max() + problem.drone_service.max() + fleet.launch_time + fleet.recover_time
-    minutes = (longest_drive + fleet.earliest.max()) + (longest_flight + fleet.climb) + work
+    vehicles = fleet.vehicles
+    work += vehicles["reload_time"].max() + vehicles["break_time"].max()
+    wait = max(
+        fleet.earliest.max(), fleet.ready.max(), vehicles["earliest"].max(), vehicles["break_opens"].max()
+    )
+    minutes = (longest_drive + wait) + (longest_flight + fleet.climb) + work
 
     driving = road_costs.max(where=is_road, initial=0)
-    waiting = minutes * (problem.truck_wait_price + problem.drone_wait_price)
+    waiting = minutes * (vehicles["wait_price"].max() + problem.drone_wait_price)
     flying = problem.drone_costs[rows].max(where=is_flight, initial=0) * problem.drone_cost_factor
-    return driving + waiting + flying + fleet.fixed_cost
+    return float(driving + waiting + flying + vehicles["fixed_cost"].max())

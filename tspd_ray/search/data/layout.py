@@ -39,7 +39,7 @@ class MatrixLayout(NamedTuple):
         has_two_matrices = instance.truck.distance is not None and instance.truck.time is not None
         blend = None
         needs_costs = parameters.objective == "cost" or for_fleets  # a fleet's search breaks ties by them
-        if has_two_matrices and needs_costs and parameters.driver_cost > 0:
+        if has_two_matrices and needs_costs and parameters.driver_cost > 0 and not parameters.vehicle_types:
             blend = Blend(parameters.truck_cost, parameters.driver_cost / 60)
         end = 0 if for_fleets else instance.end_node(parameters)
         return cls(end, blend, for_fleets)

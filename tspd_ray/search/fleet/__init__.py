@@ -12,19 +12,23 @@ It is extended here to sorties, and mixed with classical moves on the routes. Re
         transaction.py   how a move's changes are recorded, and then kept or undone
         timing.py        what each event takes where it stands
         passes.py        the forward and backward passes that time a route, and what they put off
+        trips.py         reloads, and the trips between them
+        breaks.py        whether a route needs a break, and where that goes
         repair.py        makes a changed route valid again
         priorities.py    how plans compare by the customers that they leave out
+        keeping.py       and by those that they move, when a day is planned again
         objective.py     the value of a plan, and the penalties that the search adds
 
     A move, in the kernels
         annealing.py     the loop that draws a move, and accepts or rejects it
         ruin.py          takes customers out
-        route_moves.py   2-opt, or-opt, 2-opt* and swap
+        route_moves.py   2-opt, or-opt, 2-opt*, swap, and a change of truck
         task_order.py    changes the order of the tasks at a stop
         recreate.py      puts the customers back, one by one
         addresses.py     which vehicle may serve a customer that shares its address
         candidates.py    where an insertion is looked for
-        insertion.py     what an insertion costs
+        insertion.py     what an insertion costs, with by_truck.py and by_drone.py
+        inserting.py     makes one
 
     Between the kernels and Python
         encoding.py      a plan as an array of numbers
@@ -40,5 +44,5 @@ It is extended here to sorties, and mixed with classical moves on the routes. Re
         ties.py          for the least time, a last cooling that lowers the cost
         epochs.py        all workers on one large plan
 
-`search/data/fleet.py` has the limits and rules that all of them read.
+`search/data/fleet.py` has the limits and rules that all of them read, and `vehicles.py` there the types.
 """

@@ -9,12 +9,20 @@ import numpy as np
 
 from tspd_ray.model.plan.ranking import WORST_RANK, Rank
 from tspd_ray.model.plan.solution import Solution
+from tspd_ray.search.data.commitments import NOT_KEPT
 from tspd_ray.search.data.fleet import OPTIONAL
 from tspd_ray.search.data.problem import Ints
 from tspd_ray.search.fleet import annealing, encoding
 from tspd_ray.search.fleet.annealing import Moves
 from tspd_ray.search.fleet.encoding import EncodedPlan
-from tspd_ray.search.fleet.events import EVENTS_OF_A_ROUTE, NOWHERE, finish_of, new_plan
+from tspd_ray.search.fleet.events import (
+    EVENTS_OF_A_ROUTE,
+    FINISH_OF_EMPTY_ROUTE,
+    NOWHERE,
+    finish_of,
+    new_plan,
+)
+from tspd_ray.search.fleet.keeping import LEFT_OUT
 from tspd_ray.search.fleet.objective import measure
 from tspd_ray.search.fleet.putting_off import timed_solution
 from tspd_ray.search.fleet.solutions import movable_customers
@@ -38,16 +46,16 @@ class TypicalLeg(NamedTuple):
 class Annealer:
     """Holds a current plan, and the best one since its `restart`. It has no plan until one is loaded.
 
-    It plans all customers with all trucks, unless it is given the `members` and the `trucks` of a part.
+    It plans all customers with all trucks, unless it is given the `members` of a part, and its `trucks`
+    of each type.
     """
 
     def __init__(
-        self, context: SearchContext, stream: Stream, members: Ints | None = None, trucks: int | None = None
+        self, context: SearchContext, stream: Stream, members: Ints | None = None, trucks: Ints | None = None
     ) -> None:
         assert context.fleet is not None
-        nodes = context.customers + 1
         if trucks is None:
-            trucks = context.fleet.trucks
+            trucks = context.fleet.vehicles["trucks"]
         self.problem = context.problem
         self.fleet = context.fleet  # its limits are longer than the true ones while overtime is allowed
         self._true_fleet = context.fleet
@@ -58,21 +66,21 @@ class Annealer:
         self._state = self.plan.state[0]
         self._stream = stream
         self._anneal_calls = 0
-        self._best_codes = encoding.new_buffer(nodes, trucks)
-        self._current_codes = encoding.new_buffer(nodes, trucks)
+        self._best_codes = encoding.new_buffer(self.plan)
+        self._current_codes = encoding.new_buffer(self.plan)
         self.restart(drones=0)
 
     # The terms of the search
 
     def restart(self, drones: int) -> None:
-        """Forget the best plan, and go on from the current one with so many drones on each truck."""
+        """Forget the best plan, and go on from the current one with at most so many drones on a truck."""
         self._state["drones"] = drones
         self._state["best_value"] = math.inf
         self.plan.absences[:] = 0
         self.reset_penalties()
 
     def restart_from(self, drones: int, *plans: EncodedPlan) -> None:
-        """Forget all plans but these, and go on from the best of them with so many drones on each truck."""
+        """Forget all plans but these, and go on from the best with at most so many drones on a truck."""
         self.restart(drones)
         for plan in plans:
             self.load(plan)
@@ -80,21 +88,21 @@ class Annealer:
 
     @property
     def drones(self) -> int:
-        """How many each truck may use at present."""
+        """The most that a truck may use at present."""
         return int(self._state["drones"])
 
     def reset_penalties(self) -> None:
         """Make all but the optional customers equally dear to leave out, however long they have been."""
         fleet = self.fleet
         self.plan.penalties[:] = np.where(fleet.levels == OPTIONAL, fleet.penalties, fleet.unassigned_penalty)
+        self.plan.penalties[fleet.kept["vehicle"] != NOT_KEPT] += LEFT_OUT * fleet.moved_penalty
 
     def allow_overtime(self, share: float, weight: float) -> None:
         """Let routes overrun the shift and the working time by a share. Such a plan is never the best.
 
         A minute of overtime then costs as much as `weight` driven minutes.
         """
-        true, factor = self._true_fleet, 1 + share
-        self.fleet = true._replace(shift=factor * true.shift, max_duration=factor * true.max_duration)
+        self.fleet = self._true_fleet._replace(overtime_factor=1.0 + share)
         self._state["overtime_weight"] = weight * self.typical_leg.minute_price
 
     # Changing the current plan
@@ -139,7 +147,8 @@ class Annealer:
     @property
     def moves_per_call(self) -> int:
         """How many moves take a few milliseconds. A move takes longer on longer routes."""
-        events_per_route = 2 * len(self.members) // int(self._state["route_count"])
+        events_per_route = 2 * len(self.members) * len(self.plan.spares) // int(self._state["route_count"])
+        events_per_route = min(events_per_route, 2 * len(self.members))
         events_per_move = TUNING.passes_per_move * (events_per_route + TUNING.overhead_events)
         return max(1, TUNING.events_per_call // events_per_move)
 
@@ -166,26 +175,33 @@ class Annealer:
     @property
     def has_unused_truck(self) -> bool:
         """Whether the current plan leaves a truck at the depot."""
-        return bool(self._state["spare_route"] != NOWHERE)
+        return bool((self.plan.spares != NOWHERE).any())
 
     @property
     def longest_route(self) -> float:
         """The time at which the last of the current routes ends."""
-        return float(self._finishes["end"].max())
+        return float(self._finishes["end"][self._used_routes].max(initial=0.0))
 
     @property
     def _finishes(self) -> np.ndarray:
         return self.plan.events[finish_of(self.plan, 0) :: EVENTS_OF_A_ROUTE][: self._state["route_count"]]
 
     @property
+    def _used_routes(self) -> np.ndarray:
+        return np.flatnonzero(self._finishes["position"] > FINISH_OF_EMPTY_ROUTE)
+
+    @property
     def has_overtime(self) -> bool:
         """Whether a current route overruns the true shift, or the true limit on its working time."""
-        true = self._true_fleet
-        return bool(self.longest_route > true.shift or self._finishes["working"].max() > true.max_duration)
+        used = self._used_routes
+        finishes, types, limits = self._finishes, self.plan.route_types[used], self.fleet.vehicles
+        is_late = finishes["end"][used] > limits["shift"][types]
+        return bool((is_late | (finishes["working"][used] > limits["max_duration"][types])).any())
 
     def energy(self) -> float:
         """The current plan's value with its penalties, in costs of a typical leg. Copies compare by this."""
-        total = measure(self.problem, self.fleet, self.plan).total
+        _, total, _, moved = measure(self.fleet, self.plan)
+        total += moved * self.fleet.moved_penalty
         if self._balances_routes:
             total += TUNING.balance_weight * self.longest_route
         # Roughly by priority, which is enough to steer by. The best plan is chosen by the exact rank.
@@ -202,8 +218,10 @@ class Annealer:
             return WORST_RANK
         unserved, value = self._priorities_of(self.plan.best_left_out), float(self._state["best_value"])
         if self.fleet.breaks_ties:
-            return Rank.by_time(unserved, float(self._state["best_end"]), cost=value)
-        return Rank.by_time(unserved, value) if self.fleet.by_time else Rank(unserved, value)
+            rank = Rank.by_time(unserved, float(self._state["best_end"]), cost=value)
+        else:
+            rank = Rank.by_time(unserved, value) if self.fleet.by_time else Rank.by_cost(unserved, value)
+        return rank._replace(moved=int(self._state["best_moved"]))
 
     def best_plan(self) -> EncodedPlan:
         """A copy of the best plan, or of the current one while there is no best."""

@@ -3,32 +3,32 @@
     ruin ------------------------------------+
     swap, or shift of a task -> repair ------+-> recreate -> accept or undo
     route move -> repair -> at times a ruin -+
+    change of truck -> repair -> ruin -------+
 
 A ruin is followed by a repair too, since taking a stop out can make a drone wait too long.
-
-Nearly all that a move calls is `inlined`, large functions too, since a real call would copy some 200 words
-of the problem, the fleet and the plan. With real calls in the insertion, a move takes a fifth longer.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tspd_ray.search.compiling import inlined, kernel, signed
+from tspd_ray.search.compiling import helper, inlined, kernel, signed
 from tspd_ray.search.data.fleet import OPTIONAL, Fleet
 from tspd_ray.search.data.problem import Ints, Problem
-from tspd_ray.search.fleet.encoding import write
+from tspd_ray.search.fleet.encoding import write_codes
 from tspd_ray.search.fleet.events import Plan
-from tspd_ray.search.fleet.objective import measure
+from tspd_ray.search.fleet.keeping import is_settled
+from tspd_ray.search.fleet.objective import add_up
 from tspd_ray.search.fleet.priorities import more_left_out_than_best
 from tspd_ray.search.fleet.recreate import Terms, draw_blink_rate, draw_forcing, recreate
 from tspd_ray.search.fleet.repair import repair_route
-from tspd_ray.search.fleet.route_moves import route_move, swap_customers
+from tspd_ray.search.fleet.route_moves import change_truck, route_move, swap_customers
 from tspd_ray.search.fleet.ruin import ruin
 from tspd_ray.search.fleet.task_order import shift_task
 from tspd_ray.search.fleet.transaction import accept_move, add_to_pool, is_unassigned, undo_move
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.randomness import Stream, below, exponential, uniform
+from tspd_ray.search.references import by_reference
 
 _ROUNDING = 1e-12  # a plan that is better by a smaller share is no new best
 
@@ -48,6 +48,7 @@ class Moves(NamedTuple):
 @kernel
 def anneal(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, moves: Moves, best: Ints) -> None:
     """Try the moves. A plan that beats the best so far is encoded into the buffer `best`."""
+    problem, fleet, plan = by_reference(problem), by_reference(fleet), by_reference(plan)
     state = plan.state[0]
     moves_since_check = 0
     for move in range(moves.number):
@@ -78,9 +79,9 @@ def anneal(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, moves: Mo
         # A new best takes a pass over the whole plan, which a large one cannot afford after every move.
         moves_since_check += 1
         if accepted and moves_since_check * TUNING.customers_scanned_per_move >= state.member_count:
-            _keep_if_best(problem, fleet, plan, best)
+            _keep_if_best(fleet, plan, best)
             moves_since_check = 0
-    _keep_if_best(problem, fleet, plan, best)
+    _keep_if_best(fleet, plan, best)
 
 
 @inlined
@@ -91,6 +92,11 @@ def _perturb(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream) -> bool
     centre = signed(plan.members[below(stream, state.member_count)])
     if state.unassigned_count > 0 and below(stream, TUNING.unassigned_centre_one_in) == 0:
         centre = signed(plan.unassigned[below(stream, state.unassigned_count)])
+    elif is_settled(fleet, plan, centre):
+        pass  # only a ruin can leave it where it is
+    elif len(plan.spares) > 1 and kind > 1 - TUNING.truck_change_share:
+        change_truck(fleet, plan, stream, centre)
+        kind = 0.0  # another size pays only with other customers, so a ruin follows
     elif kind < TUNING.route_move_share:
         route_move(fleet, plan, stream, centre)
     elif kind < TUNING.route_move_share + TUNING.swap_share:
@@ -110,10 +116,16 @@ def _perturb(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream) -> bool
     return _repair_changed_routes(problem, fleet, plan)
 
 
-@inlined
+@helper
 def _repair_changed_routes(problem: Problem, fleet: Fleet, plan: Plan) -> bool:
+    if fleet.now > 0:
+        for turn in range(plan.state[0].pool_size):
+            if fleet.is_fixed[plan.pool[turn]]:  # the move has broken a leg under a drone that is in the air
+                return False
     for turn in range(plan.state[0].changed_count):
-        if not repair_route(problem, fleet, plan, signed(plan.changed[turn]), TUNING.most_removed_by_repair):
+        if not repair_route(
+            problem, fleet, plan, signed(plan.changed[turn]), signed(TUNING.most_removed_by_repair)
+        ):
             return False
     return True
 
@@ -133,20 +145,21 @@ def _raise_penalties(fleet: Fleet, plan: Plan, growth: float) -> None:
                 plan.penalties[customer] = min(plan.penalties[customer] + growth, ceiling)
 
 
-@inlined
-def _keep_if_best(problem: Problem, fleet: Fleet, plan: Plan, best: Ints) -> None:
-    """Record a valid plan that leaves out less than the best, or as much at a lower value."""
+@helper
+def _keep_if_best(fleet: Fleet, plan: Plan, best: Ints) -> None:
+    """Record a valid plan that beats the best: by what it leaves out, by what it moves, or by value."""
     state = plan.state[0]
     more_left_out = more_left_out_than_best(plan) if state.best_value < np.inf else -1
     if more_left_out > 0:
         return
+    value, _, end, moved = add_up(fleet, plan)
     to_beat = np.inf
-    if more_left_out == 0:
-        to_beat = state.best_value * (1 - _ROUNDING)
-    value, _, end = measure(problem, fleet, plan)
+    if more_left_out == 0 and moved >= state.best_moved:
+        to_beat = state.best_value * (1 - _ROUNDING) if moved == state.best_moved else -np.inf
     if value < to_beat:
+        state.best_moved = moved
         for level in range(len(plan.left_out)):
             plan.best_left_out[level] = plan.left_out[level]
         state.best_value = value
         state.best_end = end
-        state.best_length = write(plan, best)
+        state.best_length = write_codes(plan, best)

@@ -1,25 +1,33 @@
 """Where a customer's insertion is looked for.
 
 SISR tries every position of every route. Sorties make those far too many, so this is a granular search: it
-tries the stops of the customer's nearest neighbours. The depot is a stop of every route, so it also tries
-the two ends of a few routes. Whole routes are searched only if nothing else fits.
+tries the stops of the customer's nearest neighbours. A depot is a stop of many routes, so it also tries
+the two ends of each trip of a few routes. Whole routes are searched only if nothing else fits.
 """
 
 from tspd_ray.search.compiling import inlined, signed
 from tspd_ray.search.data.fleet import Fleet
 from tspd_ray.search.data.problem import Problem
+from tspd_ray.search.fleet.by_drone import try_sorties
+from tspd_ray.search.fleet.by_truck import try_leg
 from tspd_ray.search.fleet.events import (
     NOWHERE,
     Plan,
+    belongs_to_customer,
+    drones_of,
     event_at,
     first_event,
     is_truck_stop,
+    is_used,
     last_stop_of,
+    may_serve,
     previous_stop,
     route_of,
     start_of,
 )
-from tspd_ray.search.fleet.insertion import Insertion, InsertionRequest, try_leg, try_sorties
+from tspd_ray.search.fleet.insertion import NO_RELOAD, Insertion, InsertionRequest
+from tspd_ray.search.fleet.keeping import is_kept
+from tspd_ray.search.fleet.trips import next_stop_at_depot
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.randomness import below
 
@@ -28,27 +36,63 @@ from tspd_ray.search.randomness import below
 def best_insertion(problem: Problem, fleet: Fleet, plan: Plan, request: InsertionRequest) -> Insertion:
     """The cheapest insertion that is found. It is NOWHERE if none beats the penalty for leaving it out."""
     state = plan.state[0]
-    best = Insertion(request.cost_below, NOWHERE, NOWHERE)
+    best = Insertion(request.cost_below, NOWHERE, NOWHERE, NO_RELOAD)
     best, near_routes = _try_near_legs(problem, fleet, plan, request, best)
     if request.by_drone:
         best = _try_near_launches(problem, fleet, plan, request, best)
 
-    # The ends of two near routes, of an unused one, and of one at random. Any offset on the draw would do,
-    # but another would change the plan that a seed gives.
-    nearest_route, second_route = near_routes
-    chosen = (second_route, nearest_route, state.spare_route)
-    drawn = (below(request.stream, state.route_count) + len(chosen)) % state.route_count
-    further = NOWHERE if drawn in chosen else drawn
-    for route in (*chosen, further):
-        if route != NOWHERE:
-            best = _try_route(problem, fleet, plan, request, route, best, ends_only=True)
-
-    for turn in range(min(TUNING.far_routes, state.route_count)):
-        if best.first_after != NOWHERE:
+    # Any offset on the draw would do, but another would change the plan that a seed gives.
+    drawn = (below(request.stream, state.route_count) + 3) % state.route_count
+    chosen = _choose_routes(fleet, plan, request, near_routes, drawn)
+    far_routes = 0
+    for turn in range(chosen + state.route_count):
+        if turn < chosen:
+            route = signed(plan.chosen[turn])
+        elif best.first_after != NOWHERE or far_routes == TUNING.far_routes:
             break
-        route = (drawn + 1 + turn) % state.route_count
-        best = _try_route(problem, fleet, plan, request, route, best, ends_only=False)
+        else:
+            route = (drawn + 1 + turn - chosen) % state.route_count
+        if may_serve(fleet, plan, route, request.customer):
+            far_routes += turn >= chosen
+            ends_only = turn < chosen and not _is_kept_on(fleet, plan, request.customer, route)
+            best = _try_route(problem, fleet, plan, request, route, best, ends_only)
     return best
+
+
+@inlined
+def _choose_routes(
+    fleet: Fleet, plan: Plan, request: InsertionRequest, near_routes: tuple[int, int], drawn: int
+) -> int:
+    """List the routes that are tried in any case in `plan.chosen`, and return how many they are.
+
+    They are two near routes, an unused one of each type, and one at random. A base has no stops by which it
+    could be near, so it is always among them; and so is the truck on which the customer is to be kept.
+    """
+    nearest_route, second_route = near_routes
+    count = _choose(plan, 0, second_route)
+    count = _choose(plan, count, nearest_route)
+    for vehicle_type in range(len(plan.spares)):
+        count = _choose(plan, count, signed(plan.spares[vehicle_type]))
+        route = signed(plan.first_routes[vehicle_type])
+        is_wanted = request.by_drone and not fleet.vehicles[vehicle_type].drives
+        if route != NOWHERE and (is_wanted or _is_kept_on(fleet, plan, request.customer, route)):
+            while route != NOWHERE and route < plan.state[0].route_count:
+                if is_used(plan, route) and route not in near_routes:
+                    count = _choose(plan, count, route)
+                route = signed(plan.next_alike[route])
+    is_chosen = drawn in near_routes or drawn == plan.spares[plan.route_types[drawn]]
+    return count if is_chosen else _choose(plan, count, drawn)
+
+
+@inlined
+def _choose(plan: Plan, count: int, route: int) -> int:
+    plan.chosen[count] = route
+    return count if route == NOWHERE else count + 1
+
+
+@inlined
+def _is_kept_on(fleet: Fleet, plan: Plan, customer: int, route: int) -> bool:
+    return is_kept(fleet, customer) and fleet.kept[customer].vehicle == plan.route_types[route]
 
 
 @inlined
@@ -69,8 +113,8 @@ def _try_near_legs(
         elif second_route == NOWHERE and route != nearest_route:
             second_route = route
         if request.by_truck:
-            best = try_leg(problem, fleet, plan, request, stop, best)
-            best = try_leg(problem, fleet, plan, request, event_at(plan, stop).next_stop, best)
+            for arrival in (stop, signed(event_at(plan, stop).next_stop)):
+                best = try_leg(problem, fleet, plan, request, arrival, best)
         stops_seen += 1
         if stops_seen >= TUNING.near_leg_stops and best.first_after != NOWHERE:
             break
@@ -84,8 +128,9 @@ def _try_near_launches(
     """Try the sorties from the stops that are nearest by air."""
     stops_left = TUNING.near_launch_stops_one_drone if plan.state[0].drones == 1 else TUNING.near_launch_stops
     for neighbour in fleet.air_neighbours[request.customer]:
-        if is_truck_stop(plan, signed(neighbour)):
-            best = try_sorties(problem, fleet, plan, request, first_event(signed(neighbour)), best)
+        stop = first_event(signed(neighbour))
+        if is_truck_stop(plan, signed(neighbour)) and drones_of(fleet, plan, route_of(plan, stop)) > 0:
+            best = try_sorties(problem, fleet, plan, request, stop, best)
             stops_left -= 1
             if stops_left == 0:
                 break
@@ -102,7 +147,7 @@ def _try_route(
     best: Insertion,
     ends_only: bool,
 ) -> Insertion:
-    """Try the leg and the sorties that leave each stop of a route, or only its first and its last two."""
+    """Try the leg and the sorties that leave each stop of a route, or only those at the trips' ends."""
     stop = start_of(plan, route)
     last_stop = last_stop_of(plan, route)
     while True:
@@ -114,7 +159,7 @@ def _try_route(
             best = try_sorties(problem, fleet, plan, request, stop, best)
         if is_last:
             return best
-        if ends_only and next_stop != last_stop:
-            stop = previous_stop(plan, last_stop)
+        if ends_only and belongs_to_customer(plan, next_stop):
+            stop = previous_stop(plan, next_stop_at_depot(plan, stop) if plan.reloads > 0 else last_stop)
         else:
             stop = next_stop

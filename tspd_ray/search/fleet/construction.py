@@ -8,15 +8,16 @@ import numpy as np
 
 from tspd_ray.model.plan.solution import Solution
 from tspd_ray.search.data.matrices import NEIGHBOURS, read_only
-from tspd_ray.search.data.problem import Floats, Nodes, Problem
+from tspd_ray.search.data.problem import Floats, Nodes
 from tspd_ray.search.fleet.annealer import Annealer, TypicalLeg
-from tspd_ray.search.fleet.encoding import KINDS, EncodedPlan
-from tspd_ray.search.fleet.events import ARRIVE
+from tspd_ray.search.fleet.events import ARRIVE, NOWHERE
 from tspd_ray.search.fleet.solutions import cut_tour, encode
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.interface import SearchContext
 from tspd_ray.search.randomness import new_stream
 from tspd_ray.search.tour.heuristic import TruckTour, tours
+
+_ROUNDING = 1e-12  # of a cost
 
 
 def construct_routes(
@@ -26,9 +27,12 @@ def construct_routes(
 
     A tour is cut into routes. The customers that break a limit there are then inserted where they fit. The
     annealer has a plan by the first yield. Returns whether the last plan is a single good tour, which
-    annealing would hardly improve.
+    annealing would hardly improve. With commitments, the routes are those of the start instead.
     """
-    problem, fleet = context.problem, annealer.fleet
+    fleet = annealer.fleet
+    if fleet.has_commitments:
+        yield from _repair_start(context, annealer)
+        return False
     for count, tour in enumerate(_improving_tours(context, fleet.trucks, iteration)):
         if count == 0:
             _build_first_plan(annealer, tour.order)
@@ -36,14 +40,24 @@ def construct_routes(
     _load_cut_tour(annealer, tour.order)
     is_plain_tsp = (
         fleet.trucks == 1
-        and fleet.returns_to_depot
+        and fleet.drives_plain_tours
         and annealer.unassigned_count == 0
         and not fleet.earliest.any()
         and not fleet.has_optional_stops
     )
     yield from annealer.insert_unassigned(tour.order[1:-1])
-    annealer.typical_leg = typical_leg(problem, annealer.current_plan())
+    annealer.typical_leg = typical_leg(annealer)
     return is_plain_tsp and tour.converged
+
+
+def _repair_start(context: SearchContext, annealer: Annealer) -> Iterator[None]:
+    """A day that is planned again can begin only with its earlier plan, and keeps its drones."""
+    assert context.start is not None
+    annealer.restart_from(annealer.fleet.drones, encode(annealer.fleet, context.start))
+    for _ in annealer.insert_unassigned(annealer.members):
+        pass
+    annealer.typical_leg = typical_leg(annealer)
+    yield
 
 
 def _load_cut_tour(annealer: Annealer, order: Nodes) -> None:
@@ -89,19 +103,21 @@ def _improving_tours(context: SearchContext, trucks: int, iteration: int) -> Ite
     return tours(problem, context.symmetric, stream, kicks, soon, at_the_latest)
 
 
-def typical_leg(problem: Problem, encoded: EncodedPlan) -> TypicalLeg:
-    """The mean of the plan's legs, but for missing roads and legs that take no time."""
-    arrivals = encoded[encoded % KINDS == ARRIVE]
-    nodes = np.append(0, arrivals // KINDS)
-    costs = problem.truck_costs[nodes[:-1], nodes[1:]] * problem.truck_cost_factor
-    minutes = problem.truck_times[nodes[:-1], nodes[1:]] * problem.truck_time_factor
-    is_real = (costs < problem.no_road_cost) & (minutes > 0)
-    if not is_real.any():
+def typical_leg(annealer: Annealer) -> TypicalLeg:
+    """The mean of its current plan's legs, but for missing roads and legs that take no time."""
+    plan = annealer.plan
+    is_leg = (
+        (plan.events["kind"] == ARRIVE) & (plan.events["route"] != NOWHERE) & (plan.events["duration"] > 0)
+    )
+    legs = plan.events[is_leg]
+    if len(legs) == 0:
         return TypicalLeg()
-    mean_cost = _winsorised_mean(costs[is_real])
-    mean_minutes = _winsorised_mean(minutes[is_real])
-    if mean_cost == 0:  # driving is free, so the scale must come from what else costs anything
-        mean_cost = problem.truck_wait_price * mean_minutes
+    wait_prices = annealer.fleet.vehicles["wait_price"][plan.route_types[legs["route"]]]
+    waiting = wait_prices * legs["duration"]
+    mean_cost = _winsorised_mean(legs["cost"] + waiting)
+    mean_minutes = _winsorised_mean(legs["duration"])
+    if mean_cost <= _ROUNDING * waiting.mean():  # driving is free, so the scale must come from the waits
+        mean_cost = float(wait_prices.mean()) * mean_minutes
     if mean_cost == 0:
         mean_cost = 1.0
     return TypicalLeg(mean_cost, mean_minutes)

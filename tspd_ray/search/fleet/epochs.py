@@ -23,7 +23,13 @@ from tspd_ray.search.epochs import Epoch
 from tspd_ray.search.fleet import grasp_fleet
 from tspd_ray.search.fleet.annealer import Annealer, TypicalLeg
 from tspd_ray.search.fleet.construction import construct_routes
-from tspd_ray.search.fleet.encoding import EncodedPlan, customers_in, join_routes, split_routes
+from tspd_ray.search.fleet.encoding import (
+    EncodedPlan,
+    customers_in,
+    join_routes,
+    split_routes,
+    trucks_by_type,
+)
 from tspd_ray.search.fleet.phases import Coolings, Phases
 from tspd_ray.search.fleet.ties import break_ties, share_for_ties
 from tspd_ray.search.fleet.tuning import TUNING
@@ -65,7 +71,7 @@ class _Group(NamedTuple):
 
     routes: EncodedPlan
     members: Ints  # their customers, and a share of the unassigned ones
-    trucks: int  # theirs, and a share of the unused ones
+    trucks: Ints  # of each type: theirs, and a share of the unused ones
 
 
 class _AnnealedGroup(NamedTuple):
@@ -246,7 +252,9 @@ class Epochs:
         samples = np.array([random.choice(customers_in(route)) for route in routes], np.uint32)
         group_of_route = regions(self._context.problem, samples, count, random)
         unassigned = random.permutation(np.setdiff1d(annealer.members, customers_in(plan)))
-        unused_trucks = random.multinomial(annealer.fleet.trucks - len(routes), np.ones(count) / count)
+        fleet = annealer.fleet
+        unused = fleet.vehicles["trucks"] - trucks_by_type(fleet, plan)
+        unused_trucks = random.multinomial(unused, np.ones(count) / count)  # by type and by group
 
         groups = []
         for number in range(count):
@@ -254,5 +262,7 @@ class Epochs:
             own_routes = join_routes(own)
             routed = np.intersect1d(annealer.members, customers_in(own_routes))
             members = np.union1d(routed, unassigned[number::count]).astype(np.int32)
-            groups.append(_Group(own_routes, members, len(own) + int(unused_trucks[number])))
+            groups.append(
+                _Group(own_routes, members, trucks_by_type(fleet, own_routes) + unused_trucks[:, number])
+            )
         return groups

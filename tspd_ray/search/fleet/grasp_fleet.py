@@ -23,7 +23,7 @@ from tspd_ray.search.fleet.cooling import cool_fleet, moves_per_copy
 from tspd_ray.search.fleet.encoding import split_routes
 from tspd_ray.search.fleet.phases import Cooling, Phases
 from tspd_ray.search.fleet.putting_off import timed_solution
-from tspd_ray.search.fleet.replanning import can_replan, replan_routes
+from tspd_ray.search.fleet.replanning import replan_routes
 from tspd_ray.search.fleet.ties import break_ties, share_for_ties
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.interface import Incumbent, SearchContext
@@ -40,7 +40,7 @@ def search(context: SearchContext, incumbent: Incumbent) -> Iterator[None]:
         rank = yield from _plan(context, incumbent, iteration, replace(budget))
         now = time.monotonic()
         has_time_again = now + (now - started) < budget.deadline
-        if not budget.timed and fleet.drones > 0 and has_time_again:
+        if not budget.timed and fleet.drones > 0 and not fleet.has_commitments and has_time_again:
             trucks_alone = replace(context, fleet=fleet._replace(drones=0))
             baseline_rank = yield from _plan(trucks_alone, incumbent, iteration, budget)
             rank = min(rank, baseline_rank)
@@ -55,13 +55,14 @@ def search(context: SearchContext, incumbent: Incumbent) -> Iterator[None]:
 
 
 def warm_up(context: SearchContext) -> None:
-    """Compile the kernels of the timing and the replanning, which a toy's search does not reach."""
+    """Compile the kernels of the timing and of any replanning, which a toy's search does not reach."""
     annealer = new_annealer(context, 0)
     for _ in construct_routes(context, annealer, 0):
         pass
     timed_solution(annealer.problem, annealer.fleet._replace(puts_off=True), annealer.best_plan())
-    for _ in replan_routes(context, annealer, 0, math.inf):
-        pass
+    if annealer.fleet.replans_routes:
+        for _ in replan_routes(context, annealer, 0, math.inf):
+            pass
 
 
 def new_annealer(context: SearchContext, iteration: int) -> Annealer:
@@ -93,7 +94,7 @@ def _phases(
     for cooling in Phases(context, incumbent, annealer, iteration).coolings(budget, is_good_tour):
         if cooling is None:
             yield
-        elif cooling.is_main and can_replan(annealer.fleet):
+        elif cooling.is_main and annealer.fleet.replans_routes and annealer.drones > 0:
             yield from _cool_and_replan(context, annealer, iteration, cooling)
         else:
             yield from cool_fleet(annealer, cooling.budget, cooling.hottest)

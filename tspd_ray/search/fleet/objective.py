@@ -8,50 +8,70 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tspd_ray.search.compiling import inlined, kernel, signed
+from tspd_ray.search.compiling import helper, inlined, kernel, signed
 from tspd_ray.search.data.fleet import Fleet
-from tspd_ray.search.data.problem import Problem
-from tspd_ray.search.fleet.events import FINISH_OF_EMPTY_ROUTE, Event, Plan, event_at, finish_of, is_used
+from tspd_ray.search.data.vehicles import VehicleRecord
+from tspd_ray.search.fleet.events import (
+    FINISH_OF_EMPTY_ROUTE,
+    Event,
+    Plan,
+    event_at,
+    finish_of,
+    is_used,
+    vehicle_of,
+)
+from tspd_ray.search.fleet.keeping import moved_by_leaving_out
 from tspd_ray.search.fleet.priorities import penalties_of_optional
+from tspd_ray.search.references import by_reference
 
 
 class Measures(NamedTuple):
-    """Three figures of a plan's routes. Of the unassigned customers, they count only the optional ones."""
+    """Four figures of a plan's routes. Of the unassigned customers, they count only the optional ones."""
 
     value: float  # the objective; infinite if a route has overtime or needs a missing road
     total: float  # the sum of the routes' values and their penalties for overtime
     end: float  # of the last route
+    moved: int  # see `keeping.py`
 
 
 @kernel
-def measure(problem: Problem, fleet: Fleet, plan: Plan) -> Measures:
+def measure(fleet: Fleet, plan: Plan) -> Measures:
+    """`add_up`, for Python to call."""
+    return add_up(by_reference(fleet), by_reference(plan))
+
+
+@helper
+def add_up(fleet: Fleet, plan: Plan) -> Measures:
     """Add up the routes, from their finishes."""
     state = plan.state[0]
     largest = 0.0
     end = 0.0
     total = penalties_of_optional(fleet, plan)
+    moved = moved_by_leaving_out(fleet, plan)
     has_overtime = False
     for route in range(state.route_count):
+        if not is_used(plan, route):
+            continue
+        vehicle = vehicle_of(fleet, plan, route)
         finish = event_at(plan, finish_of(plan, route))
-        value = 0.0
-        if is_used(plan, route):
-            paid = finish.end if fleet.by_time else finish.working
-            value = finish.cost_so_far + problem.truck_wait_price * paid + fleet.fixed_cost
-            end = max(end, finish.end)
+        paid = finish.end if fleet.by_time else finish.working
+        value = finish.cost_so_far + vehicle.wait_price * paid + vehicle.fixed_cost
+        end = max(end, finish.end)
         largest = max(largest, value)
-        minutes_over = overtime(plan, finish.end, finish.working)
+        moved += finish.moved
+        minutes_over = overtime(vehicle, finish.end, finish.working)
         total = total + value + state.overtime_weight * minutes_over
         if minutes_over > 0:
             has_overtime = True
 
     needs_missing_road = largest > fleet.missing_road_penalty / 2  # no real route comes near that
     if has_overtime or needs_missing_road:
-        return Measures(np.inf, total, end)
-    return Measures(largest if fleet.by_time else total, total, end)
+        return Measures(np.inf, total, end, moved)
+    return Measures(largest if fleet.by_time else total, total, end, moved)
 
 
 @inlined
-def time_cost(problem: Problem, fleet: Fleet, plan: Plan, end: float, working: float) -> float:
+def time_cost(fleet: Fleet, plan: Plan, vehicle: VehicleRecord, end: float, working: float) -> float:
     """What a route pays for ending at this time after so many minutes' work, with the search's penalties.
 
     The balancing term is quadratic in the minutes over a target just below the longest route. The other is
@@ -60,30 +80,35 @@ def time_cost(problem: Problem, fleet: Fleet, plan: Plan, end: float, working: f
     state = plan.state[0]
     paid = end if fleet.by_time else working
     balancing = state.balance_weight * max(0.0, end - state.balance_target) ** 2
-    return problem.truck_wait_price * paid + balancing + state.overtime_weight * overtime(plan, end, working)
+    return float(
+        vehicle.wait_price * paid + balancing + state.overtime_weight * overtime(vehicle, end, working)
+    )
 
 
 @inlined
-def overtime(plan: Plan, end: float, working: float) -> float:
+def overtime(vehicle: VehicleRecord, end: float, working: float) -> float:
     """The minutes by which a route overruns the true shift, or the true limit on its working time."""
-    state = plan.state[0]
-    return max(0.0, max(end - state.shift, working - state.max_duration))
+    return float(max(0.0, max(end - vehicle.shift, working - vehicle.max_duration)))
 
 
 @inlined
-def change_in_routes(problem: Problem, fleet: Fleet, plan: Plan) -> float:
+def change_in_routes(fleet: Fleet, plan: Plan) -> float:
     """By how much the move that is being tried has raised the routes' values and penalties so far."""
     change = 0.0
     for turn in range(plan.state[0].changed_count):
-        finish = finish_of(plan, signed(plan.changed[turn]))
-        change += _penalised_value(problem, fleet, plan, plan.events[finish])
-        change -= _penalised_value(problem, fleet, plan, plan.accepted[finish])
+        route = signed(plan.changed[turn])
+        vehicle, finish = vehicle_of(fleet, plan, route), finish_of(plan, route)
+        change += _penalised_value(fleet, plan, vehicle, plan.events[finish])
+        change -= _penalised_value(fleet, plan, vehicle, plan.accepted[finish])
     return change
 
 
 @inlined
-def _penalised_value(problem: Problem, fleet: Fleet, plan: Plan, finish: Event) -> float:
+def _penalised_value(fleet: Fleet, plan: Plan, vehicle: VehicleRecord, finish: Event) -> float:
     """The value of the route with this finish, and its penalties. An unused truck costs nothing."""
     if finish.position <= FINISH_OF_EMPTY_ROUTE:
         return 0.0
-    return finish.cost_so_far + time_cost(problem, fleet, plan, finish.end, finish.working) + fleet.fixed_cost
+    value = (
+        finish.cost_so_far + time_cost(fleet, plan, vehicle, finish.end, finish.working) + vehicle.fixed_cost
+    )
+    return float(value + fleet.moved_penalty * finish.moved)

@@ -26,16 +26,20 @@ from tspd_ray.search.fleet.events import (
     Event,
     Plan,
     customer_of,
+    drones_of,
     event_at,
     finish_of,
     first_event,
+    has_break,
     launch_of,
     predecessor,
     recovery_of,
     route_of,
     start_of,
     successor,
+    vehicle_of,
 )
+from tspd_ray.search.fleet.keeping import moved_in_route
 
 _ROUNDING = 1e-13  # of a time
 
@@ -140,7 +144,7 @@ def release_launches(plan: Plan, route: int) -> None:
         event = event_at(plan, index)
         event.is_retried = False
         if event.kind == LAUNCH:
-            event.release = 0.0
+            event.release = event.first_release
         index = successor(plan, index)
 
 
@@ -214,36 +218,34 @@ def close_route(problem: Problem, fleet: Fleet, plan: Plan, route: int) -> bool:
     """Give the finish the working time and the cost of the best timing. Returns whether that is allowed."""
     start = event_at(plan, start_of(plan, route))
     finish = event_at(plan, finish_of(plan, route))
-    finish.working = finish.end - best_departure(fleet, finish.end, start.tail, start.latest_end)
-    if fleet.puts_off and problem.drone_wait_price > 0 and plan.state[0].drones > 0:
-        finish.cost_so_far += problem.drone_wait_price * launch_late(problem, fleet, plan, route)
-    return finish.working <= fleet.max_duration
+    finish.working = finish.end - best_departure(fleet, start, finish.end, start.tail, start.latest_end)
+    if fleet.puts_off and problem.drone_wait_price > 0 and drones_of(fleet, plan, route) > 0:
+        finish.cost_so_far += problem.drone_wait_price * launch_late(fleet, plan, route)
+    if fleet.keeps_trucks:
+        finish.moved = moved_in_route(fleet, plan, route)
+    return bool(finish.working <= vehicle_of(fleet, plan, route).max_duration * fleet.overtime_factor)
 
 
 @inlined
-def best_departure(fleet: Fleet, end: float, length: float, latest: float) -> float:
-    """The first departure with the least working time.
+def best_departure(fleet: Fleet, start: Event, end: float, length: float, latest: float) -> float:
+    """The first departure with the least working time, of the route with this start.
 
     The route can finish at `end`, takes `length` minutes if it never waits for a window, and must leave by
     `latest`.
     """
-    if not fleet.puts_off:
-        return 0.0
-    return max(fleet.earliest[0], min(latest - fleet.slack, end - length))
+    if not fleet.puts_off or start.is_begun:
+        return float(start.release)
+    return float(max(start.release, min(latest - fleet.slack, end - length)))
 
 
-@inlined
-def launch_late(problem: Problem, fleet: Fleet, plan: Plan, route: int) -> float:
+@helper
+def launch_late(fleet: Fleet, plan: Plan, route: int) -> float:
     """Give each event its `late_start`, and return the minutes that the drones then wait.
 
     Each launch is as late as it can be without delaying the moment at which all drones are back on board.
     Each recovery is as early as it can be.
     """
-    finish = event_at(plan, finish_of(plan, route))
-    working = finish.working
-    if problem.truck_wait_price == 0:  # then leaving late saves nothing, and only the limit asks for it
-        working = max(working, plan.state[0].max_duration - fleet.slack)
-    clock = max(fleet.earliest[0], finish.end - working)
+    clock = _departure(fleet, plan, route)
     least_finish = 0.0  # that follows from the next moment with all drones on board
     waited = 0.0
     index = start_of(plan, route)
@@ -265,6 +267,22 @@ def launch_late(problem: Problem, fleet: Fleet, plan: Plan, route: int) -> float
         clock = start + event.duration
         index = successor(plan, index)
     return waited
+
+
+@inlined
+def _departure(fleet: Fleet, plan: Plan, route: int) -> float:
+    """The earliest departure with the route's least cost."""
+    vehicle = vehicle_of(fleet, plan, route)
+    finish = event_at(plan, finish_of(plan, route))
+    earliest = event_at(plan, start_of(plan, route)).release
+    best = finish.end - finish.working
+    if vehicle.wait_price > 0:
+        return float(max(earliest, best))
+    # Leaving late saves nothing. Only the limit on the working time asks for it, or the lack of a break.
+    needed = finish.end - (vehicle.max_duration - fleet.slack)
+    if vehicle.break_time > 0 and finish.end > vehicle.break_closes and not has_break(plan, route):
+        needed = max(needed, vehicle.break_opens)
+    return float(max(earliest, min(best, needed)))
 
 
 @inlined

@@ -18,6 +18,7 @@ import time
 from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
+from tspd_ray.model.plan.ranking import WORST_RANK
 from tspd_ray.search.cooling import Budget
 from tspd_ray.search.fleet.annealer import Annealer
 from tspd_ray.search.fleet.encoding import EncodedPlan, without_sorties
@@ -57,7 +58,9 @@ class Phases:
 
         `is_good_tour` says that the routes are a single tour, which is a fair baseline as it stands.
         """
-        if self._annealer.fleet.drones == 0:
+        if self._annealer.fleet.has_commitments:  # what has been flown cannot be undone for a baseline
+            yield from self._cool_whole_fleet(budget)
+        elif self._annealer.fleet.drones == 0:
             yield from self._cool_whole_fleet(budget)
             self._annealer.offer_baseline(self._incumbent, converged=True)
         elif is_good_tour:
@@ -131,7 +134,7 @@ class Phases:
         annealer, start = self._annealer, self._context.start
         if start is None:
             return TUNING.hottest
-        own_rank = annealer.best_rank
+        own_rank = WORST_RANK if annealer.fleet.has_commitments else annealer.best_rank  # it is the start's
         annealer.load(encode(annealer.fleet, start))
         yield from annealer.insert_unassigned(annealer.members)
         annealer.load(annealer.best_plan())

@@ -7,14 +7,17 @@ leaves the most room for delays.
 
 import numpy as np
 
-from tspd_ray.model.plan.solution import Route, Solution
+from tspd_ray.model.plan.solution import Route, Solution, Wait
 from tspd_ray.search.compiling import inlined, kernel
 from tspd_ray.search.data.fleet import Fleet
 from tspd_ray.search.data.problem import Problem
-from tspd_ray.search.fleet.encoding import EncodedPlan, load, split_routes
+from tspd_ray.search.fleet.encoding import EncodedPlan, load, new_buffer, trucks_by_type, write
 from tspd_ray.search.fleet.events import (
+    ARRIVE,
+    LAUNCH,
     NOWHERE,
     RECOVER,
+    SERVE,
     Plan,
     event_at,
     finish_of,
@@ -26,22 +29,24 @@ from tspd_ray.search.fleet.events import (
 )
 from tspd_ray.search.fleet.passes import forward_pass, launch_late
 from tspd_ray.search.fleet.solutions import decode
+from tspd_ray.search.references import by_reference
 
 _ROUNDING = 1e-12  # of a time
 
 
 def timed_solution(problem: Problem, fleet: Fleet, encoded: EncodedPlan) -> Solution:
     """The `Solution` of a valid plan, with the timing whose cost the search has counted."""
-    solution = decode(fleet, encoded)
-    route_count = len(split_routes(encoded))
     if not fleet.puts_off:
-        return solution
-    if route_count == 0:  # its idle truck is not to wait for the depot to open
-        idle = solution.routes[0]._replace(depart=float(fleet.earliest[0]) or None)
-        return Solution.from_routes([idle], solution.unserved)
-    plan = new_plan(fleet, route_count, members=np.zeros(0, np.int32))
+        return decode(fleet, encoded)
+    if len(encoded) == 0:  # an idle truck is not to wait for the depot to open
+        solution = decode(fleet, encoded)
+        idle = [route._replace(depart=float(fleet.earliest[0]) or None) for route in solution.routes]
+        return Solution.from_routes(idle, solution.unserved)
+    plan = new_plan(fleet, trucks_by_type(fleet, encoded), members=np.zeros(0, np.int32))
     plan.state["drones"] = fleet.drones
     load(problem, fleet, plan, encoded)
+    codes = new_buffer(plan)
+    solution = decode(fleet, codes[: write(plan, codes)])  # its routes are in the plan's order
     put_off(problem, fleet, plan)
     routes = [_with_timing(fleet, plan, number, route) for number, route in enumerate(solution.routes)]
     return Solution.from_routes(routes, solution.unserved)
@@ -50,9 +55,10 @@ def timed_solution(problem: Problem, fleet: Fleet, encoded: EncodedPlan) -> Solu
 @kernel
 def put_off(problem: Problem, fleet: Fleet, plan: Plan) -> None:
     """Give all events the times of their route's best timing. No move can be made on the plan after that."""
+    problem, fleet, plan = by_reference(problem), by_reference(fleet), by_reference(plan)
     for route in range(plan.state[0].route_count):
         start = start_of(plan, route)
-        launch_late(problem, fleet, plan, route)
+        launch_late(fleet, plan, route)
         event_at(plan, start).end = event_at(plan, start).late_start
         _aim_at_late_starts(plan, route, of_launches=False)
         forward_pass(problem, fleet, plan, start)
@@ -103,7 +109,32 @@ def _with_timing(fleet: Fleet, plan: Plan, number: int, route: Route) -> Route:
             is_prepared = fleet.prepares_launch and before["kind"] == RECOVER
             launch_after.append((customer, _tidy(launch["end" if is_prepared else "release"])))
     depart = _tidy(events[start_of(plan, number)]["end"])
-    return Route(route.stops, depart if depart > least_delay else None, tuple(launch_after))
+    waits = _waits(fleet, plan, number, least_delay) if fleet.now > 0 else ()
+    return Route(
+        route.stops, depart if depart > least_delay else None, tuple(launch_after), route.vehicle, waits
+    )
+
+
+def _waits(fleet: Fleet, plan: Plan, route: int, least_delay: float) -> tuple[Wait, ...]:
+    """Where the route's truck stands idle only because the day is planned again, or has been before."""
+    events = plan.events
+    waits = []
+    position = tasks_done = 0
+    before = events[start_of(plan, route)]
+    while before["next"] != NOWHERE:
+        index = int(before["next"])
+        event = events[index]
+        could_start = before["end"]
+        if event["kind"] == RECOVER:
+            could_start = max(could_start, events[index - 1]["end"] + event["least_away"])
+        if event["is_held"] and event["kind"] != LAUNCH and event["release"] > could_start + least_delay:
+            waits.append(Wait(position, tasks_done, _tidy(event["release"])))
+        if event["kind"] == ARRIVE:
+            position, tasks_done = position + 1, 0
+        elif event["kind"] != SERVE or fleet.is_customer[event["node"]]:
+            tasks_done += 1
+        before = event
+    return tuple(waits)
 
 
 def _tidy(minute: float) -> float:

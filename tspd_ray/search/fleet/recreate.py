@@ -6,7 +6,7 @@ fits nowhere stays unassigned, at a penalty.
 Greedy insertion alone would miss four kinds of plan, so each is forced now and then:
 
 - A sortie needs stops to leave from. So some customers go first, and by truck if they can (`_sort_pool`).
-- A further truck pays only with several customers. So the first may seed a route (`_seeds_route`).
+- A further truck pays only with several customers. So the first may seed a route (`_route_to_seed`).
 - So does the way to some optional customers. So some moves insert those whatever their penalties.
 - A tiny plan has few cheapest insertions, which need not add up to the best plan. So some moves on one
   blink at half of them.
@@ -23,30 +23,16 @@ from tspd_ray.search.fleet.addresses import is_driven_to, is_flown_to, may_mix_v
 from tspd_ray.search.fleet.candidates import best_insertion
 from tspd_ray.search.fleet.events import (
     ARRIVE,
-    LAUNCH,
     NOWHERE,
-    RECOVER,
-    SERVE,
     Plan,
-    event_at,
-    finish_of,
     first_event,
-    is_used,
-    last_stop_of,
-    link,
-    predecessor,
-    route_of,
-    second_event,
     start_of,
-    successor,
-    unlink,
 )
-from tspd_ray.search.fleet.insertion import Insertion, InsertionRequest
+from tspd_ray.search.fleet.inserting import insert
+from tspd_ray.search.fleet.insertion import NO_RELOAD, Insertion, InsertionRequest
 from tspd_ray.search.fleet.objective import change_in_routes
-from tspd_ray.search.fleet.passes import backward_pass, close_route, forward_pass, release_launches
 from tspd_ray.search.fleet.priorities import LOWEST, is_priority_at_stake, more_left_out_by_move
-from tspd_ray.search.fleet.timing import describe
-from tspd_ray.search.fleet.transaction import is_unassigned, mark_changed, renew_spare
+from tspd_ray.search.fleet.transaction import draw_spare, is_unassigned
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.randomness import Stream, below, uniform
 
@@ -102,7 +88,7 @@ def recreate(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, terms: 
 
     truck_first_count = _sort_pool(problem, fleet, plan, stream)
     for turn in range(state.pool_size):
-        if may_give_up and change_in_penalties + change_in_routes(problem, fleet, plan) > threshold:
+        if may_give_up and change_in_penalties + change_in_routes(fleet, plan) > threshold:
             return False
         customer = signed(plan.pool[turn])
         tries_drone = turn >= truck_first_count and _may_fly(problem, plan, customer)
@@ -116,15 +102,15 @@ def recreate(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, terms: 
             blink_rate=blink_rate,
             stream=stream,
         )
-        as_seed = turn == 0 and request.by_truck and _seeds_route(plan, stream)
-        if not _insert_customer(problem, fleet, plan, request, as_seed):
+        seeded = _route_to_seed(plan, stream) if turn == 0 and request.by_truck else NOWHERE
+        if not _insert_customer(problem, fleet, plan, request, seeded):
             change_in_penalties += plan.penalties[customer]
     change_in_penalties += mixing_penalty * mixed_in_pool(fleet, plan, plan.events)
-    change = change_in_penalties + change_in_routes(problem, fleet, plan)
+    change = change_in_penalties + change_in_routes(fleet, plan)
     more_left_out = more_left_out_by_move(fleet, plan)
     if more_left_out == 0:
         return change < threshold
-    return more_left_out < 0 and change_in_routes(problem, fleet, plan) < fleet.missing_road_penalty / 2
+    return more_left_out < 0 and change_in_routes(fleet, plan) < fleet.missing_road_penalty / 2
 
 
 @inlined
@@ -133,26 +119,30 @@ def _may_fly(problem: Problem, plan: Plan, customer: int) -> bool:
 
 
 @inlined
-def _seeds_route(plan: Plan, stream: Stream) -> bool:
-    """Draw whether the pool's first customer starts an unused route, which the others may then join."""
+def _route_to_seed(plan: Plan, stream: Stream) -> int:
+    """Draw the unused route that the pool's first customer starts, for the others to join; mostly NOWHERE."""
     state = plan.state[0]
-    if state.pool_size == 1 or state.spare_route == NOWHERE or is_used(plan, state.spare_route):
-        return False
-    return uniform(stream) < min(TUNING.route_seed_frequency / state.member_count, TUNING.most_route_seeds)
+    spare = draw_spare(plan, stream)
+    if state.pool_size == 1 or spare == NOWHERE:
+        return NOWHERE
+    chance = min(TUNING.route_seed_frequency / state.member_count, TUNING.most_route_seeds)
+    return spare if uniform(stream) < chance else NOWHERE
 
 
 @inlined
 def _insert_customer(
-    problem: Problem, fleet: Fleet, plan: Plan, request: InsertionRequest, as_seed: bool
+    problem: Problem, fleet: Fleet, plan: Plan, request: InsertionRequest, seeded: int
 ) -> bool:
-    """Make the cheapest insertion that the forward pass allows. Returns whether there was one."""
+    """Make the cheapest insertion that the forward pass allows, or first try the `seeded` route.
+
+    Returns whether there was one.
+    """
     customer, by_truck, by_drone, cost_below, cost_above, drone_minute_price, blink_rate, stream = request
     can_fly = _may_fly(problem, plan, customer)
     can_mix = may_mix_vehicles(fleet, plan, customer)
     for attempt in range(TUNING.insertion_attempts):
-        if as_seed and attempt == 0:
-            spare_end = last_stop_of(plan, plan.state[0].spare_route)
-            insertion = Insertion(-np.inf, predecessor(plan, spare_end), NOWHERE)
+        if seeded != NOWHERE and attempt == 0:
+            insertion = Insertion(-np.inf, start_of(plan, seeded), NOWHERE, NO_RELOAD)
         else:
             narrowed = InsertionRequest(
                 customer, by_truck, by_drone, cost_below, cost_above, drone_minute_price, blink_rate, stream
@@ -178,56 +168,6 @@ def _insert_customer(
 
 
 @inlined
-def insert(problem: Problem, fleet: Fleet, plan: Plan, customer: int, insertion: Insertion) -> bool:
-    """Make an insertion, and time its route. Returns False, with nothing changed, if it breaks a limit."""
-    first = first_event(customer)
-    second = second_event(customer)
-    by_truck = insertion.recovery_after == NOWHERE
-    are_adjacent = by_truck or insertion.recovery_after == insertion.first_after
-    link(plan, first, ARRIVE if by_truck else LAUNCH, insertion.first_after)
-    link(plan, second, SERVE if by_truck else RECOVER, first if are_adjacent else insertion.recovery_after)
-
-    following = successor(plan, second)
-    touched = (insertion.first_after, first, insertion.recovery_after, second, following)
-    unaffected = insertion.first_after
-    if event_at(plan, unaffected).kind == RECOVER:  # its times depend on whether a launch follows it
-        unaffected = predecessor(plan, unaffected)
-
-    route = route_of(plan, first)
-    # If the insertion is refused, a second round times the route without it.
-    is_made = True
-    while not _retime(problem, fleet, plan, touched, unaffected) and is_made:
-        unlink(plan, customer)
-        is_made = False
-    if is_made:
-        event_at(plan, finish_of(plan, route)).load += fleet.weights[customer]
-        mark_changed(plan, route)
-        renew_spare(plan)
-    return is_made
-
-
-@inlined
-def _retime(problem: Problem, fleet: Fleet, plan: Plan, touched: tuple[int, ...], unaffected: int) -> bool:
-    """Describe the events that have new neighbours, and time the route. Returns whether it keeps its limits.
-
-    The passes begin at those events, unless a recovery drags its launch, which ties later events to earlier.
-    """
-    for index in touched:
-        # A start has nothing to describe, and a refused customer's events are in no route.
-        if index != NOWHERE and predecessor(plan, index) != NOWHERE and route_of(plan, index) != NOWHERE:
-            describe(problem, fleet, plan, index)
-    route = route_of(plan, unaffected)
-    forward_from, backward_from = unaffected, touched[-1]
-    if event_at(plan, start_of(plan, route)).is_dragged:
-        release_launches(plan, route)
-        forward_from, backward_from = start_of(plan, route), finish_of(plan, route)
-    if not forward_pass(problem, fleet, plan, forward_from):
-        return False
-    backward_pass(fleet, plan, backward_from)
-    return close_route(problem, fleet, plan, route)
-
-
-@inlined
 def _sort_pool(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream) -> int:
     """Choose the customers that go first and by truck, and return how many they are.
 
@@ -241,7 +181,7 @@ def _sort_pool(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream) -> in
     truck_first_count = 0
     for turn in range(plan.state[0].pool_size):
         customer = signed(plan.pool[turn])
-        key = _sort_key(problem, fleet, customer, order, uniform(stream))
+        key = _sort_key(fleet, customer, order, uniform(stream))
         if keeps_vehicles:
             truck_first = plan.accepted[first_event(customer)].kind == ARRIVE
             if uniform(stream) < intensity * TUNING.most_vehicle_changes:
@@ -279,16 +219,16 @@ def _draw_order(stream: Stream) -> int:
 
 
 @inlined
-def _sort_key(problem: Problem, fleet: Fleet, customer: int, order: int, noise: float) -> float:
+def _sort_key(fleet: Fleet, customer: int, order: int, noise: float) -> float:
     """The customer's key in this order; the least goes first. The `noise` is a random fraction."""
     if order == _RANDOM_ORDER:
         return noise
     if order == _URGENT_FIRST:
         return noise - fleet.levels[customer]
     if order == _FAR_FIRST:
-        key = -problem.truck_times[0, customer]
+        key = -fleet.remoteness[customer]
     elif order == _NEAR_FIRST:
-        key = problem.truck_times[0, customer]
+        key = fleet.remoteness[customer]
     elif order == _HEAVY_FIRST:
         key = -fleet.weights[customer]
     else:

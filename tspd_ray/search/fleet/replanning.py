@@ -26,15 +26,6 @@ from tspd_ray.search.randomness import SEEDS, new_stream
 _ITERATIONS = 1 << 40  # a random number below this serves as the number of an iteration
 
 
-def can_replan(fleet: Fleet) -> bool:
-    """Whether each route is near enough to the problem that grasp-anneal solves, and it pays to ask that."""
-    customers = len(fleet.weights) - 1
-    has_battery = np.isfinite(fleet.charge[0])
-    if fleet.has_windows or has_battery or fleet.loops or fleet.climb > 0:
-        return False
-    return fleet.drones == 1 and fleet.returns_to_depot and customers >= TUNING.least_replanned_customers
-
-
 def replan_routes(
     context: SearchContext, whole: Annealer, iteration: int, deadline: float
 ) -> Generator[None, None, EncodedPlan]:
@@ -52,7 +43,9 @@ def replan_routes(
         share = len(route) / sum(len(remaining) for remaining in routes[number:])
         route_deadline = now + share * (deadline - now)
         route_context = replace(context, deadline=route_deadline, start=None, fleet=None, is_solve=False)
-        annealer = Annealer(context, new_stream(int(random.integers(SEEDS)), 0), members, trucks=1)
+        annealer = Annealer(
+            context, new_stream(int(random.integers(SEEDS)), 0), members, np.ones(1, np.int32)
+        )
         annealer.typical_leg = whole.typical_leg
         annealer.restart(drones=1)
         annealer.load(route)  # which is its best from now on, until a proposal beats it

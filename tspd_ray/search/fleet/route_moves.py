@@ -1,4 +1,4 @@
-"""The classical moves on routes: 2-opt, or-opt, 2-opt* and swap.
+"""The classical moves on routes: 2-opt, or-opt, 2-opt*, swap, and a change of truck.
 
 They change a route's shape in ways that a small ruin cannot, and keep most of its sorties. Those that fly
 over a leg which a move breaks go to the pool. No limit is checked here: `repair_route` follows.
@@ -7,7 +7,7 @@ A leg is named by the arrival that it leads to. In the drawings, `|` marks the l
 """
 
 from tspd_ray.model.options.rules import SERVICE_FIRST, SERVICE_LAST
-from tspd_ray.search.compiling import inlined, signed
+from tspd_ray.search.compiling import helper, inlined, signed
 from tspd_ray.search.data.fleet import Fleet
 from tspd_ray.search.data.problem import Nodes, Problem
 from tspd_ray.search.fleet.events import (
@@ -34,8 +34,9 @@ from tspd_ray.search.fleet.events import (
     start_of,
     stop_of,
     successor,
+    vehicle_of,
 )
-from tspd_ray.search.fleet.transaction import mark_changed, remove_customer
+from tspd_ray.search.fleet.transaction import draw_spare, open_route, remove_customer
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.randomness import Stream, below, coin
 
@@ -51,7 +52,7 @@ def swap_customers(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, o
     After:    a - OTHER - b      u - ONE - v
     """
     other = _random_neighbour(fleet.air_neighbours, stream, one)
-    if not is_routed(plan, one) or not is_routed(plan, other):
+    if not is_routed(plan, one) or not is_routed(plan, other) or fleet.is_fixed[other]:
         return
     shares_address = fleet.same_address[one] != one or fleet.same_address[other] != other
     if shares_address and is_truck_stop(plan, one) != is_truck_stop(plan, other):
@@ -59,8 +60,8 @@ def swap_customers(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, o
     other_fits = is_truck_stop(plan, one) or problem.eligible[other]
     one_fits = is_truck_stop(plan, other) or problem.eligible[one]
     if one_fits and other_fits:
-        mark_changed(plan, route_of(plan, first_event(one)))
-        mark_changed(plan, route_of(plan, first_event(other)))
+        open_route(plan, route_of(plan, first_event(one)))
+        open_route(plan, route_of(plan, first_event(other)))
         _swap_events(plan, first_event(one), first_event(other))
         _swap_events(plan, second_event(one), second_event(other))
 
@@ -82,16 +83,52 @@ def route_move(fleet: Fleet, plan: Plan, stream: Stream, centre: int) -> None:
     # The two stops meet if a reversal breaks the same side of both, and another move opposite sides.
     here = _leg_at(plan, stop, breaks_leg_out)
     there = _leg_at(plan, partner, breaks_leg_out if reverses else not breaks_leg_out)
-    mark_changed(plan, route_of(plan, here))
-    mark_changed(plan, route_of(plan, there))
+    if event_at(plan, here).is_begun or event_at(plan, there).is_begun:
+        return
+    open_route(plan, route_of(plan, here))
+    open_route(plan, route_of(plan, there))
     if is_or_opt:
         first, beyond = _draw_segment(plan, stream, here, there, not breaks_leg_out)
-        if first != beyond and here != there:
+        if first != beyond and here != there and not event_at(plan, first).is_begun:
             _or_opt(fleet, plan, first, beyond, there, reverses)
     elif not same_route:
         _two_opt_star(fleet, plan, here, there, reverses)
     elif here != there:
         _two_opt(fleet, plan, here, there)
+
+
+@inlined
+def change_truck(fleet: Fleet, plan: Plan, stream: Stream, centre: int) -> None:
+    """The centre's route goes to a truck of another type, and that truck's route, if any, to the centre's."""
+    if not is_routed(plan, centre):
+        return
+    one = route_of(plan, first_event(centre))
+    other = draw_spare(plan, stream)
+    if other == NOWHERE or coin(stream):
+        other = below(stream, plan.state[0].route_count)
+    if plan.route_types[one] == plan.route_types[other]:
+        return
+    for route in (one, other):
+        vehicle = vehicle_of(fleet, plan, route)
+        if vehicle.has_left or vehicle.serves_end or not vehicle.drives:
+            return
+    open_route(plan, one)
+    open_route(plan, other)
+    for step in range(2):  # what follows the start, and what follows the last stop
+        _exchange_between(plan, start_of(plan, one) + step, start_of(plan, other) + step)
+
+
+@inlined
+def _exchange_between(plan: Plan, one: int, other: int) -> None:
+    """Exchange the events between `one` and the next of its route's own with those after the `other`."""
+    first_one, last_one = successor(plan, one), predecessor(plan, one + 1)
+    first_other, last_other = successor(plan, other), predecessor(plan, other + 1)
+    join(plan, one, one + 1)
+    join(plan, other, other + 1)
+    if last_other != other:
+        _splice(plan, first_other, last_other, one + 1)
+    if last_one != one:
+        _splice(plan, first_one, last_one, other + 1)
 
 
 @inlined
@@ -108,11 +145,12 @@ def _draw_partner(fleet: Fleet, plan: Plan, stream: Stream, centre: int) -> int:
         return stop_of(plan, first_event(neighbour))
     state = plan.state[0]
     choice = below(stream, 3)
+    route = NOWHERE
     if choice == 0:
         route = route_of(plan, first_event(centre))
-    elif choice == 1 and state.spare_route != NOWHERE:
-        route = state.spare_route
-    else:
+    elif choice == 1:
+        route = draw_spare(plan, stream)
+    if route == NOWHERE:
         route = below(stream, state.route_count)
     return start_of(plan, route) if coin(stream) else last_stop_of(plan, route)
 
@@ -196,12 +234,12 @@ def _two_opt_star(fleet: Fleet, plan: Plan, here: int, there: int, reverses: boo
         _remove_sorties_over(plan, leg)
 
     first_there = event_at(plan, start_of(plan, other_route)).next_stop
-    if reverses and first_there != end_there:
+    if reverses and first_there != end_there and not event_at(plan, first_there).is_begun:
         _remove_sorties_over(plan, first_there)
         before_there = previous_stop(plan, there)
         _reverse(fleet, plan, first_there, end_there)
         # The same leg now leads to the stop that it used to leave.
-        there = before_there if belongs_to_customer(plan, before_there) else end_there
+        there = end_there if before_there == start_of(plan, other_route) else before_there
 
     last_here = predecessor(plan, end_here)
     last_there = predecessor(plan, end_there)
@@ -220,7 +258,7 @@ def _splice(plan: Plan, first: int, last: int, leg: int) -> None:
     join(plan, last, leg)
 
 
-@inlined
+@helper
 def _remove_sorties_over(plan: Plan, leg: int) -> None:
     """Move the customers of the drones that are away during a leg to the pool."""
     arrival = event_at(plan, leg)
@@ -235,7 +273,7 @@ def _remove_sorties_over(plan: Plan, leg: int) -> None:
         index = following
 
 
-@inlined
+@helper
 def _reverse(fleet: Fleet, plan: Plan, first: int, beyond: int) -> None:
     """Run the stops from `first` up to `beyond` backwards, with their tasks and their sorties.
 
@@ -262,7 +300,7 @@ def _reverse(fleet: Fleet, plan: Plan, first: int, beyond: int) -> None:
 def _place_of_reversed_task(fleet: Fleet, plan: Plan, stop: int, task: int) -> int:
     """The event that a stop's next task is linked after: the arrival, unless the rules place the service."""
     is_service = event_at(plan, task).kind == SERVE
-    if fleet.service_order == SERVICE_FIRST and not is_service:
+    if fleet.service_order == SERVICE_FIRST and not is_service and belongs_to_customer(plan, stop):
         return second_event(customer_of(stop))
     after = stop
     if fleet.service_order == SERVICE_LAST and is_service:

@@ -12,25 +12,28 @@ A ruin goes through the neighbours of its centre, the nearest first, and is of o
 - Sortie removal takes only the drones' customers, and leaves the trucks' routes as they are.
 - Radial removal takes any neighbour.
 
-Each kind also puts a few unassigned neighbours into the pool, since there may now be room for them.
+Each kind also puts a few unassigned neighbours into the pool, since there may now be room for them. A string
+may take a reload with it, which joins two trips.
 """
 
 from tspd_ray.search.compiling import inlined, signed
 from tspd_ray.search.data.fleet import OPTIONAL, Fleet
 from tspd_ray.search.fleet.events import (
-    ARRIVE,
     Plan,
     belongs_to_customer,
+    belongs_to_reload,
     customer_of,
-    event_at,
+    find_next_stop,
     first_event,
     is_routed,
     is_truck_stop,
     previous_stop,
     route_of,
-    successor,
+    start_of,
 )
+from tspd_ray.search.fleet.keeping import is_settled
 from tspd_ray.search.fleet.transaction import add_to_pool, is_unassigned, remove_customer
+from tspd_ray.search.fleet.trips import may_remove_reload, remove_reload
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.randomness import Stream, below, uniform
 
@@ -45,6 +48,8 @@ def ruin(fleet: Fleet, plan: Plan, stream: Stream, centre: int, size: int) -> No
     takes_only_sorties = state.drones > 0 and kind > 1 - TUNING.sortie_share
     mean_length = max(1, size // (1 + below(stream, TUNING.most_strings)))
 
+    makes_room = is_unassigned(plan, centre) and fleet.levels[centre] != OPTIONAL
+
     retried = 0
     for turn in range(1 + len(neighbours)):
         customer = centre if turn == 0 else signed(neighbours[turn - 1])
@@ -58,6 +63,8 @@ def ruin(fleet: Fleet, plan: Plan, stream: Stream, centre: int, size: int) -> No
         removed = state.pool_size - retried
         if removed >= size:
             return
+        if not _may_remove(fleet, plan, customer, makes_room):
+            continue
 
         is_stop = is_truck_stop(plan, customer)
         if is_stop and takes_only_sorties:
@@ -68,30 +75,33 @@ def ruin(fleet: Fleet, plan: Plan, stream: Stream, centre: int, size: int) -> No
             is_intact = not plan.is_changed[route_of(plan, stop)]
             if is_intact or state.route_count <= TUNING.few_routes or removed == 0:
                 length = min(1 + below(stream, 2 * mean_length), size)
-                _remove_string(plan, stream, stop, length, size + retried)
+                _remove_string(fleet, plan, stream, stop, length, size + retried, makes_room)
         elif turn == 0 or below(stream, TUNING.spared_one_in) != 0:
             remove_customer(plan, customer)
 
 
 @inlined
-def _remove_string(plan: Plan, stream: Stream, stop: int, length: int, full_pool: int) -> None:
-    """Remove `length` consecutive stops around this one; fewer at the route's end or with a full pool."""
-    for _ in range(below(stream, length)):
-        before = previous_stop(plan, stop)
-        if belongs_to_customer(plan, before):
-            stop = before
-    for _ in range(length):
-        following = _find_next_stop(plan, stop)
-        remove_customer(plan, customer_of(stop))
-        if not belongs_to_customer(plan, following) or plan.state[0].pool_size >= full_pool:
-            return
-        stop = following
+def _may_remove(fleet: Fleet, plan: Plan, customer: int, makes_room: bool) -> bool:
+    """Whether the day's commitments let a ruin take the customer. One that `makes_room` may take more."""
+    return not fleet.is_fixed[customer] and (makes_room or not is_settled(fleet, plan, customer))
 
 
 @inlined
-def _find_next_stop(plan: Plan, stop: int) -> int:
-    """The next stop by the links, since an event's `next_stop` is out of date once its route has changed."""
-    index = successor(plan, stop)
-    while event_at(plan, index).kind != ARRIVE:
-        index = successor(plan, index)
-    return index
+def _remove_string(
+    fleet: Fleet, plan: Plan, stream: Stream, stop: int, length: int, full_pool: int, makes_room: bool
+) -> None:
+    """Remove `length` consecutive stops around this one; fewer at the route's end or with a full pool."""
+    for _ in range(below(stream, length)):
+        before = previous_stop(plan, stop)
+        if belongs_to_customer(plan, before) and _may_remove(fleet, plan, customer_of(before), makes_room):
+            stop = before
+    for _ in range(length):
+        following = find_next_stop(plan, stop)
+        if belongs_to_reload(plan, stop):
+            if uniform(stream) < TUNING.reload_removal_share and may_remove_reload(fleet, plan, stop):
+                remove_reload(plan, stop)
+        elif belongs_to_customer(plan, stop) and _may_remove(fleet, plan, customer_of(stop), makes_room):
+            remove_customer(plan, customer_of(stop))
+        if following >= start_of(plan, 0) or plan.state[0].pool_size >= full_pool:  # it is a last stop
+            return
+        stop = following

@@ -8,9 +8,9 @@ from tspd_ray.search.compiling import inlined
 from tspd_ray.search.data.fleet import Fleet
 from tspd_ray.search.fleet.events import (
     ARRIVE,
-    FINISH,
     SERVE,
     Plan,
+    belongs_to_customer,
     customer_of,
     event_at,
     first_event,
@@ -22,7 +22,7 @@ from tspd_ray.search.fleet.events import (
     second_event,
     successor,
 )
-from tspd_ray.search.fleet.transaction import mark_changed
+from tspd_ray.search.fleet.transaction import open_route
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.randomness import Stream, below, coin
 
@@ -40,12 +40,13 @@ def shift_task(fleet: Fleet, plan: Plan, stream: Stream, customer: int) -> None:
     if not is_truck_stop(plan, customer) and coin(stream):
         task = first_event(customer)
     is_later = coin(stream)
+    route = route_of(plan, task)
     for _ in range(1 + below(stream, TUNING.longest_task_shift)):
         first = task if is_later else predecessor(plan, task)
         second = successor(plan, first)
         if not _may_change_places(fleet, plan, first, second):
             return
-        mark_changed(plan, route_of(plan, task))
+        open_route(plan, route)
         before, beyond = predecessor(plan, first), successor(plan, second)
         join(plan, before, second)
         join(plan, second, first)
@@ -56,7 +57,9 @@ def shift_task(fleet: Fleet, plan: Plan, stream: Stream, customer: int) -> None:
 def _may_change_places(fleet: Fleet, plan: Plan, first: int, second: int) -> bool:
     """Whether two events in a row are tasks that the rules allow in the other order."""
     first_kind, second_kind = event_at(plan, first).kind, event_at(plan, second).kind
-    if first_kind == ARRIVE or second_kind == ARRIVE or second_kind == FINISH:
+    if not belongs_to_customer(plan, first) or not belongs_to_customer(plan, second):
+        return False
+    if first_kind == ARRIVE or second_kind == ARRIVE or event_at(plan, first).is_begun:
         return False
     if first_kind == SERVE or second_kind == SERVE:
         return fleet.service_order == SERVICE_ANYWHERE

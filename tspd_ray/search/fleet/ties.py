@@ -7,8 +7,11 @@ last cooling therefore lowers the cost, with the time that was reached as the sh
 from collections.abc import Generator, Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from tspd_ray.model.plan.ranking import WORST_RANK, Rank
 from tspd_ray.search.cooling import Budget
+from tspd_ray.search.data.matrices import read_only
 from tspd_ray.search.fleet.annealer import Annealer
 from tspd_ray.search.fleet.construction import typical_leg
 from tspd_ray.search.fleet.cooling import cool_fleet
@@ -67,10 +70,13 @@ def _annealer_for_cost(context: SearchContext, iteration: int, plan: EncodedPlan
     stream = new_stream(context.settings.seed, iteration)
     by_time = Annealer(context, stream)
     by_time.restart_from(drones, plan)
-    fleet = fleet._replace(shift=min(fleet.shift, by_time.longest_route + fleet.slack))
-    by_cost = Annealer(replace(context, problem=problem, fleet=fleet), stream)
-    by_cost.typical_leg = typical_leg(problem, plan)
+    vehicles = fleet.vehicles.copy()
+    vehicles["shift"] = np.minimum(vehicles["shift"], by_time.longest_route + fleet.slack)
+    by_cost = Annealer(
+        replace(context, problem=problem, fleet=fleet._replace(vehicles=read_only(vehicles))), stream
+    )
     by_cost.restart_from(drones, plan)
+    by_cost.typical_leg = typical_leg(by_cost)
     return by_cost
 
 

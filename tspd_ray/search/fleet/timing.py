@@ -12,26 +12,35 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tspd_ray.search.compiling import inlined, signed
+from tspd_ray.search.compiling import inlined, signed, unsigned
 from tspd_ray.search.data.fleet import Fleet
 from tspd_ray.search.data.problem import Problem, road_cost
+from tspd_ray.search.data.vehicles import ANYWHERE, VehicleRecord
 from tspd_ray.search.fleet.events import (
     ARRIVE,
+    BREAK,
+    FINISH,
     LAUNCH,
     RECOVER,
+    RELOAD,
     SERVE,
+    Event,
     Plan,
     belongs_to_customer,
+    belongs_to_reload,
     customer_of,
     event_at,
     first_event,
     last_stop_of,
+    may_serve,
     predecessor,
     route_of,
     start_of,
     stop_of,
     successor,
+    vehicle_of,
 )
+from tspd_ray.search.fleet.trips import last_parcel_ready
 
 _IMPOSSIBLE = -1.0  # as a limit on a time, which none can keep
 
@@ -52,22 +61,25 @@ class Flight(NamedTuple):
 
 
 @inlined
-def truck_leg(problem: Problem, fleet: Fleet, start: int, end: int) -> Leg:
+def truck_leg(problem: Problem, fleet: Fleet, vehicle: VehicleRecord, start: int, end: int) -> Leg:
     """The leg between two nodes. A missing road is allowed at a penalty, so that moves can remove it."""
-    if fleet.open_end and end == 0:
+    if end == ANYWHERE:
         return Leg(0.0, 0.0)
-    cost = road_cost(problem, start, end)
+    start_row, end_column = unsigned(start), unsigned(end)
+    cost = road_cost(problem, start_row, end_column)
     # An empty route must be in time, so a direct leg to the end that is too slow counts as missing.
-    if cost >= problem.no_road_cost or (fleet.needs_shortcut and start == 0 and end == fleet.end):
+    if cost >= problem.no_road_cost or (
+        vehicle.needs_shortcut and start == vehicle.start and end == vehicle.end
+    ):
         return Leg(fleet.missing_road_penalty, 0.0)
-    minutes = problem.truck_times[start, end] * problem.truck_time_factor
-    return Leg(cost - problem.truck_wait_price * minutes, minutes)
+    minutes = problem.truck_times[start_row, end_column] * problem.truck_time_factor
+    return Leg(cost * vehicle.road_share + (vehicle.driving_price - vehicle.wait_price) * minutes, minutes)
 
 
 @inlined
-def work_cost(problem: Problem, minutes: float) -> float:
-    """The net cost of a service, a launch or a recovery that keeps the truck for so long."""
-    return (problem.service_price - problem.truck_wait_price) * minutes
+def work_cost(vehicle: VehicleRecord, minutes: float) -> float:
+    """The net cost of a task that keeps the truck for so long."""
+    return float((vehicle.work_price - vehicle.wait_price) * minutes)
 
 
 @inlined
@@ -98,6 +110,8 @@ def flight_between(
     start = signed(event_at(plan, launch_stop).node)
     end = signed(event_at(plan, recovery_stop).node)
     is_loop = launch_stop == recovery_stop
+    if end == ANYWHERE:  # the last stop of an open route is no real place
+        return Flight(0.0, 0.0, _IMPOSSIBLE)
 
     outbound = cruise_time(problem, start, customer)
     inbound = cruise_time(problem, customer, end)
@@ -105,18 +119,28 @@ def flight_between(
     minutes = outbound + fleet.climb + from_service
     hovering = fleet.charge[customer] - outbound * fleet.drain[customer] - inbound * fleet.drain[0]
 
-    if (
-        minutes > problem.fly_limit
-        or hovering < 0
-        or (is_loop and not fleet.loops)
-        or (start == 0 and end == 0 and not fleet.depot_to_depot)
-        # The last stop of an open route is no real place.
-        or (fleet.open_end and recovery_stop == last_stop_of(plan, route_of(plan, recovery_stop)))
-    ):
+    route = route_of(plan, launch_stop)
+    is_barred = (is_loop and not fleet.loops) or (
+        not fleet.depot_to_depot and fleet.is_depot[start] and fleet.is_depot[end]
+    )
+    if minutes > problem.fly_limit or hovering < 0 or (is_barred and vehicle_of(fleet, plan, route).drives):
         return Flight(minutes, from_service, _IMPOSSIBLE)
-    lands = fleet.lands_at_depot and end == 0 and not is_loop
+    lands = fleet.lands_at_depot and recovery_stop == last_stop_of(plan, route)
+    lands = lands and fleet.is_depot[end] and not is_loop
     endurance = np.inf if lands else fleet.away_limit
     return Flight(minutes, from_service, min(endurance, minutes + hovering))
+
+
+@inlined
+def describe_start(fleet: Fleet, plan: Plan, route: int) -> None:
+    """Set the time from which the forward pass starts: the truck's earliest departure with its first load."""
+    vehicle = vehicle_of(fleet, plan, route)
+    start = event_at(plan, start_of(plan, route))
+    start.is_dragged = False
+    start.release = vehicle.earliest
+    if fleet.has_ready_times and vehicle.drives and not vehicle.has_left:
+        start.release = max(start.release, last_parcel_ready(fleet.ready, plan, start_of(plan, route)))
+    start.end = start.release
 
 
 @inlined
@@ -127,33 +151,92 @@ def describe(problem: Problem, fleet: Fleet, plan: Plan, index: int) -> None:
     """
     event = event_at(plan, index)
     before = event_at(plan, predecessor(plan, index))
-    node = signed(before.node)
+    node, route = signed(before.node), signed(before.route)
+    vehicle = vehicle_of(fleet, plan, route)
     customer = customer_of(index)
-    event.route = before.route
+    event.route = route
     event.node = node
     event.stop = before.stop
+    event.trip = before.trip
+    event.reloads = before.reloads
     event.release = 0.0
     event.deadline = np.inf
 
     if event.kind == ARRIVE:
-        destination = customer if belongs_to_customer(plan, index) else fleet.end
+        destination = customer
+        if not belongs_to_customer(plan, index):
+            destination = vehicle.start if belongs_to_reload(plan, index) else vehicle.end
         event.node = destination
         event.stop = index
-        event.cost, event.duration = truck_leg(problem, fleet, node, destination)
+        event.cost, event.duration = truck_leg(problem, fleet, vehicle, node, destination)
     elif event.kind == SERVE:
-        event.duration = problem.truck_service[customer]
-        event.cost = work_cost(problem, event.duration)
+        _describe_task(vehicle, event, problem.truck_service[customer])
         event.release = fleet.earliest[customer]
-        event.deadline = fleet.latest[customer]
+        can_serve = vehicle.drives and _may_carry(fleet, plan, event, customer)
+        event.deadline = fleet.latest[customer] if can_serve else _IMPOSSIBLE
     elif event.kind == LAUNCH:
-        event.duration = launch_time(fleet, plan, stop_of(plan, index))
-        event.cost = work_cost(problem, event.duration) + cruise_cost(problem, node, customer)
+        _describe_task(vehicle, event, launch_time(fleet, plan, stop_of(plan, index)))
+        event.cost += cruise_cost(problem, node, customer)
+        event.release = 0.0 if vehicle.drives else fleet.ready[customer]
         until_service = event.duration + fleet.climb + cruise_time(problem, node, customer)
-        event.deadline = fleet.latest[customer] - until_service if problem.eligible[customer] else _IMPOSSIBLE
+        can_fly = problem.eligible[customer] and node != ANYWHERE and _may_carry(fleet, plan, event, customer)
+        event.deadline = fleet.latest[customer] - until_service if can_fly else _IMPOSSIBLE
     elif event.kind == RECOVER:
+        _describe_task(vehicle, event, fleet.recover_time)
         _describe_recovery(problem, fleet, plan, index)
+    elif event.kind == RELOAD:
+        _describe_task(vehicle, event, vehicle.reload_time)
+        event.trip = index
+        event.reloads += 1
+        if fleet.has_ready_times:
+            event.release = max(0.0, last_parcel_ready(fleet.ready, plan, index) - event.duration)
+        event.deadline = vehicle.depot_closes
+    elif event.kind == BREAK:
+        _describe_task(vehicle, event, vehicle.break_time)
+        event.release = vehicle.break_opens
+        event.deadline = vehicle.break_closes
     else:
-        event.deadline = fleet.shift
+        event.deadline = vehicle.shift * fleet.overtime_factor
+
+    if fleet.now > 0:
+        _hold(fleet, vehicle, event, signed(before.position))
+    event.first_release = event.release
+
+
+@inlined
+def _describe_task(vehicle: VehicleRecord, event: Event, minutes: float) -> None:
+    event.duration = minutes
+    event.cost = work_cost(vehicle, minutes)
+
+
+@inlined
+def _may_carry(fleet: Fleet, plan: Plan, event: Event, customer: int) -> bool:
+    """Whether the event's trip may have the customer's parcel."""
+    return may_serve(fleet, plan, signed(event.route), customer) and not is_closed(
+        fleet, plan, event, customer
+    )
+
+
+@inlined
+def is_closed(fleet: Fleet, plan: Plan, event: Event, customer: int) -> bool:
+    """Whether the event's trip was loaded before now, and without this parcel. A base has all at hand."""
+    if fleet.now == 0 or not event_at(plan, signed(event.trip)).is_begun or fleet.is_on_board[customer]:
+        return False
+    return bool(vehicle_of(fleet, plan, signed(event.route)).drives)
+
+
+@inlined
+def _hold(fleet: Fleet, vehicle: VehicleRecord, event: Event, events_before: int) -> None:
+    """In a day that is under way, fix the start of an event that is history. No other starts before now."""
+    begins = fleet.now
+    if event.is_begun:
+        begins = fleet.history[vehicle.history + events_before]
+        event.deadline = np.inf if np.isnan(begins) else begins + fleet.slack
+    elif event.kind == FINISH or event.node == ANYWHERE:  # neither is anything that the truck does
+        begins = 0.0
+    event.is_held = begins > event.release + fleet.slack
+    if event.is_held:
+        event.release = begins
 
 
 @inlined
@@ -171,5 +254,4 @@ def _describe_recovery(problem: Problem, fleet: Fleet, plan: Plan, index: int) -
     event.most_away = flight.most_away - sooner
     event.aimed_away = event.most_away - fleet.slack
     event.is_retried = False
-    event.duration = fleet.recover_time
-    event.cost = work_cost(problem, fleet.recover_time) + cruise_cost(problem, customer, signed(event.node))
+    event.cost += cruise_cost(problem, customer, signed(event.node))

@@ -11,12 +11,17 @@ from tspd_ray.search.compiling import helper, inlined, signed, unsigned
 from tspd_ray.search.data.fleet import Fleet
 from tspd_ray.search.fleet.events import (
     ARRIVE,
+    LAUNCH,
     NOWHERE,
-    SERVE,
+    RECOVER,
     Plan,
+    belongs_to_reload,
+    break_of,
     customer_of,
+    cut_out,
     event_at,
     first_event,
+    has_break,
     is_routed,
     is_used,
     route_of,
@@ -25,6 +30,7 @@ from tspd_ray.search.fleet.events import (
     successor,
     unlink,
 )
+from tspd_ray.search.randomness import Stream, below
 
 
 @inlined
@@ -35,6 +41,22 @@ def mark_changed(plan: Plan, route: int) -> None:
         plan.is_changed[route] = True
         plan.changed[state.changed_count] = route
         state.changed_count += 1
+
+
+@inlined
+def open_route(plan: Plan, route: int) -> None:
+    """The same for a route that the move will repair. It is without its break until then."""
+    mark_changed(plan, route)
+    drop_break(plan, route)
+
+
+@inlined
+def drop_break(plan: Plan, route: int) -> bool:
+    """Take out the route's break, unless that is history. Returns whether it has done so."""
+    if not has_break(plan, route) or event_at(plan, break_of(plan, route)).is_begun:
+        return False
+    cut_out(plan, break_of(plan, route))
+    return True
 
 
 @inlined
@@ -51,22 +73,28 @@ def is_unassigned(plan: Plan, customer: int) -> bool:
     return plan.unassigned_slot[customer] != NOWHERE
 
 
-@inlined
+@helper
 def remove_customer(plan: Plan, customer: int) -> None:
     """Move a customer from its route to the pool. Sorties that begin or end at its stop go there too."""
     first = first_event(customer)
-    mark_changed(plan, route_of(plan, first))
+    open_route(plan, route_of(plan, first))
     if event_at(plan, first).kind == ARRIVE:
-        task = successor(plan, first)
-        while event_at(plan, task).kind != ARRIVE:
-            if event_at(plan, task).kind == SERVE:
-                task = successor(plan, task)
-            else:
-                unlink(plan, customer_of(task))
-                add_to_pool(plan, customer_of(task))
-                task = successor(plan, first)  # from the top, since a loop takes two tasks with it
+        remove_sorties_at(plan, first)
     unlink(plan, customer)
     add_to_pool(plan, customer)
+
+
+@inlined
+def remove_sorties_at(plan: Plan, stop: int) -> None:
+    """Move the customers of the sorties that begin or end at a stop to the pool."""
+    task = successor(plan, stop)
+    while event_at(plan, task).kind != ARRIVE:
+        if event_at(plan, task).kind == LAUNCH or event_at(plan, task).kind == RECOVER:
+            unlink(plan, customer_of(task))
+            add_to_pool(plan, customer_of(task))
+            task = successor(plan, stop)  # from the top, since a loop takes two tasks with it
+        else:
+            task = successor(plan, task)
 
 
 @helper
@@ -114,39 +142,55 @@ def _update_unassigned(fleet: Fleet, plan: Plan, customer: int) -> None:
 def _close_move(plan: Plan, source: Any, target: Any) -> None:
     """Copy the changed routes from one array of events to the other, and clear the move's lists."""
     state = plan.state[0]
+    if plan.reloads > 0:
+        _free_reloads(plan, target)
     for turn in range(state.changed_count):
         route = signed(plan.changed[turn])
         plan.is_changed[route] = False
+        target[break_of(plan, route)].route = NOWHERE
         index = start_of(plan, route)
         while index != NOWHERE:
             target[unsigned(index)] = source[unsigned(index)]
             index = signed(source[unsigned(index)].next)
-        offer_as_spare(plan, route)
+        update_spare(plan, route)
     state.pool_size = 0
     state.changed_count = 0
-    renew_spare(plan)
-
-
-# All trucks are alike, so moves need to know only one unused route: the spare one.
 
 
 @inlined
-def offer_as_spare(plan: Plan, route: int) -> None:
-    """Make this route the spare one, if it is unused and comes before the present one."""
-    state = plan.state[0]
-    if not is_used(plan, route) and (state.spare_route == NOWHERE or route < state.spare_route):
-        state.spare_route = route
-        state.route_count = max(state.route_count, route + 1)
+def _free_reloads(plan: Plan, events: Any) -> None:
+    """Mark the reloads that the changed routes have in these events as unused."""
+    for turn in range(plan.state[0].changed_count):
+        index = start_of(plan, signed(plan.changed[turn]))
+        while index != NOWHERE:
+            if belongs_to_reload(plan, index):
+                events[index].route = NOWHERE
+            index = signed(events[index].next)
+
+
+# The trucks of a type are alike, so moves need to know only its first unused route: the spare one.
 
 
 @inlined
-def renew_spare(plan: Plan) -> None:
-    """If the spare route has come into use, let the first unused route take its place."""
-    state = plan.state[0]
-    if state.spare_route == NOWHERE or not is_used(plan, state.spare_route):
-        return
-    state.spare_route = NOWHERE
-    for route in range(state.trucks):
-        offer_as_spare(plan, route)
-        if state.spare_route != NOWHERE:
-            return
+def draw_spare(plan: Plan, stream: Stream) -> int:
+    """The spare route of a random type. It may be NOWHERE."""
+    types = len(plan.spares)
+    return signed(plan.spares[0 if types == 1 else below(stream, types)])
+
+
+@inlined
+def update_spare(plan: Plan, route: int) -> None:
+    """Make a route that has changed the spare one of its type, or the next unused one in its place."""
+    spare = plan.spares[plan.route_types[route]]
+    if route == spare or (not is_used(plan, route) and (spare == NOWHERE or route < spare)):
+        find_spare(plan, route)
+
+
+@inlined
+def find_spare(plan: Plan, route: int) -> None:
+    """Make the first unused route from this one on the spare one of their type."""
+    vehicle_type = plan.route_types[route]
+    while route != NOWHERE and is_used(plan, route):
+        route = signed(plan.next_alike[route])
+    plan.spares[vehicle_type] = route
+    plan.state[0].route_count = max(plan.state[0].route_count, route + 1)

@@ -89,10 +89,11 @@ class Tuning(NamedTuple):
     balance_widths: tuple[float, ...] = (0.02, 0.05, 0.1, 0.3)  # routes this near the longest pay, in turns
     balance_weight: float = 4.0  # what a minute of the longest route counts for, beside one of any route
 
-    # The mix of moves (annealing.py). The moves that are none of the first three are ruins.
+    # The mix of moves (annealing.py). The moves that are none of the first four are ruins.
     route_move_share: float = 0.25  # 2-opt, or-opt and 2-opt*
     swap_share: float = 0.1  # two customers take each other's places
     task_shift_share: float = 0.1  # a task is done sooner or later at its stop
+    truck_change_share: float = 0.1  # a route goes to a truck of another type, if there are several
     longest_task_shift: int = 3  # places
     ruin_after_route_move: float = 0.4  # of the route moves: new legs may pay only with new sorties near them
     largest_ruin: int = 18  # customers, or half of the plan's if that is fewer
@@ -109,6 +110,7 @@ class Tuning(NamedTuple):
     most_strings: int = 3  # a ruin aims at one to this many strings
     few_routes: int = 4  # up to this many, a ruin may take several strings from one route
     spared_one_in: int = 5  # one in so many near customers stays, outside strings
+    reload_removal_share: float = 0.3  # of the reloads in a string, that are removed
 
     # Route moves (route_moves.py)
     move_neighbours: int = 12  # a move's partner is one of so many nearest nodes
@@ -145,7 +147,6 @@ class Tuning(NamedTuple):
     insertions_per_move: int = 5  # about so many single insertions take as long as one move
 
     # Replanning (replanning.py)
-    least_replanned_customers: int = 20  # of the instance; with fewer, ruin and recreate does as well
     most_replanned_customers: int = 1000  # of a route, since its matrices are copied
     tight_route: float = 0.9  # of the shift; a longer route is replanned with a price on its minutes
     tight_minute_prices: tuple[float, ...] = (0.02, 0.06, 0.2)  # one of these, at random

@@ -32,7 +32,7 @@ def search(context: SearchContext, incumbent: Incumbent) -> Iterator[None]:
             )
 
     incumbent.own_seconds = done.seconds
-    rank = Rank(priorities_of_required(instance, done.solution.unserved), done.value)
+    rank = Rank(priorities_of_required(instance, done.solution.unserved), 0, done.value)
     incumbent.offer(rank, 0, lambda: done.solution)
     incumbent.finish_iteration(0, rank)
 
