@@ -98,6 +98,12 @@ def test_the_trucks_table_has_names_trips_and_the_break(day):
     ]
 
 
+def test_a_break_at_the_depot_lies_between_two_trips():
+    plan = route("0 1 0:reload:break 2 3 0")
+    _, rows = trucks_table(result_of(town(), [plan], reloads=1, break_time=30, break_window="25-60"))
+    assert (rows[1][2], rows[2][1]) == ("08:20", "08:55")
+
+
 def test_a_sheet_tells_its_driver_of_reloads_the_break_and_a_cancelled_stop(day):
     book = book_of(day)
     assert book.sheetnames == ["Drone van 2", "Plain van 1", "Roof 1"]

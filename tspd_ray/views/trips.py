@@ -18,7 +18,7 @@ class Trip:
         customers: Those whose parcels it carries, also for its drones.
         load: The weight of those parcels, or None without weights.
         ready: When the last of them is at the depot. It is 0 for a base, which waits for each alone.
-        leaves: When the truck sets to work, or when the reload is over.
+        leaves: When the truck sets to work, or when the reload is over, and any break right after it.
         back: When its work is done, and it stands at its end or at the depot for the next reload.
         km: What the truck drives.
         stops: The number of customers that the truck serves itself.
@@ -58,9 +58,12 @@ def _trips(result: Solved, visits: list[Visit]) -> list[Trip]:
         if position > 0:
             trip.km += truck_leg(result.instance, result.parameters, visits[position - 1].node, visit.node)[0]
         trip.back = visit.arrival
+        has_just_loaded = False
         for action in visit.actions:
             if action.kind == RELOAD:
                 trip = next(upcoming)
+            has_just_loaded = action.kind == RELOAD or (has_just_loaded and action.kind in (WAIT, BREAK))
+            if has_just_loaded:
                 trip.leaves = action.end
             if action.kind == SERVE:
                 trip.stops += 1
