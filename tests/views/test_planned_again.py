@@ -41,6 +41,7 @@ def test_the_summary_counts_the_changes_and_words_the_first_few(day):
     assert (first, len(lines)) == ("Kiosk is cancelled", 7)
     assert rest.startswith("and 195 more")
     assert first in summary_text(day)
+    assert changes_in_brief(replace(day, changes=CHANGES[:6]))[-1] == "<5> moves"  # and not "1 more"
 
 
 def test_no_changes_are_news_only_after_an_earlier_plan():

@@ -7,7 +7,7 @@ from tspd_ray.model.plan.changes import KINDS
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.views.wording import counted, time_text
 
-_MOST_IN_SUMMARY = 5
+_MOST_LINES = 6  # below the counts
 
 
 def changes_in_brief(result: Solved) -> list[str]:
@@ -22,9 +22,10 @@ def changes_in_brief(result: Solved) -> list[str]:
         by_kind = ", ".join(f"{count:,} {kind}" for kind, count in counts.items())
         total = f"{counted(len(changes), 'stop')} against the earlier plan: {by_kind}"
     lines = [f"{since}; {total}" if since else total]
-    lines += [change.text for change in changes[:_MOST_IN_SUMMARY]]
-    if len(changes) > _MOST_IN_SUMMARY:
-        lines.append(f"and {len(changes) - _MOST_IN_SUMMARY:,} more; .html, .xlsx and .json list them all")
+    worded = changes if len(changes) <= _MOST_LINES else changes[: _MOST_LINES - 1]
+    lines += [change.text for change in worded]
+    if len(worded) < len(changes):
+        lines.append(f"and {len(changes) - len(worded):,} more; .html, .xlsx and .json list them all")
     return lines
 
 
