@@ -144,3 +144,10 @@ def test_each_kind_of_change_is_listed_with_its_trucks_and_times():
         ("reordered", "C", "truck 1", "truck 1", 7, 3),
     ]
     assert changes[3].text == "G moves from truck 2 after 7 min to truck 1 after 23 min."
+
+
+def test_drones_that_leave_the_same_stop_in_another_order_are_no_change():
+    old = planned(line("A B C"), ["Yard A:launch-B:launch-C:recover-B:recover-C Yard"], drones=2)
+    new = planned(old.instance, ["Yard A:launch-C:launch-B:recover-B:recover-C Yard"], drones=2)
+    stops = start_of(old, old.instance)[1].earlier_stops
+    assert changes_since(stops, new.instance, new.solution, new.schedule) == ()

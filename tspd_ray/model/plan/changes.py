@@ -1,6 +1,6 @@
 """How a plan differs from the one that its search started from, stop by stop."""
 
-from bisect import bisect_left
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -8,6 +8,7 @@ from typing import NamedTuple
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.plan.schedule import Schedule
 from tspd_ray.model.plan.solution import DELIVERIES, LAUNCH, SERVE, Route, Solution
+from tspd_ray.model.plan.steps import steps_of
 from tspd_ray.model.plan.wording import roughly_when
 
 # The kinds of change. A stop has at most one, the first of these that holds for it.
@@ -50,7 +51,7 @@ class Delivery(NamedTuple):
 
     truck: str
     by_drone: bool
-    turn: int  # among its truck's services and launches
+    position: int  # in its truck's route, of the stop at which it is served or its drone is launched
     time: float | None  # when its service starts, if the plan's times are known
 
 
@@ -73,9 +74,9 @@ def deliveries(
         times |= {flight.sortie.customer: flight.arrival + flight.early for flight in schedule.flights}
     found = {}
     for route, truck in zip(routes, trucks, strict=True):
-        tasks = [task for stop in route.stops for task in stop.tasks if task.kind in DELIVERIES]
-        for turn, (kind, customer) in enumerate(tasks):
-            found[customer] = Delivery(truck, kind == LAUNCH, turn, times.get(customer))
+        for kind, customer, position, _ in steps_of(route):
+            if kind in DELIVERIES:
+                found[customer] = Delivery(truck, kind == LAUNCH, position, times.get(customer))
     return found
 
 
@@ -120,18 +121,18 @@ def _in_their_old_order(old: Mapping[int, Delivery | None], new: Mapping[int, De
     for node, delivery in new.items():
         before = old.get(node)
         if before is not None and (before.truck, before.by_drone) == (delivery.truck, delivery.by_drone):
-            by_vehicle[before.truck, before.by_drone].append((before.turn, node))
-    return {node for turns in by_vehicle.values() for node in _longest_rising(turns)}
+            by_vehicle[before.truck, before.by_drone].append((before.position, node))
+    return {node for stops in by_vehicle.values() for node in _longest_in_order(stops)}
 
 
-def _longest_rising(turns: list[tuple[int, int]]) -> list[int]:
-    """The nodes of a longest increasing subsequence of these pairs of a turn and a node."""
+def _longest_in_order(stops: list[tuple[int, int]]) -> list[int]:
+    """Of these pairs of a position and a node, the nodes of a longest subsequence that never falls."""
     ends: list[tuple[int, int]] = []  # for each length, the least pair that ends such a subsequence
     before: dict[int, int | None] = {}
-    for turn, node in turns:
-        length = bisect_left(ends, (turn, node))
+    for position, node in stops:
+        length = bisect_right(ends, position, key=lambda end: end[0])
         before[node] = ends[length - 1][1] if length > 0 else None
-        ends[length : length + 1] = [(turn, node)]
+        ends[length : length + 1] = [(position, node)]
     nodes = [ends[-1][1]]
     while (previous := before[nodes[-1]]) is not None:
         nodes.append(previous)
