@@ -98,7 +98,7 @@ class StartOptions(OptionGroup):
     now: Time | None = option(
         str,
         None,
-        "Plan the rest of that plan's day from this time, such as 11:00, or minute. What has begun stays.",
+        "Plan the rest of its day from this time: 11:00, or minutes from the start. What has begun stays.",
         cleaner=clean_time,
     )
 

@@ -98,7 +98,7 @@ class _Replanning:
             raise self._refusal(
                 "the stops have no names, and their rows have moved; give both files a column of names"
             )
-        if earlier.lies_elsewhere:
+        if earlier.lies_elsewhere and old.coordinates is not None:  # legs alone may differ by the traffic
             raise self._refusal(f"most stops of {today.name} are other places that only have the same names")
         difference = legs_differ_in_kind(old, today)
         if difference is not None:
