@@ -35,25 +35,27 @@ class SoftShift:
 
     Where the routes fill the shift, no customer could change trucks without this. The weight rises while a
     route has overtime and falls while none has, so the search keeps crossing the border of the valid plans.
+    In a cooling of few steps it changes faster, or that could end before it has come back to a valid plan.
     """
 
     def __init__(self, annealer: Annealer) -> None:
         self.weight = TUNING.least_overtime_weight
         self._annealer = annealer
+        self._progress = 0.0
 
     @staticmethod
     def suits(annealer: Annealer) -> bool:
         """Whether several trucks have a shift, and no unassigned customer would fill the overtime."""
         fleet = annealer.fleet
-        if fleet.breaks_ties:  # that cooling may be too short for the weight to adapt
-            return False
         return fleet.trucks > 1 and fleet.longest_route < math.inf and annealer.unassigned_count == 0
 
-    def adapt(self) -> None:
-        """Adjust the weight to the annealer's current plan, and allow overtime at that weight."""
+    def adapt(self, progress: float = 0.0) -> None:
+        """Adjust the weight to the annealer's plan, with so much of the cooling done, and allow overtime."""
+        steps = max(1.0, TUNING.least_overtime_steps * (progress - self._progress))
+        self._progress = progress
         factor = TUNING.overtime_weight_rise if self._annealer.has_overtime else TUNING.overtime_weight_fall
         self.weight = min(
-            max(self.weight * factor, TUNING.least_overtime_weight), TUNING.most_overtime_weight
+            max(self.weight * factor**steps, TUNING.least_overtime_weight), TUNING.most_overtime_weight
         )
         self._annealer.allow_overtime(TUNING.allowed_overtime, self.weight)
 
@@ -70,7 +72,7 @@ class _Plans(Population):
 
     def begin_step(self, progress: float) -> None:
         if self._soft_shift is not None:
-            self._soft_shift.adapt()
+            self._soft_shift.adapt(progress)
         if self._penalties_grow and progress > TUNING.penalty_growth_share:
             self._end_penalty_growth()
 
