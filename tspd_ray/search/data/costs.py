@@ -10,11 +10,11 @@ from tspd_ray.model.instance.network import Network
 from tspd_ray.model.instance.vehicles import Vehicle
 from tspd_ray.model.options.parameters import LIMIT_TOLERANCE, Parameters
 from tspd_ray.model.plan.start import Start
-from tspd_ray.search.data.fleet import Fleet, fleet_terms, search_types
+from tspd_ray.search.data.fleet import Fleet, fleet_terms
 from tspd_ray.search.data.layout import MatrixLayout
 from tspd_ray.search.data.matrices import VehicleMatrices, read_only, share_matrices
 from tspd_ray.search.data.problem import Flags, Floats, Problem, Variant
-from tspd_ray.search.data.vehicles import TypePrices, with_prices
+from tspd_ray.search.data.vehicles import SearchTypes, TypePrices, with_prices
 
 _SORTIES_FOR_A_ROAD = 1000  # a missing road costs at least as much as so many of the dearest sorties
 _SAMPLED_ROWS = 100  # of a large matrix, to find the size of its entries
@@ -78,7 +78,7 @@ def cost_model(
         costs = _costs_under(instance, parameters, layout, by_time)
         return costs._replace(loops=bool(parameters.loops), preparation=parameters.preparation)
 
-    types = search_types(instance, parameters, start)
+    types = SearchTypes(instance, parameters, start)
     fleet = fleet_terms(instance, parameters, types, start, _slack(parameters))
 
     def priced(fleet: Fleet) -> CostModel:

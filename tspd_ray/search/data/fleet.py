@@ -11,7 +11,6 @@ import numpy as np
 from tspd_ray.model.instance.battery import drain, usable_hover_minutes
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
-from tspd_ray.model.plan.commitments import Commitments
 from tspd_ray.model.plan.impossible import impossible_stops
 from tspd_ray.model.plan.ranking import required_among
 from tspd_ray.model.plan.start import Start
@@ -138,20 +137,11 @@ class Fleet(NamedTuple):
         return bool(self.is_uniform and vehicle["end"] == 0 and is_free)
 
 
-def search_types(instance: Instance, parameters: Parameters, start: Start | None) -> SearchTypes:
-    """The types of a search from this start."""
-    return SearchTypes(instance, parameters, _commitments_of(start))
-
-
-def _commitments_of(start: Start | None) -> Commitments:
-    return Commitments() if start is None or start.commitments is None else start.commitments
-
-
 def fleet_terms(
     instance: Instance, parameters: Parameters, types: SearchTypes, start: Start | None, slack: float
 ) -> Fleet:
     """The fleet without its prices, and what follows from the matrices. Limits get `slack` more minutes."""
-    rules, vehicles, commitments = parameters.rule_set, types.vehicles, _commitments_of(start)
+    rules, vehicles, commitments = parameters.rule_set, types.vehicles, types.commitments
     records = types.records(slack)
     earliest, latest = vehicles.windows()
     weights = vehicles.at_customers(instance.weights)
@@ -167,7 +157,7 @@ def fleet_terms(
     nodes = np.arange(len(levels))
     is_on_board = np.isin(nodes, list(commitments.on_board)) | ~vehicles.is_customer
     now = commitments.now or 0.0
-    ready = np.where(is_on_board, 0.0, np.maximum(vehicles.at_customers(instance.ready), now))
+    ready = np.maximum(vehicles.at_customers(instance.ready), np.where(is_on_board, 0.0, now))
     is_fixed = np.isin(nodes, [*commitments.fixed, *records["end"][records["serves_end"]]])
     has_waits = instance.earliest is not None or ready.any() or records["break_time"].any() or now > 0
 

@@ -16,9 +16,12 @@ from tspd_ray.model.instance.vehicles import Truck, Vehicle, Vehicles
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.vehicle_type import LONGEST_NAME
 from tspd_ray.model.plan.commitments import Commitments
+from tspd_ray.model.plan.start import Start
+from tspd_ray.model.plan.structure import customers_of
 from tspd_ray.search.data.problem import Flags
 
 ANYWHERE = -1  # as the node at which a route ends. The leg to it is free
+NO_FAMILY = -1
 
 _CAPACITY_SLACK = 1e-10  # a share; inside the evaluator's, which adds the weights up in another order
 
@@ -31,6 +34,7 @@ VEHICLE = np.dtype(
         ("trucks", "i8"),  # the most that may be used
         ("drones", "i8"),  # on each
         ("capacity", "f8"),  # of a trip
+        ("family", "i8"),  # that of the types which differ from it only in size and price, or NO_FAMILY
         # Where it drives:
         ("start", "i8"),
         ("end", "i8"),  # a node, or ANYWHERE. A base has that too, since it needs no last leg
@@ -77,10 +81,12 @@ class TypePrices(NamedTuple):
 class SearchTypes:
     """The search's types. Each is one of the fleet's without its trucks that are singled out, or one such."""
 
-    def __init__(self, instance: Instance, parameters: Parameters, commitments: Commitments) -> None:
+    def __init__(self, instance: Instance, parameters: Parameters, start: Start | None) -> None:
         self._instance = instance
         self._parameters = parameters
-        self._commitments = commitments
+        commitments = None if start is None else start.commitments
+        self._earlier_routes = () if start is None or commitments is None else start.solution.routes
+        self.commitments = commitments = commitments or Commitments()
         self.vehicles = vehicles = Vehicles(instance, parameters)
 
         names = [*commitments.begun, *commitments.on_board.values(), *commitments.kept.values()]
@@ -104,7 +110,7 @@ class SearchTypes:
         may_serve = np.array([weights <= vehicle.capacity for vehicle in self.fleet_types])
         for customer in vehicles.allowed:
             may_serve[:, customer] &= [vehicles.may_serve(who, customer) for who in self.types]
-        for customer, truck in self._commitments.on_board.items():
+        for customer, truck in self.commitments.on_board.items():
             may_serve[:, customer] &= np.arange(len(self.types)) == self.numbers.get(truck)
         return may_serve
 
@@ -117,8 +123,8 @@ class SearchTypes:
             vehicle = _type_of(who)
             trucks = 1 if isinstance(who, Truck) else vehicle.trucks - self._singled_out[vehicle]
             ends_at_depot = vehicle.end is not None and self.vehicles.is_depot[vehicle.end]
-            begun = self._commitments.begun.get(who.name)
-            earliest = max(vehicle.earliest, opens[vehicle.start], self._commitments.now or 0.0)
+            begun = self.commitments.begun.get(who.name)
+            earliest = max(vehicle.earliest, opens[vehicle.start], self.commitments.now or 0.0)
             fields = {
                 "trucks": min(trucks, customers),
                 "drones": vehicle.drones,
@@ -142,7 +148,20 @@ class SearchTypes:
                 record[field] = value
             record["needs_shortcut"] = self._needs_shortcut(record)
         self._choose_who_serves_the_ends(records)
+        records["family"] = self._families(records)
         return records
+
+    def _families(self, records: VehicleRecords) -> list[int]:
+        """Each type's `family`, which is the number of the first type in it."""
+        vehicles = self.vehicles
+        traits: list[Any] = []
+        for number, who in enumerate(self.types):
+            if isinstance(who, Truck) or who.reloads > 0 or not who.drives or records[number]["serves_end"]:
+                traits.append(number)
+            else:
+                alike = who._replace(name="", trucks=0, capacity=0, truck_cost=0, fixed_cost=0)
+                traits.append((alike, [vehicles.may_serve(who, customer) for customer in vehicles.allowed]))
+        return [traits.index(own) if traits.count(own) > 1 else NO_FAMILY for own in traits]
 
     def _needs_shortcut(self, record: VehicleRecord) -> bool:
         start, end = int(record["start"]), int(record["end"])
@@ -163,9 +182,17 @@ class SearchTypes:
         for end in set(records["end"].tolist()) - {ANYWHERE}:
             able = np.flatnonzero((records["end"] == end) & may_serve[:, end]).tolist()
             if able and self.vehicles.is_customer[end]:
-                keeper = self.numbers.get(self._commitments.kept.get(end, ""))
+                keeper = self._earlier_type_of(end)
                 best = min(able, key=lambda number: (number != keeper, records[number]["needs_shortcut"]))
                 records[best]["serves_end"] = True
+
+    def _earlier_type_of(self, customer: int) -> int | None:
+        """The type that serves the customer in the plan that there are commitments to."""
+        for route in self._earlier_routes:
+            truck = self.vehicles.named(route.vehicle or "")
+            if isinstance(truck, Truck) and customer in customers_of(route):
+                return self.numbers.get(truck.name, self.numbers.get(truck.vehicle.name))
+        return None
 
 
 def with_prices(records: VehicleRecords, prices: list[TypePrices]) -> VehicleRecords:

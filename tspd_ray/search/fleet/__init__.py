@@ -14,6 +14,7 @@ It is extended here to sorties, and mixed with classical moves on the routes. Re
         passes.py        the forward and backward passes that time a route, and what they put off
         trips.py         reloads, and the trips between them
         breaks.py        whether a route needs a break, and where that goes
+        sizes.py         which size of truck a route gets
         repair.py        makes a changed route valid again
         priorities.py    how plans compare by the customers that they leave out
         keeping.py       and by those that they move, when a day is planned again
@@ -22,7 +23,7 @@ It is extended here to sorties, and mixed with classical moves on the routes. Re
     A move, in the kernels
         annealing.py     the loop that draws a move, and accepts or rejects it
         ruin.py          takes customers out
-        route_moves.py   2-opt, or-opt, 2-opt*, swap, and a change of truck
+        route_moves.py   2-opt, or-opt, 2-opt*, swap, and moves of a whole trip or route
         task_order.py    changes the order of the tasks at a stop
         recreate.py      puts the customers back, one by one
         addresses.py     which vehicle may serve a customer that shares its address

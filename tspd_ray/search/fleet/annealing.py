@@ -22,8 +22,9 @@ from tspd_ray.search.fleet.objective import add_up
 from tspd_ray.search.fleet.priorities import more_left_out_than_best
 from tspd_ray.search.fleet.recreate import Terms, draw_blink_rate, draw_forcing, recreate
 from tspd_ray.search.fleet.repair import repair_route
-from tspd_ray.search.fleet.route_moves import change_truck, route_move, swap_customers
+from tspd_ray.search.fleet.route_moves import change_truck, move_trip, route_move, swap_customers
 from tspd_ray.search.fleet.ruin import ruin
+from tspd_ray.search.fleet.sizes import has_family, resize
 from tspd_ray.search.fleet.task_order import shift_task
 from tspd_ray.search.fleet.transaction import accept_move, add_to_pool, is_unassigned, undo_move
 from tspd_ray.search.fleet.tuning import TUNING
@@ -90,6 +91,7 @@ def _perturb(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream) -> bool
     state = plan.state[0]
     kind = uniform(stream)
     centre = signed(plan.members[below(stream, state.member_count)])
+    may_shrink = len(plan.spares) > 1 and uniform(stream) < TUNING.shrinking_share
     if state.unassigned_count > 0 and below(stream, TUNING.unassigned_centre_one_in) == 0:
         centre = signed(plan.unassigned[below(stream, state.unassigned_count)])
     elif is_settled(fleet, plan, centre):
@@ -97,6 +99,9 @@ def _perturb(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream) -> bool
     elif len(plan.spares) > 1 and kind > 1 - TUNING.truck_change_share:
         change_truck(fleet, plan, stream, centre)
         kind = 0.0  # another size pays only with other customers, so a ruin follows
+        may_shrink = False
+    elif kind < TUNING.route_move_share and plan.reloads > 0 and uniform(stream) < TUNING.trip_move_share:
+        move_trip(fleet, plan, stream, centre)
     elif kind < TUNING.route_move_share:
         route_move(fleet, plan, stream, centre)
     elif kind < TUNING.route_move_share + TUNING.swap_share:
@@ -107,21 +112,24 @@ def _perturb(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream) -> bool
     # A ruin of most of a small plan only builds it anew, and keeps nothing of what the cooling has found.
     largest_ruin = min(TUNING.largest_ruin, max(TUNING.largest_tiny_ruin, state.member_count // 2))
     if state.changed_count > 0:  # else the move has not applied, and gives way to a full ruin
-        if not _repair_changed_routes(problem, fleet, plan):
+        if not _repair_changed_routes(problem, fleet, plan, may_shrink):
             return False
         if kind > TUNING.ruin_after_route_move * TUNING.route_move_share:
             return True
         largest_ruin = min(largest_ruin, TUNING.largest_ruin_after_route_move)
     ruin(fleet, plan, stream, centre, state.pool_size + 1 + below(stream, largest_ruin))
-    return _repair_changed_routes(problem, fleet, plan)
+    return _repair_changed_routes(problem, fleet, plan, may_shrink)
 
 
 @helper
-def _repair_changed_routes(problem: Problem, fleet: Fleet, plan: Plan) -> bool:
+def _repair_changed_routes(problem: Problem, fleet: Fleet, plan: Plan, may_shrink: bool) -> bool:
     if fleet.now > 0:
         for turn in range(plan.state[0].pool_size):
             if fleet.is_fixed[plan.pool[turn]]:  # the move has broken a leg under a drone that is in the air
                 return False
+    for turn in range(plan.state[0].changed_count):
+        if has_family(fleet, plan, signed(plan.changed[turn])):
+            resize(problem, fleet, plan, signed(plan.changed[turn]), may_shrink)
     for turn in range(plan.state[0].changed_count):
         if not repair_route(
             problem, fleet, plan, signed(plan.changed[turn]), signed(TUNING.most_removed_by_repair)

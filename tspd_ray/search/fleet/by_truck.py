@@ -17,6 +17,7 @@ from tspd_ray.search.fleet.events import (
     may_serve,
     predecessor,
     route_of,
+    start_of,
     vehicle_of,
 )
 from tspd_ray.search.fleet.insertion import (
@@ -33,6 +34,7 @@ from tspd_ray.search.fleet.insertion import (
     with_parcel,
 )
 from tspd_ray.search.fleet.keeping import is_kept, moved_by_stop
+from tspd_ray.search.fleet.sizes import Size, cheapest_truck, has_family
 from tspd_ray.search.fleet.timing import (
     truck_leg,
     work_cost,
@@ -63,6 +65,13 @@ def try_leg(
     leaves = with_parcel(fleet, plan, vehicle, before, customer)
     if vehicle.reloads > 0 and leaves > max(before.end, fleet.now):
         best = _try_new_trip(problem, fleet, plan, request, arrival, best)
+    if leaves == np.inf and has_family(fleet, plan, route):
+        load = event_at(plan, start_of(plan, route)).trip_load + fleet.weights[customer]
+        size = Size(load, event_at(plan, finish_of(plan, route)).roads)
+        cost += cheapest_truck(fleet, plan, route, size)[1]
+        if cost >= best.cost:
+            return best
+        leaves = once_loaded(fleet, plan, vehicle, before, customer)
     at_customer = leaves + leg_in.minutes
     new_arrival = max(at_customer, fleet.earliest[customer]) + service + leg_out.minutes
     if leaves == np.inf or at_customer > fleet.latest[customer] or new_arrival > after.latest_end:

@@ -6,10 +6,12 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from tspd_ray.model.plan.ranking import WORST_RANK
 from tspd_ray.model.plan.solution import Solution
 from tspd_ray.search.data.matrices import NEIGHBOURS, read_only
 from tspd_ray.search.data.problem import Floats, Nodes
 from tspd_ray.search.fleet.annealer import Annealer, TypicalLeg
+from tspd_ray.search.fleet.encoding import without_customers
 from tspd_ray.search.fleet.events import ARRIVE, NOWHERE
 from tspd_ray.search.fleet.solutions import cut_tour, encode
 from tspd_ray.search.fleet.tuning import TUNING
@@ -53,9 +55,13 @@ def construct_routes(
 def _repair_start(context: SearchContext, annealer: Annealer) -> Iterator[None]:
     """A day that is planned again can begin only with its earlier plan, and keeps its drones."""
     assert context.start is not None
-    annealer.restart_from(annealer.fleet.drones, encode(annealer.fleet, context.start))
-    for _ in annealer.insert_unassigned(annealer.members):
-        pass
+    start = encode(annealer.fleet, context.start)
+    for plan in (start, without_customers(start, annealer.members)):
+        annealer.restart_from(annealer.fleet.drones, plan)
+        for _ in annealer.insert_unassigned(annealer.members):
+            pass
+        if annealer.best_rank < WORST_RANK:  # else a cancelled stop was the only way between two others
+            break
     annealer.typical_leg = typical_leg(annealer)
     yield
 

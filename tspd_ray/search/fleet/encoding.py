@@ -86,6 +86,11 @@ def without_sorties(encoded: EncodedPlan) -> EncodedPlan:
     return encoded[~np.isin(encoded % KINDS, (LAUNCH, RECOVER))]
 
 
+def without_customers(encoded: EncodedPlan, customers: Ints) -> EncodedPlan:
+    """The plan without these customers. No other's sortie may begin or end at one of them."""
+    return encoded[(encoded % KINDS == FINISH) | ~np.isin(encoded // KINDS, customers)]
+
+
 def new_buffer(plan: Plan) -> Ints:
     """Room for the codes of all its events."""
     return np.zeros(len(plan.events), np.int32)

@@ -64,8 +64,10 @@ _EVENT = np.dtype(
         ("cost_so_far", "f8"),
         ("load", "f8"),  # the weight served so far in its trip; kept up to date only if there are reloads
         ("trip_load", "f8"),  # for a start or a reload: the weight of its whole trip
+        ("roads", "f8"),  # for a finish of a route with a family; see `sizes.py`
         ("position", "i4"),  # the number of events before it
         ("drones_away", "i4"),  # when it has ended
+        ("is_invalid", "?"),  # for a finish: its route breaks a limit, which no removal could mend
         # The route after it, from the backward pass:
         ("tail", "f8"),  # the minutes from its end to the finish, if nothing else holds that up
         ("latest_end", "f8"),  # that breaks no later window, nor the shift
@@ -352,6 +354,13 @@ def join(plan: Plan, first: int, second: int) -> None:
     """Make the second event follow the first."""
     event_at(plan, first).next = second
     event_at(plan, second).previous = first
+
+
+@inlined
+def splice(plan: Plan, first: int, last: int, following: int) -> None:
+    """Put the chain of events from `first` to `last` in front of another event."""
+    join(plan, predecessor(plan, following), first)
+    join(plan, last, following)
 
 
 @inlined

@@ -1,7 +1,8 @@
 """Makes an insertion that `insertion.py` has found, and times its route.
 
 Most insertions change only what follows them, and how late all before them may be. So the passes can begin
-there. One that changes the trips, or calls for a break, has its whole route timed as a repair does.
+there. One that changes the trips or the truck, or calls for a break, has its whole route timed as a repair
+does.
 """
 
 from tspd_ray.search.compiling import helper, inlined, signed
@@ -29,10 +30,12 @@ from tspd_ray.search.fleet.events import (
     start_of,
     successor,
     unlink,
+    vehicle_of,
 )
 from tspd_ray.search.fleet.insertion import NO_RELOAD, RELOAD_AFTER, RELOAD_BEFORE, Insertion
 from tspd_ray.search.fleet.passes import backward_pass, close_route, forward_pass, release_launches
 from tspd_ray.search.fleet.repair import ANY_NUMBER, repair_route
+from tspd_ray.search.fleet.sizes import exchange_trucks, has_family, resize
 from tspd_ray.search.fleet.timing import describe
 from tspd_ray.search.fleet.transaction import drop_break, mark_changed, update_spare
 from tspd_ray.search.fleet.trips import link_reload, merge_with_next_stop, unused_reload, weigh
@@ -44,7 +47,9 @@ def insert(problem: Problem, fleet: Fleet, plan: Plan, customer: int, insertion:
     route = route_of(plan, insertion.first_after)
     trip = event_at(plan, signed(event_at(plan, insertion.first_after).trip))
     holds_trip_up = fleet.has_ready_times and fleet.ready[customer] > trip.release + trip.duration
-    if insertion.reload == NO_RELOAD and not holds_trip_up:
+    has_room = trip.trip_load + fleet.weights[customer] <= vehicle_of(fleet, plan, route).capacity
+    is_valid = not event_at(plan, finish_of(plan, route)).is_invalid
+    if insertion.reload == NO_RELOAD and has_room and is_valid and not holds_trip_up:
         first, second = first_event(customer), second_event(customer)
         _link_customer(plan, customer, insertion.first_after, insertion.recovery_after)
         touched = (insertion.first_after, first, insertion.recovery_after, second, successor(plan, second))
@@ -131,7 +136,13 @@ def _insert_and_repair(
     _link_customer(plan, customer, after, insertion.recovery_after)
     if insertion.reload == RELOAD_AFTER:
         link_reload(plan, reload, second_event(customer))
-    if repair_route(problem, fleet, plan, route, signed(0)):
+    larger = resize(problem, fleet, plan, route, False) if has_family(fleet, plan, route) else route
+    is_made = repair_route(problem, fleet, plan, larger, signed(0))
+    if larger != route:
+        if not is_made:
+            exchange_trucks(plan, route, larger)
+        repair_route(problem, fleet, plan, route if is_made else larger, signed(ANY_NUMBER))  # the empty one
+    if is_made:
         return True
 
     unlink(plan, customer)
@@ -142,5 +153,5 @@ def _insert_and_repair(
         unlink(plan, reload)
     if break_after != NOWHERE and not has_break(plan, route):
         link(plan, break_of(plan, route), BREAK, break_after)
-    repair_route(problem, fleet, plan, route, signed(ANY_NUMBER))  # it was valid, so it loses nobody
+    repair_route(problem, fleet, plan, route, signed(ANY_NUMBER))  # as it was, so it loses nobody
     return False

@@ -56,6 +56,7 @@ def add_up(fleet: Fleet, plan: Plan) -> Measures:
         finish = event_at(plan, finish_of(plan, route))
         paid = finish.end if fleet.by_time else finish.working
         value = finish.cost_so_far + vehicle.wait_price * paid + vehicle.fixed_cost
+        value += fleet.missing_road_penalty * finish.is_invalid
         end = max(end, finish.end)
         largest = max(largest, value)
         moved += finish.moved
@@ -111,4 +112,4 @@ def _penalised_value(fleet: Fleet, plan: Plan, vehicle: VehicleRecord, finish: E
     value = (
         finish.cost_so_far + time_cost(fleet, plan, vehicle, finish.end, finish.working) + vehicle.fixed_cost
     )
-    return float(value + fleet.moved_penalty * finish.moved)
+    return float(value + fleet.moved_penalty * finish.moved + fleet.missing_road_penalty * finish.is_invalid)

@@ -40,6 +40,7 @@ from tspd_ray.search.fleet.events import (
     vehicle_of,
 )
 from tspd_ray.search.fleet.keeping import moved_in_route
+from tspd_ray.search.fleet.sizes import has_family, size_of
 
 _ROUNDING = 1e-13  # of a time
 
@@ -221,6 +222,8 @@ def close_route(problem: Problem, fleet: Fleet, plan: Plan, route: int) -> bool:
     finish.working = finish.end - best_departure(fleet, start, finish.end, start.tail, start.latest_end)
     if fleet.puts_off and problem.drone_wait_price > 0 and drones_of(fleet, plan, route) > 0:
         finish.cost_so_far += problem.drone_wait_price * launch_late(fleet, plan, route)
+    if has_family(fleet, plan, route):
+        finish.roads = size_of(problem, fleet, plan, route).roads
     if fleet.keeps_trucks:
         finish.moved = moved_in_route(fleet, plan, route)
     return bool(finish.working <= vehicle_of(fleet, plan, route).max_duration * fleet.overtime_factor)

@@ -18,6 +18,7 @@ from tspd_ray.search.fleet.events import (
     customer_of,
     drones_of,
     event_at,
+    finish_of,
     link,
     predecessor,
     start_of,
@@ -38,11 +39,13 @@ def repair_route(problem: Problem, fleet: Fleet, plan: Plan, route: int, most_re
     """Describe and time a whole route, and move each customer at which a limit breaks to the pool.
 
     Returns False, and leaves the route half done, if that takes more than `most_removals`. With ANY_NUMBER it
-    never does: a limit that no removal can keep then costs as much as a missing road.
+    never does: a route that no removal can mend is then marked, and costs as much as a missing road.
     """
     vehicle = vehicle_of(fleet, plan, route)
     drones = drones_of(fleet, plan, route)
     start = start_of(plan, route)
+    finish = event_at(plan, finish_of(plan, route))
+    finish.is_invalid = False
     removals = 0
     has_placed_break = False
     previous = NOWHERE  # the last event that is timed
@@ -83,7 +86,7 @@ def repair_route(problem: Problem, fleet: Fleet, plan: Plan, route: int, most_re
             has_placed_break = False
             previous = _remove(fleet, plan, route, culprit)
         elif most_removals == ANY_NUMBER:
-            event.cost_so_far += fleet.missing_road_penalty
+            finish.is_invalid = True
             previous = index
         else:
             return False

@@ -1,4 +1,4 @@
-"""The classical moves on routes: 2-opt, or-opt, 2-opt*, swap, and a change of truck.
+"""The classical moves on routes: 2-opt, or-opt, 2-opt*, swap; and those of a whole trip or route.
 
 They change a route's shape in ways that a small ruin cannot, and keep most of its sorties. Those that fly
 over a leg which a move breaks go to the pool. No limit is checked here: `repair_route` follows.
@@ -21,6 +21,7 @@ from tspd_ray.search.fleet.events import (
     belongs_to_customer,
     customer_of,
     event_at,
+    finish_of,
     first_event,
     is_routed,
     is_truck_stop,
@@ -31,12 +32,15 @@ from tspd_ray.search.fleet.events import (
     previous_stop,
     route_of,
     second_event,
+    splice,
     start_of,
     stop_of,
     successor,
     vehicle_of,
 )
+from tspd_ray.search.fleet.sizes import exchange_trucks
 from tspd_ray.search.fleet.transaction import draw_spare, open_route, remove_customer
+from tspd_ray.search.fleet.trips import link_reload, next_stop_at_depot, unused_reload
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.randomness import Stream, below, coin
 
@@ -112,23 +116,35 @@ def change_truck(fleet: Fleet, plan: Plan, stream: Stream, centre: int) -> None:
         vehicle = vehicle_of(fleet, plan, route)
         if vehicle.has_left or vehicle.serves_end or not vehicle.drives:
             return
-    open_route(plan, one)
-    open_route(plan, other)
-    for step in range(2):  # what follows the start, and what follows the last stop
-        _exchange_between(plan, start_of(plan, one) + step, start_of(plan, other) + step)
+    exchange_trucks(plan, one, other)
 
 
 @inlined
-def _exchange_between(plan: Plan, one: int, other: int) -> None:
-    """Exchange the events between `one` and the next of its route's own with those after the `other`."""
-    first_one, last_one = successor(plan, one), predecessor(plan, one + 1)
-    first_other, last_other = successor(plan, other), predecessor(plan, other + 1)
-    join(plan, one, one + 1)
-    join(plan, other, other + 1)
-    if last_other != other:
-        _splice(plan, first_other, last_other, one + 1)
-    if last_one != one:
-        _splice(plan, first_one, last_one, other + 1)
+def move_trip(fleet: Fleet, plan: Plan, stream: Stream, centre: int) -> None:
+    """The centre's trip becomes a further trip of any truck, at a random place among that one's trips.
+
+    Before:   start - a - b - end        start - U - V - end
+    After:    start - a - b - reload - U - V - end
+    """
+    if not is_truck_stop(plan, centre):
+        return
+    first = event_at(plan, stop_of(plan, signed(event_at(plan, first_event(centre)).trip))).next_stop
+    beyond = next_stop_at_depot(plan, first)
+    route = below(stream, plan.state[0].route_count)
+    there = event_at(plan, start_of(plan, route)).next_stop
+    trips_before = below(stream, event_at(plan, finish_of(plan, route)).reloads + 2)
+    for turn in range(trips_before):
+        there = next_stop_at_depot(plan, start_of(plan, route) if turn == 0 else there)
+    reload = unused_reload(plan)
+    is_history = event_at(plan, first).is_begun or event_at(plan, there).is_begun
+    if is_history or there == first or there == beyond or reload == NOWHERE:
+        return
+
+    open_route(plan, route_of(plan, first))
+    open_route(plan, route)
+    _or_opt(fleet, plan, first, beyond, there, False)
+    # The repair drops the reloads that load nothing: the trip's old one, and this if the truck was unused.
+    link_reload(plan, reload, predecessor(plan, there if trips_before == 0 else first))
 
 
 @inlined
@@ -197,7 +213,7 @@ def _or_opt(fleet: Fleet, plan: Plan, first: int, beyond: int, there: int, rever
         _remove_sorties_over(plan, leg)
     last = predecessor(plan, beyond)
     join(plan, predecessor(plan, first), beyond)
-    _splice(plan, first, last, there)
+    splice(plan, first, last, there)
     if reverses:
         _reverse(fleet, plan, first, there)
 
@@ -246,16 +262,9 @@ def _two_opt_star(fleet: Fleet, plan: Plan, here: int, there: int, reverses: boo
     join(plan, predecessor(plan, here), end_here)
     join(plan, predecessor(plan, there), end_there)
     if there != end_there:
-        _splice(plan, there, last_there, end_here)
+        splice(plan, there, last_there, end_here)
     if here != end_here:
-        _splice(plan, here, last_here, end_there)
-
-
-@inlined
-def _splice(plan: Plan, first: int, last: int, leg: int) -> None:
-    """Put the chain of events from `first` to `last` into a leg."""
-    join(plan, predecessor(plan, leg), first)
-    join(plan, last, leg)
+        splice(plan, here, last_here, end_there)
 
 
 @helper

@@ -20,6 +20,7 @@ from tspd_ray.search.fleet.events import (
     predecessor,
     route_of,
     second_event,
+    splice,
     successor,
 )
 from tspd_ray.search.fleet.transaction import open_route
@@ -47,10 +48,8 @@ def shift_task(fleet: Fleet, plan: Plan, stream: Stream, customer: int) -> None:
         if not _may_change_places(fleet, plan, first, second):
             return
         open_route(plan, route)
-        before, beyond = predecessor(plan, first), successor(plan, second)
-        join(plan, before, second)
-        join(plan, second, first)
-        join(plan, first, beyond)
+        join(plan, first, successor(plan, second))
+        splice(plan, second, second, first)
 
 
 @inlined

@@ -234,9 +234,10 @@ def _hold(fleet: Fleet, vehicle: VehicleRecord, event: Event, events_before: int
         event.deadline = np.inf if np.isnan(begins) else begins + fleet.slack
     elif event.kind == FINISH or event.node == ANYWHERE:  # neither is anything that the truck does
         begins = 0.0
-    event.is_held = begins > event.release + fleet.slack
+    # A parcel that is ready has `now` as its ready time, which is no release of the event's own.
+    event.is_held = begins > event.release + (fleet.slack if event.is_begun else -fleet.slack)
     if event.is_held:
-        event.release = begins
+        event.release = max(begins, event.release)
 
 
 @inlined

@@ -84,6 +84,7 @@ class Tuning(NamedTuple):
     most_overtime_weight: float = 100.0  # and never exceeds this
     overtime_weight_rise: float = 1.03  # its factor after a step that ends with a route over the shift
     overtime_weight_fall: float = 0.985  # and after any other step
+    least_overtime_steps: int = 1000  # in a cooling with fewer, each step counts for several
 
     # Balancing several routes for the least time (annealer.py)
     balance_widths: tuple[float, ...] = (0.02, 0.05, 0.1, 0.3)  # routes this near the longest pay, in turns
@@ -94,6 +95,7 @@ class Tuning(NamedTuple):
     swap_share: float = 0.1  # two customers take each other's places
     task_shift_share: float = 0.1  # a task is done sooner or later at its stop
     truck_change_share: float = 0.1  # a route goes to a truck of another type, if there are several
+    shrinking_share: float = 0.5  # of the moves, whose routes take smaller trucks if they can (sizes.py)
     longest_task_shift: int = 3  # places
     ruin_after_route_move: float = 0.4  # of the route moves: new legs may pay only with new sorties near them
     largest_ruin: int = 18  # customers, or half of the plan's if that is fewer
@@ -115,6 +117,7 @@ class Tuning(NamedTuple):
     # Route moves (route_moves.py)
     move_neighbours: int = 12  # a move's partner is one of so many nearest nodes
     route_end_one_in: int = 6  # or, once in so many moves, the start or the end of a route
+    trip_move_share: float = 0.2  # of the route moves, that move a whole trip, if trucks may reload
     longest_segment: int = 8  # stops, of or-opt
 
     # Recreate (recreate.py). A "frequency" divided by the number of customers is a move's chance.
