@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from tspd_ray.engine.batches import BestPlan
 from tspd_ray.engine.request import Request
 from tspd_ray.engine.run import Run
 from tspd_ray.model.errors import InputError, MissingRoadError, PlanError, TspdError
@@ -16,7 +17,7 @@ from tspd_ray.model.plan.changes import changes_since
 from tspd_ray.model.plan.commitments import Commitments
 from tspd_ray.model.plan.evaluator import evaluate
 from tspd_ray.model.plan.naming import with_trucks_named
-from tspd_ray.model.plan.ranking import Rank, rank_of
+from tspd_ray.model.plan.ranking import WORST_RANK, Rank, rank_of
 from tspd_ray.model.plan.schedule import Schedule
 from tspd_ray.model.plan.solution import Solution
 from tspd_ray.search.data.matrices import least_enormous_entry
@@ -51,7 +52,7 @@ def checked_result(run: Run, **fields: Any) -> Result:
         raise TspdError(run.error or "the search ended without a plan")
 
     start = _valid_start(request)
-    found = _checked(request, request.layout.restored(run.best.solution()), has_other_plan=start is not None)
+    found = _checked(request, run.best, has_other_plan=start is not None)
     # A search may not be able to express the plan that it started from, so that one competes here.
     best = min((plan for plan in (start, found) if plan is not None), key=lambda plan: plan.rank)
     mismatch = None if found is None else _mismatch(request, run.best.rank, found)
@@ -115,10 +116,10 @@ def _valid_start(request: Request) -> _CheckedPlan | None:
     return _CheckedPlan.of(request, start.solution)
 
 
-def _checked(request: Request, solution: Solution, has_other_plan: bool) -> _CheckedPlan | None:
-    """The search's plan with its schedule. None if it needs a missing road, and another plan can stand in."""
+def _checked(request: Request, best: BestPlan, has_other_plan: bool) -> _CheckedPlan | None:
+    """The search's plan with its schedule. None if it found no valid one, and another plan can stand in."""
     try:
-        plan = _CheckedPlan.of(request, solution)
+        plan = _CheckedPlan.of(request, request.layout.restored(best.solution()))
         if request.algorithm == _FOR_FLEETS:
             plan = plan.with_names(request)
     except MissingRoadError as error:
@@ -129,7 +130,13 @@ def _checked(request: Request, solution: Solution, has_other_plan: bool) -> _Che
             f"roads; the best has {error}"
         ) from None
     except PlanError as error:
-        raise TspdError(f"internal error: the search returned an invalid plan ({error})") from None
+        if best.rank < WORST_RANK:
+            raise TspdError(f"internal error: the search returned an invalid plan ({error})") from None
+        if has_other_plan:
+            return None
+        raise InputError(
+            f"{request.instance.name}: found no valid plan; the best breaks this rule: {error}"
+        ) from None
 
     start = request.start
     if start is not None and start.commitments is not None:

@@ -86,7 +86,7 @@ def cost_model(
         prices = [_prices_of_type(parameters, vehicle, fleet.by_time) for vehicle in types.fleet_types]
         return costs._replace(
             truck_service=types.vehicles.at_customers(costs.truck_service),
-            eligible=costs.eligible & fleet.is_customer,
+            eligible=costs.eligible & fleet.is_customer & ~fleet.is_end,
             fleet=fleet._replace(vehicles=with_prices(fleet.vehicles, prices)),
         )
 

@@ -54,7 +54,8 @@ class Fleet(NamedTuple):
 
     is_depot: Flags
     is_customer: Flags
-    is_fixed: Flags  # no move takes it out: a customer at which a route ends, or one that is history
+    is_fixed: Flags  # no move takes it out: it is history, or no customer
+    is_end: Flags  # a customer at which routes end. Some truck must serve it, so it has the highest level
     skipped: int  # the number of impossible customers, if the user has asked to plan without those
     levels: Ints  # OPTIONAL, or from 1 up the place of its priority among those that occur
     priorities: Floats  # for each level, not for each node
@@ -146,7 +147,9 @@ def fleet_terms(
     earliest, latest = vehicles.windows()
     weights = vehicles.at_customers(instance.weights)
     required = required_among(instance, vehicles.customers)
-    levels, priorities = _levels(instance, required)
+    nodes = np.arange(len(weights))
+    is_end = np.isin(nodes, records["end"]) & vehicles.is_customer
+    levels, priorities = _levels(instance, required, is_end)
     penalties = np.zeros(len(levels))
     if instance.penalties is not None:
         penalties = vehicles.at_customers(np.nan_to_num(instance.penalties, posinf=0))
@@ -154,11 +157,9 @@ def fleet_terms(
     if instance.skips_impossible:
         skipped = len(impossible_stops(instance, parameters, required))
 
-    nodes = np.arange(len(levels))
     is_on_board = np.isin(nodes, list(commitments.on_board)) | ~vehicles.is_customer
     now = commitments.now or 0.0
     ready = np.maximum(vehicles.at_customers(instance.ready), np.where(is_on_board, 0.0, now))
-    is_fixed = np.isin(nodes, [*commitments.fixed, *records["end"][records["serves_end"]]])
     has_waits = instance.earliest is not None or ready.any() or records["break_time"].any() or now > 0
 
     climb = sum(parameters.vertical_minutes)
@@ -181,7 +182,8 @@ def fleet_terms(
         replans_routes=suits_replanning(instance, parameters, start),
         is_depot=vehicles.is_depot,
         is_customer=vehicles.is_customer,
-        is_fixed=is_fixed | ~vehicles.is_customer,
+        is_fixed=np.isin(nodes, list(commitments.fixed)) | ~vehicles.is_customer,
+        is_end=is_end,
         skipped=skipped,
         levels=levels,
         priorities=priorities,
@@ -215,12 +217,13 @@ def fleet_terms(
     )
 
 
-def _levels(instance: Instance, required: list[int]) -> tuple[Ints, Floats]:
+def _levels(instance: Instance, required: list[int], is_end: Flags) -> tuple[Ints, Floats]:
     """The fleet's `levels` and `priorities`."""
     levels = np.full(instance.customers + 1, OPTIONAL, np.int32)
     given = np.zeros(len(levels)) if instance.priorities is None else instance.priorities
-    priorities, places = np.unique(given[required], return_inverse=True)
-    levels[required] = 1 + places
+    ranked = np.union1d(required, np.flatnonzero(is_end)).astype(int)
+    priorities, places = np.unique(np.where(is_end, np.inf, given)[ranked], return_inverse=True)
+    levels[ranked] = 1 + places
     return levels, np.append(-np.inf, priorities)
 
 

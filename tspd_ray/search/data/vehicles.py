@@ -17,7 +17,6 @@ from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.vehicle_type import LONGEST_NAME
 from tspd_ray.model.plan.commitments import Commitments
 from tspd_ray.model.plan.start import Start
-from tspd_ray.model.plan.structure import customers_of
 from tspd_ray.search.data.problem import Flags
 
 ANYWHERE = -1  # as the node at which a route ends. The leg to it is free
@@ -40,7 +39,6 @@ VEHICLE = np.dtype(
         ("end", "i8"),  # a node, or ANYWHERE. A base has that too, since it needs no last leg
         ("drives", "?"),
         ("needs_shortcut", "?"),  # the direct leg to its end is too slow, and a way through stops may not be
-        ("serves_end", "?"),  # its end is a customer, whom its first route serves
         # Its prices:
         ("fixed_cost", "f8"),
         ("road_share", "f8"),  # what it pays of the `Problem`'s cost of a road
@@ -84,9 +82,8 @@ class SearchTypes:
     def __init__(self, instance: Instance, parameters: Parameters, start: Start | None) -> None:
         self._instance = instance
         self._parameters = parameters
-        commitments = None if start is None else start.commitments
-        self._earlier_routes = () if start is None or commitments is None else start.solution.routes
-        self.commitments = commitments = commitments or Commitments()
+        commitments = Commitments() if start is None or start.commitments is None else start.commitments
+        self.commitments = commitments
         self.vehicles = vehicles = Vehicles(instance, parameters)
 
         names = [*commitments.begun, *commitments.on_board.values(), *commitments.kept.values()]
@@ -147,16 +144,15 @@ class SearchTypes:
             for field, value in fields.items():
                 record[field] = value
             record["needs_shortcut"] = self._needs_shortcut(record)
-        self._choose_who_serves_the_ends(records)
-        records["family"] = self._families(records)
+        records["family"] = self._families()
         return records
 
-    def _families(self, records: VehicleRecords) -> list[int]:
+    def _families(self) -> list[int]:
         """Each type's `family`, which is the number of the first type in it."""
         vehicles = self.vehicles
         traits: list[Any] = []
         for number, who in enumerate(self.types):
-            if isinstance(who, Truck) or who.reloads > 0 or not who.drives or records[number]["serves_end"]:
+            if isinstance(who, Truck) or who.reloads > 0 or not who.drives:
                 traits.append(number)
             else:
                 alike = who._replace(name="", trucks=0, capacity=0, truck_cost=0, fixed_cost=0)
@@ -168,31 +164,7 @@ class SearchTypes:
         if end in (start, ANYWHERE):
             return False
         _, minutes = truck_leg(self._instance, self._parameters, start, end)
-        arrival = finish = record["earliest"] + minutes
-        if self.vehicles.is_customer[end]:
-            opens, closes = self.vehicles.windows()
-            service = self._instance.service(self._parameters.truck_service)[end]
-            finish = max(arrival, opens[end]) + service if arrival <= closes[end] else math.inf
-            minutes += service
-        return bool(finish > record["shift"] or finish == math.inf or minutes > record["max_duration"])
-
-    def _choose_who_serves_the_ends(self, records: VehicleRecords) -> None:
-        """Give each customer at which routes end to one of those types: to the truck that has it, if any."""
-        may_serve = self.may_serve()
-        for end in set(records["end"].tolist()) - {ANYWHERE}:
-            able = np.flatnonzero((records["end"] == end) & may_serve[:, end]).tolist()
-            if able and self.vehicles.is_customer[end]:
-                keeper = self._earlier_type_of(end)
-                best = min(able, key=lambda number: (number != keeper, records[number]["needs_shortcut"]))
-                records[best]["serves_end"] = True
-
-    def _earlier_type_of(self, customer: int) -> int | None:
-        """The type that serves the customer in the plan that there are commitments to."""
-        for route in self._earlier_routes:
-            truck = self.vehicles.named(route.vehicle or "")
-            if isinstance(truck, Truck) and customer in customers_of(route):
-                return self.numbers.get(truck.name, self.numbers.get(truck.vehicle.name))
-        return None
+        return bool(record["earliest"] + minutes > record["shift"] or minutes > record["max_duration"])
 
 
 def with_prices(records: VehicleRecords, prices: list[TypePrices]) -> VehicleRecords:

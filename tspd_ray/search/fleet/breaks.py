@@ -11,7 +11,7 @@ import numpy as np
 
 from tspd_ray.search.compiling import helper, inlined
 from tspd_ray.search.data.fleet import Fleet
-from tspd_ray.search.data.vehicles import ANYWHERE, VehicleRecord
+from tspd_ray.search.data.vehicles import ANYWHERE
 from tspd_ray.search.fleet.events import (
     ARRIVE,
     FINISH,
@@ -23,7 +23,6 @@ from tspd_ray.search.fleet.events import (
     finish_of,
     has_break,
     is_used,
-    last_stop_of,
     start_of,
     successor,
     vehicle_of,
@@ -61,7 +60,7 @@ def best_place_of_break(fleet: Fleet, plan: Plan, route: int) -> int:
     best, least = NOWHERE, np.inf
     index = start_of(plan, route)
     while event_at(plan, index).kind != FINISH and event_at(plan, index).end <= vehicle.break_closes:
-        if _may_follow(fleet, plan, vehicle, index):
+        if _may_follow(fleet, plan, index):
             score = _score(fleet, plan, route, index)
             if score < least - _ON_ARRIVAL / 2:
                 best, least = index, score
@@ -70,11 +69,11 @@ def best_place_of_break(fleet: Fleet, plan: Plan, route: int) -> int:
 
 
 @inlined
-def _may_follow(fleet: Fleet, plan: Plan, vehicle: VehicleRecord, index: int) -> bool:
+def _may_follow(fleet: Fleet, plan: Plan, index: int) -> bool:
     event, following = event_at(plan, index), event_at(plan, successor(plan, index))
     if event.drones_away > 0 or following.is_begun:
         return False
-    if vehicle.end == ANYWHERE and index == last_stop_of(plan, event.route):  # which is no real place
+    if event.node == ANYWHERE:  # which is no real place
         return False
     return not (fleet.prepares_launch and event.kind == RECOVER and following.kind == LAUNCH)
 

@@ -35,10 +35,7 @@ from tspd_ray.search.fleet.insertion import (
 )
 from tspd_ray.search.fleet.keeping import is_kept, moved_by_stop
 from tspd_ray.search.fleet.sizes import Size, cheapest_truck, has_family
-from tspd_ray.search.fleet.timing import (
-    truck_leg,
-    work_cost,
-)
+from tspd_ray.search.fleet.timing import is_at_its_end, truck_leg, work_cost
 from tspd_ray.search.randomness import uniform
 
 
@@ -53,6 +50,10 @@ def try_leg(
     after = event_at(plan, arrival)
     route = signed(after.route)
     vehicle = vehicle_of(fleet, plan, route)
+    if is_at_its_end(fleet, vehicle, signed(before.node)):
+        return best
+    if customer == vehicle.end and event_at(plan, signed(after.next)).kind != FINISH:  # it must come last
+        return best
     service = problem.truck_service[customer]
     leg_in = truck_leg(problem, fleet, vehicle, signed(before.node), customer)
     leg_out = truck_leg(problem, fleet, vehicle, customer, signed(after.node))

@@ -7,11 +7,10 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from tspd_ray.model.plan.ranking import WORST_RANK
-from tspd_ray.model.plan.solution import Solution
 from tspd_ray.search.data.matrices import NEIGHBOURS, read_only
 from tspd_ray.search.data.problem import Floats, Nodes
 from tspd_ray.search.fleet.annealer import Annealer, TypicalLeg
-from tspd_ray.search.fleet.encoding import without_customers
+from tspd_ray.search.fleet.encoding import join_routes, without_customers
 from tspd_ray.search.fleet.events import ARRIVE, NOWHERE
 from tspd_ray.search.fleet.solutions import cut_tour, encode
 from tspd_ray.search.fleet.tuning import TUNING
@@ -67,11 +66,13 @@ def _repair_start(context: SearchContext, annealer: Annealer) -> Iterator[None]:
 
 
 def _load_cut_tour(annealer: Annealer, order: Nodes) -> None:
-    """Begin anew with this tour, cut into routes, and without drones."""
+    """Begin anew with this tour, cut into routes, and without drones. A mixed fleet begins empty."""
     annealer.restart(drones=0)
-    no_routes = encode(annealer.fleet, Solution.from_routes([]))
-    annealer.load(no_routes)  # which is valid, even if the tour needs a missing road
-    annealer.load(cut_tour(annealer.problem, annealer.fleet, order))
+    annealer.load(join_routes([]))
+    for _ in annealer.insert_unassigned(np.flatnonzero(annealer.fleet.is_end)):
+        pass  # that plan is valid, even if the tour needs a missing road
+    if annealer.fleet.is_uniform:
+        annealer.load(cut_tour(annealer.problem, annealer.fleet, order))
 
 
 def _build_first_plan(annealer: Annealer, order: Nodes) -> None:

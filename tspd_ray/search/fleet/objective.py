@@ -28,7 +28,7 @@ from tspd_ray.search.references import by_reference
 class Measures(NamedTuple):
     """Four figures of a plan's routes. Of the unassigned customers, they count only the optional ones."""
 
-    value: float  # the objective; infinite if a route has overtime or needs a missing road
+    value: float  # the objective; infinite with overtime, a missing road, or an end that nobody serves
     total: float  # the sum of the routes' values and their penalties for overtime
     end: float  # of the last route
     moved: int  # see `keeping.py`
@@ -66,7 +66,8 @@ def add_up(fleet: Fleet, plan: Plan) -> Measures:
             has_overtime = True
 
     needs_missing_road = largest > fleet.missing_road_penalty / 2  # no real route comes near that
-    if has_overtime or needs_missing_road:
+    lacks_an_end = fleet.priorities[-1] == np.inf and plan.left_out[-1] > 0
+    if has_overtime or needs_missing_road or lacks_an_end:
         return Measures(np.inf, total, end, moved)
     return Measures(largest if fleet.by_time else total, total, end, moved)
 

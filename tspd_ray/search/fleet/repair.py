@@ -3,7 +3,7 @@
 This is why a move may change the links without a thought for windows, loads, drones or trucks.
 """
 
-from tspd_ray.search.compiling import helper, inlined
+from tspd_ray.search.compiling import helper, inlined, signed
 from tspd_ray.search.data.fleet import Fleet
 from tspd_ray.search.data.problem import Problem
 from tspd_ray.search.fleet.breaks import best_place_of_break, is_without_its_break
@@ -102,11 +102,14 @@ def _culprit(fleet: Fleet, plan: Plan, index: int) -> int:
     if event.kind == RELOAD and may_remove_reload(fleet, plan, stop_of(plan, index)):
         if event.drones_away > 0 or event.reloads > vehicle_of(fleet, plan, event.route).reloads:
             return index
+    an_end = signed(NOWHERE)  # a plan is not valid without it, so it goes only if no other can
     while index != NOWHERE:
         if belongs_to_customer(plan, index) and not fleet.is_fixed[customer_of(index)]:
-            return index
+            if not fleet.is_end[customer_of(index)]:
+                return index
+            an_end = index
         index = predecessor(plan, index)
-    return NOWHERE
+    return an_end
 
 
 @inlined

@@ -114,7 +114,7 @@ def change_truck(fleet: Fleet, plan: Plan, stream: Stream, centre: int) -> None:
         return
     for route in (one, other):
         vehicle = vehicle_of(fleet, plan, route)
-        if vehicle.has_left or vehicle.serves_end or not vehicle.drives:
+        if vehicle.has_left or not vehicle.drives:
             return
     exchange_trucks(plan, one, other)
 

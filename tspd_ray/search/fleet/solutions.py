@@ -37,7 +37,7 @@ _LAST_STOP = code_of(0, ARRIVE)
 
 
 def movable_customers(fleet: Fleet) -> Ints:
-    """All customers but those that are history, and those that a route serves at its end."""
+    """All customers but those that are history."""
     return np.flatnonzero(~fleet.is_fixed).astype(np.int32)
 
 
@@ -63,6 +63,8 @@ def _decode_route(fleet: Fleet, codes: list[int]) -> Route:
         node, tasks = stops[-1]
         if kind == ARRIVE_TO_RELOAD:
             stops.append((start, []))
+        elif code == _LAST_STOP and node == end and fleet.is_end[node]:
+            continue  # it has just served that customer
         elif kind == ARRIVE:
             stops.append((customer or end, []))
         elif kind != SERVE or fleet.is_customer[node]:  # at a cancelled stop the truck serves nobody
@@ -84,23 +86,20 @@ def encode(fleet: Fleet, solution: Solution) -> EncodedPlan:
     routes = _with_types(fleet, solution.routes)
     vehicles = fleet.vehicles
     # All stops are claimed before any sortie, so a truck keeps a customer that a drone serves too.
-    claimed = {*np.flatnonzero(fleet.is_depot).tolist(), *vehicles["end"][vehicles["serves_end"]].tolist()}
+    claimed = set(np.flatnonzero(fleet.is_depot).tolist())
     stops_of_routes = [_claim_stops(vehicles[number], route, claimed) for number, route in routes]
 
     codes = []
-    seen = set()
     for (number, _), stops in zip(routes, stops_of_routes, strict=True):
         flown = {customer for customer in _whole_sorties(stops) - claimed if fleet.is_customer[customer]}
         claimed |= flown
-        serves_end = vehicles[number]["serves_end"] and number not in seen
-        seen.add(number)
-        codes += _route_codes(fleet, vehicles[number], stops, flown, serves_end)
+        codes += _route_codes(fleet, vehicles[number], stops, flown)
         codes.append(code_of(number, FINISH))
     return np.array(codes, np.int32)
 
 
 def _with_types(fleet: Fleet, routes: Sequence[Route]) -> list[tuple[int, Route]]:
-    """Each route for which a truck is left, after that truck's type. A type that serves its end has one."""
+    """Each route for which a truck is left, after that truck's type."""
     vehicles = fleet.vehicles
     numbers = {name: number for number, name in enumerate(vehicles["name"].tolist())}
     left = vehicles["trucks"].tolist()
@@ -111,8 +110,6 @@ def _with_types(fleet: Fleet, routes: Sequence[Route]) -> list[tuple[int, Route]
         if number is not None and left[number] > 0:
             left[number] -= 1
             typed.append((number, route))
-    unused = np.flatnonzero(vehicles["serves_end"] & (vehicles["trucks"] == left)).tolist()
-    typed += [(number, Route(())) for number in unused]
     return typed
 
 
@@ -132,6 +129,9 @@ def _claim_stops(vehicle: VehicleRecord, route: Route, claimed: set[int]) -> lis
         elif stop.node not in claimed and stop.node != end:
             claimed.add(stop.node)
             stops.append(stop)
+    if has_last_stop and Task(model.SERVE, end) in given[-1].tasks and end not in claimed:
+        claimed.add(end)  # it is a stop like any other, and the last stop follows it
+        return [*stops, given[-1], Stop(end)]
     stops.append(given[-1] if has_last_stop else Stop(end))
     return stops
 
@@ -146,16 +146,14 @@ def _whole_sorties(stops: list[Stop]) -> set[int]:
     return {customer for customer, kinds in drone_tasks.items() if kinds == [model.LAUNCH, model.RECOVER]}
 
 
-def _route_codes(
-    fleet: Fleet, vehicle: VehicleRecord, stops: list[Stop], flown: set[int], serves_end: bool
-) -> list[int]:
+def _route_codes(fleet: Fleet, vehicle: VehicleRecord, stops: list[Stop], flown: set[int]) -> list[int]:
     """The codes of a route up to its finish. It keeps its first break, and each stop one reload."""
     codes: list[int] = []
     may_pause = vehicle["break_time"] > 0
     for position, (node, tasks) in enumerate(stops):
         is_last = position == len(stops) - 1
         reloads = position > 0 and not is_last and node == vehicle["start"]
-        is_served = serves_end if is_last else position > 0 and not reloads
+        is_served = position > 0 and not is_last and not reloads
         if position > 0:
             codes.append(_LAST_STOP if is_last else ARRIVE_TO_RELOAD if reloads else code_of(node, ARRIVE))
 
@@ -191,22 +189,17 @@ def _with_service(fleet: Fleet, codes: list[int], node: int) -> list[int]:
 def cut_tour(problem: Problem, fleet: Fleet, order: Nodes) -> EncodedPlan:
     """Route first, cluster second: a tour from depot to depot, cut into routes with equally many stops.
 
-    That suits only a uniform fleet. Any other gets no routes but those that serve their ends.
+    The fleet must be uniform. If its routes end at a customer, the first serves that.
     """
-    if not fleet.is_uniform:
-        return encode(fleet, Solution.from_routes([]))
-    vehicle = fleet.vehicles[0]
-    customers = [node for node in order[1:-1].tolist() if node != vehicle["end"]]
+    ends = np.flatnonzero(fleet.is_end).tolist()
+    customers = [node for node in order[1:-1].tolist() if node not in ends]
     cuts = np.linspace(0, len(customers), _routes_needed(problem, fleet, order) + 1).astype(int)
     routes = []
     for number, (first, beyond) in enumerate(pairwise(cuts)):
         codes = []
-        for customer in customers[first:beyond]:
+        for customer in customers[first:beyond] + (ends if number == 0 else []):
             codes += [code_of(customer, ARRIVE), code_of(customer, SERVE)]
-        codes.append(_LAST_STOP)
-        if number == 0 and vehicle["serves_end"]:
-            codes.append(code_of(int(vehicle["end"]), SERVE))
-        codes.append(FINISH)
+        codes += [_LAST_STOP, FINISH]
         routes.append(np.array(codes, np.int32))
     return join_routes(routes)
 

@@ -166,6 +166,10 @@ def describe(problem: Problem, fleet: Fleet, plan: Plan, index: int) -> None:
         destination = customer
         if not belongs_to_customer(plan, index):
             destination = vehicle.start if belongs_to_reload(plan, index) else vehicle.end
+        if is_at_its_end(fleet, vehicle, node):
+            # It has served the customer at which it ends. That stop was its last, so this one is no place.
+            destination = ANYWHERE
+            event.deadline = np.inf if index == last_stop_of(plan, route) else _IMPOSSIBLE
         event.node = destination
         event.stop = index
         event.cost, event.duration = truck_leg(problem, fleet, vehicle, node, destination)
@@ -201,6 +205,12 @@ def describe(problem: Problem, fleet: Fleet, plan: Plan, index: int) -> None:
     if fleet.now > 0:
         _hold(fleet, vehicle, event, signed(before.position))
     event.first_release = event.release
+
+
+@inlined
+def is_at_its_end(fleet: Fleet, vehicle: VehicleRecord, node: int) -> bool:
+    """Whether the node is the customer at which this type's routes end."""
+    return bool(node == vehicle.end and node != ANYWHERE and fleet.is_end[node])
 
 
 @inlined
