@@ -3,7 +3,7 @@
     ruin ------------------------------------+
     swap, or shift of a task -> repair ------+-> recreate -> accept or undo
     route move -> repair -> at times a ruin -+
-    change of truck -> repair -> ruin -------+
+    new trip or truck -> repair -> ruin -----+
 
 A ruin is followed by a repair too, since taking a stop out can make a drone wait too long.
 """
@@ -22,7 +22,7 @@ from tspd_ray.search.fleet.objective import add_up
 from tspd_ray.search.fleet.priorities import more_left_out_than_best
 from tspd_ray.search.fleet.recreate import Terms, draw_blink_rate, draw_forcing, recreate
 from tspd_ray.search.fleet.repair import repair_route
-from tspd_ray.search.fleet.route_moves import change_truck, move_trip, route_move, swap_customers
+from tspd_ray.search.fleet.route_moves import add_trip, change_truck, move_trip, route_move, swap_customers
 from tspd_ray.search.fleet.ruin import ruin
 from tspd_ray.search.fleet.sizes import has_family, resize
 from tspd_ray.search.fleet.task_order import shift_task
@@ -92,14 +92,19 @@ def _perturb(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream) -> bool
     kind = uniform(stream)
     centre = signed(plan.members[below(stream, state.member_count)])
     may_shrink = len(plan.spares) > 1 and uniform(stream) < TUNING.shrinking_share
-    if state.unassigned_count > 0 and below(stream, TUNING.unassigned_centre_one_in) == 0:
+    is_unassigned_centre = state.unassigned_count > 0 and below(stream, TUNING.unassigned_centre_one_in) == 0
+    if is_unassigned_centre:
         centre = signed(plan.unassigned[below(stream, state.unassigned_count)])
-    elif is_settled(fleet, plan, centre):
-        pass  # only a ruin can leave it where it is
+
+    ends_with_ruin = kind <= TUNING.ruin_after_route_move * TUNING.route_move_share
+    if plan.reloads > 0 and uniform(stream) < TUNING.new_trip_share:
+        add_trip(fleet, plan, stream, centre)
+        ends_with_ruin = True
+    elif is_unassigned_centre or is_settled(fleet, plan, centre):
+        pass  # there is nothing to move, or nothing that should be
     elif len(plan.spares) > 1 and kind > 1 - TUNING.truck_change_share:
         change_truck(fleet, plan, stream, centre)
-        kind = 0.0  # another size pays only with other customers, so a ruin follows
-        may_shrink = False
+        ends_with_ruin, may_shrink = True, False  # another size pays only with other customers
     elif kind < TUNING.route_move_share and plan.reloads > 0 and uniform(stream) < TUNING.trip_move_share:
         move_trip(fleet, plan, stream, centre)
     elif kind < TUNING.route_move_share:
@@ -114,7 +119,7 @@ def _perturb(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream) -> bool
     if state.changed_count > 0:  # else the move has not applied, and gives way to a full ruin
         if not _repair_changed_routes(problem, fleet, plan, may_shrink):
             return False
-        if kind > TUNING.ruin_after_route_move * TUNING.route_move_share:
+        if not ends_with_ruin:
             return True
         largest_ruin = min(largest_ruin, TUNING.largest_ruin_after_route_move)
     ruin(fleet, plan, stream, centre, state.pool_size + 1 + below(stream, largest_ruin))

@@ -95,6 +95,7 @@ _STATE = np.dtype(
         ("changed_count", "i8"),
         # The vehicles:
         ("drones", "i8"),  # the most on any truck; none while the baseline is planned
+        ("keeps_empty_trips", "i8"),  # whether this move's repairs leave them for its insertions to fill
         ("route_count", "i8"),  # no route beyond the first so many is used, or is a spare one
         # The penalties on a route's times; see `objective.time_cost`:
         ("overtime_weight", "f8"),

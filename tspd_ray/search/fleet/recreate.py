@@ -3,10 +3,11 @@
 The pool is sorted, and its customers go back one by one, each at its cheapest insertion. A customer that
 fits nowhere stays unassigned, at a penalty.
 
-Greedy insertion alone would miss four kinds of plan, so each is forced now and then:
+Greedy insertion alone would miss five kinds of plan, so each is forced now and then:
 
 - A sortie needs stops to leave from. So some customers go first, and by truck if they can (`_sort_pool`).
 - A further truck pays only with several customers. So the first may seed a route (`_route_to_seed`).
+- So does a reload for drones. So a move may add an empty trip (`route_moves.add_trip`).
 - So does the way to some optional customers. So some moves insert those whatever their penalties.
 - A tiny plan has few cheapest insertions, which need not add up to the best plan. So some moves on one
   blink at half of them.
@@ -32,6 +33,7 @@ from tspd_ray.search.fleet.inserting import insert
 from tspd_ray.search.fleet.insertion import NO_RELOAD, Insertion, InsertionRequest
 from tspd_ray.search.fleet.objective import change_in_routes
 from tspd_ray.search.fleet.priorities import LOWEST, is_priority_at_stake, more_left_out_by_move
+from tspd_ray.search.fleet.repair import repair_route
 from tspd_ray.search.fleet.transaction import draw_spare, is_unassigned
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.randomness import Stream, below, uniform
@@ -79,6 +81,7 @@ def recreate(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, terms: 
     drone_minute_price, blink_rate, forces_optional, mixing_penalty, threshold = terms
     # An insertion seldom lowers the value, unless it bridges a missing road.
     may_give_up = problem.no_road_cost == np.inf and blink_rate < TUNING.high_blink_rate
+    may_give_up = may_give_up and not state.keeps_empty_trips  # whose reloads may yet be saved
     change_in_penalties = -mixing_penalty * mixed_in_pool(fleet, plan, plan.accepted)
     for turn in range(state.pool_size):
         customer = signed(plan.pool[turn])
@@ -105,12 +108,24 @@ def recreate(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, terms: 
         seeded = _route_to_seed(plan, stream) if turn == 0 and request.by_truck else NOWHERE
         if not _insert_customer(problem, fleet, plan, request, seeded):
             change_in_penalties += plan.penalties[customer]
+    if state.keeps_empty_trips and not _drop_empty_trips(problem, fleet, plan):
+        return False
     change_in_penalties += mixing_penalty * mixed_in_pool(fleet, plan, plan.events)
     change = change_in_penalties + change_in_routes(fleet, plan)
     more_left_out = more_left_out_by_move(fleet, plan)
     if more_left_out == 0:
         return change < threshold
     return more_left_out < 0 and change_in_routes(fleet, plan) < fleet.missing_road_penalty / 2
+
+
+@inlined
+def _drop_empty_trips(problem: Problem, fleet: Fleet, plan: Plan) -> bool:
+    """Take out those that no customer has joined. Returns whether the routes are valid without them."""
+    plan.state[0].keeps_empty_trips = False
+    for turn in range(plan.state[0].changed_count):
+        if not repair_route(problem, fleet, plan, signed(plan.changed[turn]), signed(0)):
+            return False
+    return True
 
 
 @inlined

@@ -51,7 +51,7 @@ def repair_route(problem: Problem, fleet: Fleet, plan: Plan, route: int, most_re
     previous = NOWHERE  # the last event that is timed
     while previous == NOWHERE or event_at(plan, previous).kind != FINISH:
         if previous == NOWHERE:
-            if plan.reloads > 0:
+            if plan.reloads > 0 and not plan.state[0].keeps_empty_trips:
                 drop_empty_trips(fleet, plan, route)
             describe_start(fleet, plan, route)
             previous = start

@@ -148,6 +148,29 @@ def move_trip(fleet: Fleet, plan: Plan, stream: Stream, centre: int) -> None:
 
 
 @inlined
+def add_trip(fleet: Fleet, plan: Plan, stream: Stream, centre: int) -> None:
+    """A reload comes next to the centre's stop, or at the end of a route. The trip after it may be empty."""
+    route = below(stream, plan.state[0].route_count)
+    following = last_stop_of(plan, route)
+    if is_routed(plan, centre) and coin(stream):
+        route = route_of(plan, first_event(centre))
+        following = _leg_at(plan, stop_of(plan, first_event(centre)), coin(stream))
+    vehicle, finish, reload = vehicle_of(fleet, plan, route), finish_of(plan, route), unused_reload(plan)
+    if following == last_stop_of(plan, route) and vehicle.end == vehicle.start:  # see `trips.py`
+        following = finish
+    if (
+        reload == NOWHERE
+        or event_at(plan, finish).reloads >= vehicle.reloads
+        or event_at(plan, following).is_begun
+    ):
+        return
+    plan.state[0].keeps_empty_trips = True
+    open_route(plan, route)
+    _remove_sorties_over(plan, following)
+    link_reload(plan, reload, predecessor(plan, following))
+
+
+@inlined
 def _random_neighbour(neighbours: Nodes, stream: Stream, customer: int) -> int:
     count = min(TUNING.move_neighbours, neighbours.shape[1])
     return signed(neighbours[customer, below(stream, count)])

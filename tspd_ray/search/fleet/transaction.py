@@ -155,6 +155,7 @@ def _close_move(plan: Plan, source: Any, target: Any) -> None:
         update_spare(plan, route)
     state.pool_size = 0
     state.changed_count = 0
+    state.keeps_empty_trips = False
 
 
 @inlined

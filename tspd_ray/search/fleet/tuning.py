@@ -95,6 +95,7 @@ class Tuning(NamedTuple):
     swap_share: float = 0.1  # two customers take each other's places
     task_shift_share: float = 0.1  # a task is done sooner or later at its stop
     truck_change_share: float = 0.1  # a route goes to a truck of another type, if there are several
+    new_trip_share: float = 0.03  # of all moves, that add a reload before their ruin, if trucks may reload
     shrinking_share: float = 0.5  # of the moves, whose routes take smaller trucks if they can (sizes.py)
     longest_task_shift: int = 3  # places
     ruin_after_route_move: float = 0.4  # of the route moves: new legs may pay only with new sorties near them
