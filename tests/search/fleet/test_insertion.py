@@ -47,7 +47,7 @@ class Case:
         self.parameters = self.instance.parameters(**drawn | options)
         self.annealer = annealer = naive_fleet.new_annealer(self.instance, self.parameters)
         rng = np.random.default_rng(seed)
-        self.customer = int(rng.choice(annealer.members))
+        self.customer = int(rng.choice(annealer.members[~annealer.fleet.is_end[annealer.members]]))
         drawn_plan = naive_fleet.random_plan(self.instance, self.parameters, rng)
         solution = without_stop(drawn_plan, self.customer)
         if not with_sorties:
@@ -68,7 +68,7 @@ class Case:
         self.may_fly = self.parameters.drones > 0 and bool(annealer.problem.eligible[self.customer])
 
     def value_of(self, solution):
-        """What insertions add to: the cost, or the sum of the routes' minutes. Infinite if it is invalid."""
+        """What insertions add to: the cost, or the routes' minutes. Infinite if it is invalid."""
         try:
             timed = best_timed(self.instance, self.parameters, solution)
             schedule = evaluate(self.instance, self.parameters, timed)
@@ -77,7 +77,8 @@ class Case:
         if self.parameters.objective == "cost":
             return schedule.value
         route_ends = {visit.truck: visit.departure for visit in schedule.visits}
-        return sum(route_ends.values()) if schedule.totals.trucks_used else 0.0
+        opens = self.instance.windows()[0][0]
+        return sum(end - opens for end in route_ends.values()) if schedule.totals.trucks_used else 0.0
 
     def request(self, cost_above=-math.inf, drone_minute_price=0.0, blink_rate=0.0):
         return InsertionRequest(

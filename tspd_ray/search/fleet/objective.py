@@ -1,7 +1,8 @@
 """The value of a plan, and the penalties by which the search is steered.
 
 A route's value is its cost, or its minutes under the time objective. The annealing always lowers the sum over
-the routes. For the least time, a penalty on the routes near the longest makes that shorten the longest.
+the routes. For the least time, a penalty on the routes near the longest makes that shorten the longest; and
+the sum counts each route from its truck's earliest start, or a truck that starts late would seem dear.
 """
 
 from typing import NamedTuple
@@ -61,7 +62,8 @@ def add_up(fleet: Fleet, plan: Plan) -> Measures:
         largest = max(largest, value)
         moved += finish.moved
         minutes_over = overtime(vehicle, finish.end, finish.working)
-        total = total + value + state.overtime_weight * minutes_over
+        not_worked = vehicle.earliest if fleet.by_time else 0.0
+        total = total + (value - not_worked) + state.overtime_weight * minutes_over
         if minutes_over > 0:
             has_overtime = True
 
@@ -80,7 +82,7 @@ def time_cost(fleet: Fleet, plan: Plan, vehicle: VehicleRecord, end: float, work
     linear in the overtime. Each has the weight 0 where it does not apply.
     """
     state = plan.state[0]
-    paid = end if fleet.by_time else working
+    paid = end - vehicle.earliest if fleet.by_time else working
     balancing = state.balance_weight * max(0.0, end - state.balance_target) ** 2
     return float(
         vehicle.wait_price * paid + balancing + state.overtime_weight * overtime(vehicle, end, working)
