@@ -78,6 +78,16 @@ def solve_a_fleet_at_the_extremes():
         for value in (1 / LARGEST, min(LARGEST, Parameters.options()[name].most)):
             with contextlib.suppress(InputError):  # such as a shift in which no stop can be reached
                 assert math.isfinite(solve(instance, **fleet | {name: value}).value), name
+    pauses = {
+        "capacity": 2 / LARGEST,
+        "reloads": "any",
+        "reload_time": 1,
+        "break_time": 1,
+        "break_window": "5-9",
+    }
+    for name in FOR_PAUSES:
+        for value in (1 / LARGEST, Parameters.options()[name].most):
+            assert math.isfinite(solve(instance, **fleet | pauses | {name: value}).value), name
 
 
 def solve_at_the_extremes():

@@ -26,9 +26,9 @@ def test_no_stop_is_left_out_for_any_number_of_lower_ones():
 
 def test_an_optional_stop_that_is_left_out_costs_its_penalty_and_nothing_else():
     instance = replace(INSTANCE, penalties=[0, math.inf, math.inf, 5, 1.5], priorities=[0, 0, 0, 9, 9])
-    assert rank(instance, [1, 2, 3])[:2] == ((), 6 + 1.5)
+    assert rank(instance, [1, 2, 3])[:3] == ((), 0, 6 + 1.5)
     assert rank(instance, [1, 2, 3]) < rank(instance, [1, 2, 3, 4]) < rank(instance, [1, 2])
-    assert rank(instance, [1])[:2] == ((0,), 2 + 5 + 1.5)
+    assert rank(instance, [1])[:3] == ((0,), 0, 2 + 5 + 1.5)
 
 
 def test_of_two_equally_quick_plans_the_cheaper_comes_first():

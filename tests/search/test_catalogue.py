@@ -1,12 +1,12 @@
 """What holds for every algorithm, and which one auto takes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pytest
 from helpers import SMALL, solve
 
 import tspd_ray
-from tspd_ray import InputError, Instance, Solution
+from tspd_ray import InputError, Instance, Solution, VehicleType
 from tspd_ray.model.options.declaring import option
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.rules import RULE_SETS
@@ -66,7 +66,7 @@ class LaterSettings(SearchSettings):
 
 @dataclass(frozen=True, eq=False)
 class LaterInstance(Instance):
-    depots: tuple[int, ...] | None = None
+    tolls: tuple[int, ...] | None = None
 
 
 @pytest.mark.parametrize("algorithm", [*ALGORITHMS, "mine:method"])
@@ -78,8 +78,8 @@ def test_what_no_record_lists_is_refused_by_every_algorithm(algorithm):
         catalogue.resolve(instance, LaterParameters(lights=False), asked)
     with pytest.raises(InputError, match=r"cannot serve --patience$"):
         catalogue.resolve(instance, Parameters(), LaterSettings(algorithm, patience=3))
-    with pytest.raises(InputError, match=r"cannot serve the instance's depots$"):
-        catalogue.resolve(LaterInstance(**vars(instance), depots=(0, 1)), Parameters(), asked)
+    with pytest.raises(InputError, match=r"cannot serve the instance's tolls$"):
+        catalogue.resolve(LaterInstance(**vars(instance), tolls=(0, 1)), Parameters(), asked)
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -99,6 +99,10 @@ def test_the_fleets_record_lists_every_feature_that_there_is_and_no_other():
         **{"altitude": 9, "takeoff_speed": 9, "landing_speed": 9, "yaw_rate": 9},
     )
     features = {*catalogue.features_of(windows, everything, has_start=True, skips_stops=True)}
+    stops = {"ready": [0, 1, 1], "depots": [1, 0, 1], "allowed_vehicles": [None, "Van", None]}
+    firm = replace(Instance.from_coordinates([(0, 0), (1, 1), (2, 2)], **stops), cancelled=[0, 1, 0])
+    pauses = {"reloads": 1, "reload_time": 1, "break_time": 1, "break_window": "1-2"}
+    features |= {*catalogue.features_of(firm, Parameters(vehicle_types=[VehicleType("Van")], **pauses))}
     features |= {f"--rules {rules}" for rules in RULE_SETS.keys() - {"ha"}}
     assert features == {*catalogue.record_of("grasp-fleet").features}
     for record in catalogue.ALGORITHMS.values():

@@ -9,7 +9,6 @@ from helpers import SMALL, solve
 import tspd_ray
 from tspd_ray import Instance
 from tspd_ray.engine.driver import Driver
-from tspd_ray.model.plan.ranking import Rank
 from tspd_ray.search.exact import exact
 from tspd_ray.search.interface import Incumbent
 

@@ -6,7 +6,6 @@ from helpers import solve
 from naive_firm import best_plan
 
 from tspd_ray import evaluate
-from tspd_ray.model.instance.vehicles import Vehicles
 from tspd_ray.model.plan.ranking import priorities_of_required
 
 ALONE = [(seed, [switch]) for seed, switch in enumerate(SWITCHES)]
@@ -26,19 +25,11 @@ def rank(result, solution):
     return unserved, evaluate(result.instance, result.parameters, solution).value
 
 
-def is_beyond_the_moves(result, plan):
-    """Whether the plan has what the search does not look for.
-
-    It adds a reload only together with a stop of the truck. And where routes end at a customer, it chooses
-    the truck that serves that customer before it begins.
-    """
-    fleet = Vehicles(result.instance, result.parameters)
-    ends = {vehicle.end for vehicle in fleet.types if vehicle.trucks and fleet.ends_at_customer(vehicle)}
-    if ends and (len(fleet.types) > 1 or fleet.allowed):
-        return True
+def has_trip_without_stops(plan):
+    """Whether a truck reloads for a trip that drones fly, or that is empty. Few moves lead to such a plan."""
     flown = {sortie.customer for sortie in plan.sorties}
     trips = [trip for route in plan.routes if len(route.trips()) > 1 for trip in route.trips()]
-    return any(set(trip) <= flown | ends for trip in trips)
+    return any(set(trip) <= flown for trip in trips)
 
 
 @pytest.mark.parametrize(
@@ -66,5 +57,5 @@ def test_on_three_customers_it_finds_the_best_of_all_plans(cases):
             optimal += 1
         else:
             assert found > (unserved, value), seed
-            assert is_beyond_the_moves(result, best) or (100 + seed, switches) == KNOWN_MISS, seed
-    assert optimal >= 0.8 * len(cases)
+            assert has_trip_without_stops(best) or (100 + seed, switches) == KNOWN_MISS, seed
+    assert optimal >= 0.9 * len(cases)

@@ -62,7 +62,8 @@ def test_every_plan_on_the_way_is_valid_and_has_the_evaluators_value(case, first
     for seed in range(first_seed, first_seed + 24):
         instance, parameters, annealer = random_annealer(case, seed, 14)
         annealer.typical_leg = TypicalLeg(cost=20.0, minutes=5.0)
-        load_and_check(instance, parameters, annealer, encode(annealer.fleet, naive_fleet.plan_of([])))
+        only_the_end = naive_fleet.plan_of([naive_fleet.truck_route(instance, parameters, [], is_first=True)])
+        load_and_check(instance, parameters, annealer, encode(annealer.fleet, only_the_end))
         seen = set()
         for _ in range(15):
             annealer.anneal(60, temperature=5.0, penalties_grow=True)
