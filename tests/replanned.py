@@ -7,7 +7,7 @@ import numpy as np
 import tspd_ray
 from tspd_ray import Instance, Result, Solution
 from tspd_ray.model.instance.network import Network
-from tspd_ray.model.plan.replanning import started_from
+from tspd_ray.model.plan.under_way import started_from
 from tspd_ray.solving.earlier import earlier_plan
 
 # A km takes a minute, by either vehicle, and a service by truck takes 2.

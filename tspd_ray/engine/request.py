@@ -15,8 +15,8 @@ from tspd_ray.model.instance.vehicles import Vehicles
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import SearchSettings
 from tspd_ray.model.plan.earlier import EarlierPlan
-from tspd_ray.model.plan.replanning import started_from
 from tspd_ray.model.plan.start import Start
+from tspd_ray.model.plan.under_way import started_from
 from tspd_ray.search import catalogue
 from tspd_ray.search.catalogue import Algorithm, Method
 from tspd_ray.search.data.layout import MatrixLayout

@@ -15,7 +15,7 @@ from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.plan.earlier import EarlierPlan, as_flag
-from tspd_ray.model.plan.replanning import has_another_start
+from tspd_ray.model.plan.under_way import has_another_start
 
 # Beside those that name a column. The others, such as a matrix or rows to skip, belong to one file.
 _LASTING_READ_OPTIONS = ("coordinate_unit", "service_unit", "depot", "start_time", "skip_impossible")

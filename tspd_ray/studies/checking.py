@@ -26,7 +26,7 @@ from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.planned import with_weights_for
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import SearchSettings, StartOptions
-from tspd_ray.model.plan.replanning import started_from
+from tspd_ray.model.plan.under_way import started_from
 from tspd_ray.solving.earlier import earlier_plan
 from tspd_ray.solving.own_method import own_code
 from tspd_ray.studies.replications import Replications, SweepInstance

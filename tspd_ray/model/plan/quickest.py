@@ -41,19 +41,13 @@ def trips_of_each_type(instance: Instance, parameters: Parameters) -> list["Quic
 
 
 class QuickestTrips:
-    """The bounds for one vehicle type, by default the first. Most arrays are worked out when first needed."""
+    """The bounds for one vehicle type. Most arrays are worked out when first needed."""
 
-    def __init__(
-        self,
-        instance: Instance,
-        parameters: Parameters,
-        fleet: Vehicles | None = None,
-        vehicle: Vehicle | None = None,
-    ) -> None:
+    def __init__(self, instance: Instance, parameters: Parameters, fleet: Vehicles, vehicle: Vehicle) -> None:
         self.instance = instance
         self.parameters = parameters
-        self.fleet = fleet = fleet or Vehicles(instance, parameters)
-        self.vehicle = vehicle = vehicle or fleet.types[0]
+        self.fleet = fleet
+        self.vehicle = vehicle
         self.start, self.end = vehicle.start, vehicle.end
 
         # A depot's window is for leaving it and for ending there. Only a customer's is for a service.

@@ -51,7 +51,7 @@ class Start:
 def carried_over(earlier: EarlierPlan, instance: Instance, parameters: Parameters) -> Start:
     """Renumber an earlier plan, drop the stops that are gone, and see whether it is still valid.
 
-    A plan with a `now` needs more than that, and goes through `replanning.py`.
+    A plan with a `now` needs more than that, and goes through `under_way.py`.
     """
     routes = earlier.routes
     old_customers = _customers_with_tasks(routes)
