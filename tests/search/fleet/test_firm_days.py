@@ -77,3 +77,22 @@ def test_a_stop_is_kept_on_its_truck_unless_a_new_one_needs_the_room():
 
     assert changes(weight=2) == [("added", "New")]
     assert changes(weight=3) == [("added", "New"), ("moved", "C")]
+
+
+@pytest.mark.parametrize(
+    "dearer",
+    [
+        VehicleType("Dearer", drones=2, truck_fixed_cost=60),
+        VehicleType("Dearer", drones=8, truck_fixed_cost=40, drives=False),
+    ],
+    ids=["drone van", "base"],
+)
+def test_drones_are_taken_if_only_many_sorties_together_pay_for_them(dearer):
+    """No sortie saves more than 15, and they can save far more than their extra cost in all."""
+    places = np.random.default_rng(1).uniform(-15, 15, (60, 2))
+    instance = Instance.from_coordinates([(0, 0), *places])
+    options = ROADS | {"drone_cost": 0.02, "drone_wait_cost": 0, "drone_speed": 90, "endurance": 30}
+    plain = VehicleType("Plain", truck_fixed_cost=10)
+    result = solve(instance, vehicle_types=[plain, dearer], **options)
+    assert "Dearer 1" in result.schedule.trucks
+    assert result.value < 0.9 * solve(instance, vehicle_types=[plain], **options).value

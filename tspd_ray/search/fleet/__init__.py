@@ -41,6 +41,7 @@ It is extended here to sorties, and mixed with classical moves on the routes. Re
         construction.py  the first plan
         phases.py        the coolings with and without drones, in their order
         cooling.py       one cooling, with the soft shift
+        subsidies.py     what brings trucks with drones into use
         replanning.py    single routes planned anew by grasp-anneal
         ties.py          for the least time, a last cooling that lowers the cost
         epochs.py        all workers on one large plan

@@ -26,6 +26,7 @@ from tspd_ray.search.fleet.keeping import LEFT_OUT
 from tspd_ray.search.fleet.objective import measure
 from tspd_ray.search.fleet.putting_off import timed_solution
 from tspd_ray.search.fleet.solutions import movable_customers
+from tspd_ray.search.fleet.subsidies import full_subsidies, is_subsidised
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.interface import Baseline, Incumbent, SearchContext
 from tspd_ray.search.randomness import Stream
@@ -66,6 +67,7 @@ class Annealer:
         self._state = self.plan.state[0]
         self._stream = stream
         self._anneal_calls = 0
+        self._has_subsidies = is_subsidised(self.fleet).any()
         self._best_codes = encoding.new_buffer(self.plan)
         self._current_codes = encoding.new_buffer(self.plan)
         self.restart(drones=0)
@@ -104,6 +106,14 @@ class Annealer:
         """
         self.fleet = self._true_fleet._replace(overtime_factor=1.0 + share)
         self._state["overtime_weight"] = weight * self.typical_leg.minute_price
+
+    def subsidise(self, share: float) -> None:
+        """Pay this share of the subsidies for trucks with drones, if those may fly at present."""
+        self.plan.subsidies[:] = 0.0
+        if share > 0 and self.drones > 0 and self._has_subsidies:
+            legs_of_a_route = len(self.members) / max(1, len(self._used_routes))
+            route_cost = legs_of_a_route * self.typical_leg.cost
+            self.plan.subsidies[:] = share * full_subsidies(self.fleet, route_cost)
 
     # Changing the current plan
 

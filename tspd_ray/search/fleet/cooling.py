@@ -11,6 +11,7 @@ import numpy as np
 
 from tspd_ray.search.cooling import Budget, CoolingSchedule, Population, cool, population_size
 from tspd_ray.search.fleet.annealer import Annealer
+from tspd_ray.search.fleet.subsidies import share_of_subsidies
 from tspd_ray.search.fleet.tuning import TUNING
 
 
@@ -25,9 +26,10 @@ def cool_fleet(annealer: Annealer, budget: Budget, hottest: float) -> Iterator[N
     affordable = int(budget.moves / copies / TUNING.least_steps)
     moves_per_step = max(1, min(TUNING.moves_per_step, annealer.moves_per_call, affordable))
     yield from cool(
-        _Plans(annealer, copies), CoolingSchedule(hottest, TUNING.coldest, moves_per_step), budget
+        _Plans(annealer, copies, hottest), CoolingSchedule(hottest, TUNING.coldest, moves_per_step), budget
     )
     annealer.allow_overtime(share=0.0, weight=0.0)
+    annealer.subsidise(0.0)
 
 
 class SoftShift:
@@ -63,14 +65,16 @@ class SoftShift:
 class _Plans(Population):
     """Copies of a fleet's plan, which take turns in one annealer."""
 
-    def __init__(self, annealer: Annealer, size: int) -> None:
+    def __init__(self, annealer: Annealer, size: int, hottest: float) -> None:
         super().__init__(size)
+        self._hottest = hottest
         self._annealer = annealer
         self._copies = [annealer.current_plan()] * size
         self._soft_shift = SoftShift(annealer) if SoftShift.suits(annealer) else None
         self._penalties_grow = True
 
     def begin_step(self, progress: float) -> None:
+        self._annealer.subsidise(share_of_subsidies(self._hottest, progress))
         if self._soft_shift is not None:
             self._soft_shift.adapt(progress)
         if self._penalties_grow and progress > TUNING.penalty_growth_share:

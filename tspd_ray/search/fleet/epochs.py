@@ -31,6 +31,7 @@ from tspd_ray.search.fleet.encoding import (
     trucks_by_type,
 )
 from tspd_ray.search.fleet.phases import Coolings, Phases
+from tspd_ray.search.fleet.subsidies import share_of_subsidies
 from tspd_ray.search.fleet.ties import break_ties, share_for_ties
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.interface import Baseline, Incumbent, SearchContext
@@ -93,6 +94,7 @@ class _GroupTask:
     typical_leg: TypicalLeg
     temperature: float
     penalties_grow: bool
+    subsidies: float  # the share of them that is paid
     longest_route: float  # of the whole plan
     seed: int
 
@@ -101,6 +103,7 @@ class _GroupTask:
         annealer.typical_leg = self.typical_leg
         annealer.restart(self.drones)
         annealer.load(self.group.routes)
+        annealer.subsidise(self.subsidies)
         left_out_before = annealer.left_out
         while time.monotonic() < context.deadline:
             annealer.anneal(
@@ -237,6 +240,7 @@ class Epochs:
                 typical_leg=self._annealer.typical_leg,
                 temperature=geometric_temperature(cooling.hottest, TUNING.coldest, progress),
                 penalties_grow=progress < TUNING.penalty_growth_share,
+                subsidies=share_of_subsidies(cooling.hottest, progress),
                 longest_route=longest_route,
                 seed=int(self._random.integers(SEEDS)),
             )

@@ -132,6 +132,7 @@ class Plan(NamedTuple):
     next_alike: Ints  # and the next route of that type, or NOWHERE
     first_routes: Ints  # for each type, its first route, or NOWHERE
     spares: Ints  # and the one unused route of it that moves may start to use, or NOWHERE
+    subsidies: Floats  # and what is taken off the cost of each of its routes; see `subsidies.py`
     nodes: int
     reloads: int  # the most that all routes together can have
 
@@ -169,6 +170,7 @@ def new_plan(fleet: Fleet, trucks_by_type: Ints, members: Ints) -> Plan:
         next_alike=next_alike,
         first_routes=first_routes,
         spares=first_routes.copy(),
+        subsidies=np.zeros(len(trucks_by_type)),
         nodes=nodes,
         reloads=reloads,
     )

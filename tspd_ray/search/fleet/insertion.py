@@ -41,7 +41,7 @@ from tspd_ray.search.fleet.events import (
     start_of,
     vehicle_of,
 )
-from tspd_ray.search.fleet.objective import time_cost
+from tspd_ray.search.fleet.objective import fixed_cost, time_cost
 from tspd_ray.search.fleet.passes import best_departure
 from tspd_ray.search.fleet.timing import (
     is_closed,
@@ -122,7 +122,7 @@ def longer_route_cost(fleet: Fleet, plan: Plan, route: int, span: Span) -> float
     finish = event_at(plan, finish_of(plan, route))
     end, length, latest_departure = span
     if finish.position == FINISH_OF_EMPTY_ROUTE:
-        change = vehicle.fixed_cost + finish.cost_so_far
+        change = fixed_cost(fleet, plan, route) + finish.cost_so_far
     else:
         change = -time_cost(fleet, plan, vehicle, finish.end, finish.working)
         end = max(end, finish.end)

@@ -30,7 +30,7 @@ class Measures(NamedTuple):
     """Four figures of a plan's routes. Of the unassigned customers, they count only the optional ones."""
 
     value: float  # the objective; infinite with overtime, a missing road, or an end that nobody serves
-    total: float  # the sum of the routes' values and their penalties for overtime
+    total: float  # the sum of the routes' values and their penalties for overtime, less their subsidies
     end: float  # of the last route
     moved: int  # see `keeping.py`
 
@@ -50,6 +50,7 @@ def add_up(fleet: Fleet, plan: Plan) -> Measures:
     total = penalties_of_optional(fleet, plan)
     moved = moved_by_leaving_out(fleet, plan)
     has_overtime = False
+    subsidies = 0.0
     for route in range(state.route_count):
         if not is_used(plan, route):
             continue
@@ -61,6 +62,7 @@ def add_up(fleet: Fleet, plan: Plan) -> Measures:
         end = max(end, finish.end)
         largest = max(largest, value)
         moved += finish.moved
+        subsidies += plan.subsidies[plan.route_types[route]]
         minutes_over = overtime(vehicle, finish.end, finish.working)
         not_worked = vehicle.earliest if fleet.by_time else 0.0
         total = total + (value - not_worked) + state.overtime_weight * minutes_over
@@ -70,8 +72,14 @@ def add_up(fleet: Fleet, plan: Plan) -> Measures:
     needs_missing_road = largest > fleet.missing_road_penalty / 2  # no real route comes near that
     lacks_an_end = fleet.priorities[-1] == np.inf and plan.left_out[-1] > 0
     if has_overtime or needs_missing_road or lacks_an_end:
-        return Measures(np.inf, total, end, moved)
-    return Measures(largest if fleet.by_time else total, total, end, moved)
+        return Measures(np.inf, total - subsidies, end, moved)
+    return Measures(largest if fleet.by_time else total, total - subsidies, end, moved)
+
+
+@inlined
+def fixed_cost(fleet: Fleet, plan: Plan, route: int) -> float:
+    """What the search pays for using the route's truck."""
+    return float(vehicle_of(fleet, plan, route).fixed_cost - plan.subsidies[plan.route_types[route]])
 
 
 @inlined
@@ -101,18 +109,18 @@ def change_in_routes(fleet: Fleet, plan: Plan) -> float:
     change = 0.0
     for turn in range(plan.state[0].changed_count):
         route = signed(plan.changed[turn])
-        vehicle, finish = vehicle_of(fleet, plan, route), finish_of(plan, route)
-        change += _penalised_value(fleet, plan, vehicle, plan.events[finish])
-        change -= _penalised_value(fleet, plan, vehicle, plan.accepted[finish])
+        finish = finish_of(plan, route)
+        change += _penalised_value(fleet, plan, route, plan.events[finish])
+        change -= _penalised_value(fleet, plan, route, plan.accepted[finish])
     return change
 
 
 @inlined
-def _penalised_value(fleet: Fleet, plan: Plan, vehicle: VehicleRecord, finish: Event) -> float:
+def _penalised_value(fleet: Fleet, plan: Plan, route: int, finish: Event) -> float:
     """The value of the route with this finish, and its penalties. An unused truck costs nothing."""
     if finish.position <= FINISH_OF_EMPTY_ROUTE:
         return 0.0
-    value = (
-        finish.cost_so_far + time_cost(fleet, plan, vehicle, finish.end, finish.working) + vehicle.fixed_cost
-    )
+    vehicle = vehicle_of(fleet, plan, route)
+    value = finish.cost_so_far + fixed_cost(fleet, plan, route)
+    value += time_cost(fleet, plan, vehicle, finish.end, finish.working)
     return float(value + fleet.moved_penalty * finish.moved + fleet.missing_road_penalty * finish.is_invalid)

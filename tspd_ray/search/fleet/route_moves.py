@@ -20,11 +20,13 @@ from tspd_ray.search.fleet.events import (
     Plan,
     belongs_to_customer,
     customer_of,
+    drones_of,
     event_at,
     finish_of,
     first_event,
     is_routed,
     is_truck_stop,
+    is_used,
     join,
     last_stop_of,
     launch_of,
@@ -42,7 +44,7 @@ from tspd_ray.search.fleet.sizes import exchange_trucks
 from tspd_ray.search.fleet.transaction import draw_spare, open_route, remove_customer
 from tspd_ray.search.fleet.trips import link_reload, next_stop_at_depot, unused_reload
 from tspd_ray.search.fleet.tuning import TUNING
-from tspd_ray.search.randomness import Stream, below, coin
+from tspd_ray.search.randomness import Stream, below, coin, uniform
 
 _SCRATCH = 0  # an event that no route uses, since the depot is no customer
 _TURNED = -1  # as the `position` of a recovery that `_turn_sorties` has dealt with
@@ -103,20 +105,42 @@ def route_move(fleet: Fleet, plan: Plan, stream: Stream, centre: int) -> None:
 
 @inlined
 def change_truck(fleet: Fleet, plan: Plan, stream: Stream, centre: int) -> None:
-    """The centre's route goes to a truck of another type, and that truck's route, if any, to the centre's."""
+    """The centre's route goes to a truck of another type, and that truck's route, if any, to the centre's.
+
+    A route that loses drones gives all its sorties to the pool. So does a base, which keeps its route.
+    """
     if not is_routed(plan, centre):
         return
     one = route_of(plan, first_event(centre))
     other = draw_spare(plan, stream)
     if other == NOWHERE or coin(stream):
         other = below(stream, plan.state[0].route_count)
-    if plan.route_types[one] == plan.route_types[other]:
+    if plan.route_types[one] == plan.route_types[other] or not vehicle_of(fleet, plan, other).drives:
         return
-    for route in (one, other):
-        vehicle = vehicle_of(fleet, plan, route)
-        if vehicle.has_left or not vehicle.drives:
+    if vehicle_of(fleet, plan, one).has_left or vehicle_of(fleet, plan, other).has_left:
+        return
+
+    is_base = not vehicle_of(fleet, plan, one).drives
+    more_drones = drones_of(fleet, plan, one) - drones_of(fleet, plan, other)
+    loses_drones = one if is_base or more_drones > 0 else other
+    if (is_base or more_drones != 0) and is_used(plan, loses_drones):
+        if uniform(stream) >= TUNING.grounding_share:
             return
-    exchange_trucks(plan, one, other)
+        _remove_all_sorties(plan, loses_drones)
+    if not is_base:
+        exchange_trucks(plan, one, other)
+
+
+@inlined
+def _remove_all_sorties(plan: Plan, route: int) -> None:
+    open_route(plan, route)
+    kept = start_of(plan, route)
+    while event_at(plan, kept).kind != FINISH:
+        index = successor(plan, kept)
+        if event_at(plan, index).kind == LAUNCH:
+            remove_customer(plan, customer_of(index))
+        else:
+            kept = index
 
 
 @inlined

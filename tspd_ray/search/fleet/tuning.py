@@ -86,6 +86,11 @@ class Tuning(NamedTuple):
     overtime_weight_fall: float = 0.985  # and after any other step
     least_overtime_steps: int = 1000  # in a cooling with fewer, each step counts for several
 
+    # Subsidies for trucks with drones (subsidies.py)
+    subsidy_share: float = 0.2  # of the cost of a typical route's legs, besides the extra fixed cost
+    subsidy_fades: tuple[float, float] = (0.15, 0.4)  # between these shares of a cooling
+    grounding_share: float = 0.1  # of the changes to a truck with fewer drones, that are tried: they are slow
+
     # Balancing several routes for the least time (annealer.py)
     balance_widths: tuple[float, ...] = (0.02, 0.05, 0.1, 0.3)  # routes this near the longest pay, in turns
     balance_weight: float = 4.0  # what a minute of the longest route counts for, beside one of any route
