@@ -1,4 +1,4 @@
-"""How plans compare: by the stops that they leave out, then by value, and for the least time then by cost."""
+"""How plans compare: by the stops left out, by those moved under `--keep-trucks`, by value, then by cost."""
 
 import math
 from collections.abc import Iterable

@@ -119,7 +119,7 @@ class Fleet(NamedTuple):
         return bool((self.levels[self.is_customer] == OPTIONAL).any())
 
     @property
-    def longest_route(self) -> float:
+    def route_limit(self) -> float:
         """The most minutes that a route of the most limited type can take. Kernels cannot ask this."""
         return float(min(self.vehicles["shift"].min(), self.vehicles["max_duration"].min()))
 

@@ -38,7 +38,7 @@ _ON_ARRIVAL = 1e-9
 
 
 @inlined
-def lacks_break(fleet: Fleet, plan: Plan, route: int, end: float, working: float) -> bool:
+def would_need_break(fleet: Fleet, plan: Plan, route: int, end: float, working: float) -> bool:
     """Whether the route has no break, and needs one if it ends then after so many minutes' work."""
     vehicle = vehicle_of(fleet, plan, route)
     if vehicle.break_time == 0 or has_break(plan, route):
@@ -47,10 +47,10 @@ def lacks_break(fleet: Fleet, plan: Plan, route: int, end: float, working: float
 
 
 @inlined
-def is_without_its_break(fleet: Fleet, plan: Plan, route: int) -> bool:
+def needs_break(fleet: Fleet, plan: Plan, route: int) -> bool:
     """The same for a route as it has been timed."""
     finish = event_at(plan, finish_of(plan, route))
-    return lacks_break(fleet, plan, route, finish.end, finish.working) and is_used(plan, route)
+    return would_need_break(fleet, plan, route, finish.end, finish.working) and is_used(plan, route)
 
 
 @helper

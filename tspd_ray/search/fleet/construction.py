@@ -1,4 +1,4 @@
-"""GRASP's construction phase: a randomised tour, cut into routes."""
+"""GRASP's construction phase: the first routes, from a randomised tour."""
 
 import math
 import time
@@ -26,9 +26,11 @@ def construct_routes(
 ) -> Generator[None, None, bool]:
     """Give the annealer its first routes, without drones, and its typical leg.
 
-    A tour is cut into routes. The customers that break a limit there are then inserted where they fit. The
-    annealer has a plan by the first yield. Returns whether the last plan is a single good tour, which
-    annealing would hardly improve. With commitments, the routes are those of the start instead.
+    A tour is cut into routes. The customers that break a limit there are then inserted where they fit. In a
+    mixed fleet all are inserted, in the tour's order. With commitments, the routes are those of the start.
+
+    The annealer has a plan by the first yield. Returns whether the last plan is a single good tour, which
+    annealing would hardly improve.
     """
     fleet = annealer.fleet
     if fleet.has_commitments:
@@ -38,7 +40,7 @@ def construct_routes(
         if count == 0:
             _build_first_plan(annealer, tour.order)
         yield
-    _load_cut_tour(annealer, tour.order)
+    _begin_anew(annealer, tour.order)
     is_plain_tsp = (
         fleet.trucks == 1
         and fleet.drives_plain_tours
@@ -65,7 +67,7 @@ def _repair_start(context: SearchContext, annealer: Annealer) -> Iterator[None]:
     yield
 
 
-def _load_cut_tour(annealer: Annealer, order: Nodes) -> None:
+def _begin_anew(annealer: Annealer, order: Nodes) -> None:
     """Begin anew with this tour, cut into routes, and without drones. A mixed fleet begins empty."""
     annealer.restart(drones=0)
     annealer.load(join_routes([]))
@@ -81,7 +83,7 @@ def _build_first_plan(annealer: Annealer, order: Nodes) -> None:
     It does not yield, so no deadline can cut it short. That is quick while an unused truck takes whoever
     fits nowhere else.
     """
-    _load_cut_tour(annealer, order)
+    _begin_anew(annealer, order)
     _insert_while_trucks_are_spare(annealer, order)
     if annealer.best_rank.unserved:  # the tour needs a missing road, or only a drone can be in time
         annealer.restart_from(annealer.fleet.drones, annealer.best_plan())

@@ -49,7 +49,7 @@ class SoftShift:
     def suits(annealer: Annealer) -> bool:
         """Whether several trucks have a shift, and no unassigned customer would fill the overtime."""
         fleet = annealer.fleet
-        return fleet.trucks > 1 and fleet.longest_route < math.inf and annealer.unassigned_count == 0
+        return fleet.trucks > 1 and fleet.route_limit < math.inf and annealer.unassigned_count == 0
 
     def adapt(self, progress: float = 0.0) -> None:
         """Adjust the weight to the annealer's plan, with so much of the cooling done, and allow overtime."""

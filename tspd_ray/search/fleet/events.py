@@ -165,7 +165,7 @@ def new_plan(fleet: Fleet, trucks_by_type: Ints, members: Ints) -> Plan:
         pool_keys=np.zeros(nodes),
         changed=np.zeros(trucks, np.int32),
         is_changed=np.zeros(trucks, np.bool_),
-        chosen=np.zeros(trucks + len(trucks_by_type) + 3, np.int32),
+        chosen=np.zeros(trucks + len(trucks_by_type) + 3, np.int32),  # see `candidates._choose_routes`
         route_types=route_types,
         next_alike=next_alike,
         first_routes=first_routes,

@@ -2,7 +2,7 @@
 
 An iteration has these phases:
 
-1. Cut a randomised tour into routes.
+1. Cut a randomised tour into routes. A mixed fleet gets the customers by insertion, in the tour's order.
 2. Cool them, with and without the drones. `phases.py` gives the order. The best plan without them is the
    truck-only baseline, against which the saving is measured.
 3. Where grasp-anneal applies, it plans each route anew in the middle of the main cooling.

@@ -8,7 +8,7 @@ does.
 from tspd_ray.search.compiling import helper, inlined, signed
 from tspd_ray.search.data.fleet import Fleet
 from tspd_ray.search.data.problem import Problem
-from tspd_ray.search.fleet.breaks import is_without_its_break
+from tspd_ray.search.fleet.breaks import needs_break
 from tspd_ray.search.fleet.events import (
     ARRIVE,
     BREAK,
@@ -64,7 +64,7 @@ def insert(problem: Problem, fleet: Fleet, plan: Plan, customer: int, insertion:
             is_made = False
         if not is_made:
             return False
-        if not is_without_its_break(fleet, plan, route):
+        if not needs_break(fleet, plan, route):
             _add_parcel(fleet, plan, customer)
             mark_changed(plan, route)
             update_spare(plan, route)

@@ -28,7 +28,7 @@ import numpy as np
 from tspd_ray.search.compiling import inlined, signed
 from tspd_ray.search.data.fleet import Fleet
 from tspd_ray.search.data.vehicles import VehicleRecord
-from tspd_ray.search.fleet.breaks import lacks_break
+from tspd_ray.search.fleet.breaks import would_need_break
 from tspd_ray.search.fleet.events import (
     FINISH_OF_EMPTY_ROUTE,
     RECOVER,
@@ -129,7 +129,7 @@ def longer_route_cost(fleet: Fleet, plan: Plan, route: int, span: Span) -> float
         length = max(length, start.tail)
         latest_departure = min(latest_departure, start.latest_end)
     working = end - best_departure(fleet, start, end, length, latest_departure)
-    if lacks_break(fleet, plan, route, end, working):
+    if would_need_break(fleet, plan, route, end, working):
         pause = max(0.0, vehicle.break_time - (working - length))  # what its waits cannot absorb
         end, working = end + pause, working + pause
         change += work_cost(vehicle, vehicle.break_time)

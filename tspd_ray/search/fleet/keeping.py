@@ -38,7 +38,7 @@ def is_kept(fleet: Fleet, customer: int) -> bool:
 
 @inlined
 def is_settled(fleet: Fleet, plan: Plan, customer: int) -> bool:
-    """Whether a customer that is in a route was just where it is, when that route was last timed."""
+    """Whether a routed customer has the place that the earlier plan gave it, as of its route's last timing."""
     if not fleet.keeps_trucks or fleet.kept[customer].first_node == NOT_KEPT:
         return False
     return not event_at(plan, first_event(customer)).is_moved

@@ -70,6 +70,7 @@ def add_up(fleet: Fleet, plan: Plan) -> Measures:
             has_overtime = True
 
     needs_missing_road = largest > fleet.missing_road_penalty / 2  # no real route comes near that
+    # A customer at which routes end has an infinite priority, and so the last level to itself.
     lacks_an_end = fleet.priorities[-1] == np.inf and plan.left_out[-1] > 0
     if has_overtime or needs_missing_road or lacks_an_end:
         return Measures(np.inf, total - subsidies, end, moved)

@@ -108,7 +108,7 @@ def recreate(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, terms: 
         seeded = _route_to_seed(plan, stream) if turn == 0 and request.by_truck else NOWHERE
         if not _insert_customer(problem, fleet, plan, request, seeded):
             change_in_penalties += plan.penalties[customer]
-    if state.keeps_empty_trips and not _drop_empty_trips(problem, fleet, plan):
+    if state.keeps_empty_trips and not _repair_without_empty_trips(problem, fleet, plan):
         return False
     change_in_penalties += mixing_penalty * mixed_in_pool(fleet, plan, plan.events)
     change = change_in_penalties + change_in_routes(fleet, plan)
@@ -119,7 +119,7 @@ def recreate(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream, terms: 
 
 
 @inlined
-def _drop_empty_trips(problem: Problem, fleet: Fleet, plan: Plan) -> bool:
+def _repair_without_empty_trips(problem: Problem, fleet: Fleet, plan: Plan) -> bool:
     """Take out those that no customer has joined. Returns whether the routes are valid without them."""
     plan.state[0].keeps_empty_trips = False
     for turn in range(plan.state[0].changed_count):

@@ -6,7 +6,7 @@ This is why a move may change the links without a thought for windows, loads, dr
 from tspd_ray.search.compiling import helper, inlined, signed
 from tspd_ray.search.data.fleet import Fleet
 from tspd_ray.search.data.problem import Problem
-from tspd_ray.search.fleet.breaks import best_place_of_break, is_without_its_break
+from tspd_ray.search.fleet.breaks import best_place_of_break, needs_break
 from tspd_ray.search.fleet.events import (
     BREAK,
     FINISH,
@@ -66,7 +66,7 @@ def repair_route(problem: Problem, fleet: Fleet, plan: Plan, route: int, most_re
         if event.kind == FINISH and (is_valid or most_removals == ANY_NUMBER):
             backward_pass(fleet, plan, index)
             is_valid &= close_route(problem, fleet, plan, route)
-            if is_valid and is_without_its_break(fleet, plan, route):
+            if is_valid and needs_break(fleet, plan, route):
                 place = NOWHERE if has_placed_break else best_place_of_break(fleet, plan, route)
                 if place != NOWHERE:
                     link(plan, break_of(plan, route), BREAK, place)

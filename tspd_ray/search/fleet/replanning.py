@@ -62,7 +62,7 @@ def _propose_route(
     nodes = np.append(0, annealer.members).astype(np.uint32)
     problem = block_problem(context.problem, context.symmetric, nodes, no_fixed_edges(len(nodes)))
     minute_price = annealer.typical_leg.minute_price * float(random.choice(TUNING.tight_minute_prices))
-    is_tight = annealer.longest_route > TUNING.tight_route * annealer.fleet.longest_route
+    is_tight = annealer.longest_route > TUNING.tight_route * annealer.fleet.route_limit
     if is_tight:
         problem = _with_dearer_stops(problem, annealer.fleet, minute_price)
 

@@ -22,7 +22,9 @@ from tspd_ray.search.fleet.events import (
     belongs_to_customer,
     customer_of,
     event_at,
+    finish_of,
     join,
+    last_stop_of,
     predecessor,
     splice,
     start_of,
@@ -85,8 +87,8 @@ def cheapest_truck(fleet: Fleet, plan: Plan, route: int, size: Size) -> tuple[in
 
 @inlined
 def _is_empty(plan: Plan, route: int) -> bool:
-    start = start_of(plan, route)
-    return successor(plan, start) == start + 1 and successor(plan, start + 1) == start + 2
+    start, last_stop = start_of(plan, route), last_stop_of(plan, route)
+    return successor(plan, start) == last_stop and successor(plan, last_stop) == finish_of(plan, route)
 
 
 @helper
@@ -109,13 +111,16 @@ def exchange_trucks(plan: Plan, one: int, other: int) -> None:
     """Give each of two routes all that the other does. Each keeps its start, its last stop and its finish."""
     open_route(plan, one)
     open_route(plan, other)
-    for step in range(2):  # what follows the start, and what follows the last stop
-        _exchange_what_follows(plan, start_of(plan, one) + step, start_of(plan, other) + step)
+    _exchange_what_follows(plan, start_of(plan, one), start_of(plan, other))
+    _exchange_what_follows(plan, last_stop_of(plan, one), last_stop_of(plan, other))
 
 
 @inlined
 def _exchange_what_follows(plan: Plan, one: int, other: int) -> None:
-    """Exchange the events between `one` and the next of its route's own with those after the `other`."""
+    """Exchange the events after two starts, up to the last stops; or after two last stops, up to the finishes.
+
+    A route's start, last stop and finish have consecutive numbers.
+    """
     first_one, last_one = successor(plan, one), predecessor(plan, one + 1)
     first_other, last_other = successor(plan, other), predecessor(plan, other + 1)
     join(plan, one, one + 1)

@@ -209,8 +209,8 @@ def _routes_needed(problem: Problem, fleet: Fleet, order: Nodes) -> int:
     if fleet.by_time:
         return fleet.trucks
     legs = problem.truck_times[order[:-1], order[1:]] * problem.truck_time_factor
-    minutes = np.minimum(legs, fleet.longest_route).sum()  # which caps a missing road's
+    minutes = np.minimum(legs, fleet.route_limit).sum()  # which caps a missing road's
     minutes += problem.truck_service.sum()
     capacity = fleet.vehicles[0]["capacity"] or 1.0
-    needed = max(minutes / fleet.longest_route, fleet.weights.sum() / capacity)
+    needed = max(minutes / fleet.route_limit, fleet.weights.sum() / capacity)
     return max(1, math.ceil(min(fleet.trucks, needed)))

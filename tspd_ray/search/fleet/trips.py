@@ -115,7 +115,7 @@ def drop_empty_trips(fleet: Fleet, plan: Plan, route: int) -> None:
             elif next_trip != NOWHERE or vehicle.end == vehicle.start:
                 merge_with_next_stop(plan, reload)
             elif may_remove_reload(fleet, plan, first_event(reload)):
-                event_at(plan, first_event(reload)).route = route
+                event_at(plan, first_event(reload)).route = route  # it may have come from another route
                 remove_reload(plan, first_event(reload))
         trip = next_trip
 
