@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from firm_days import firm_case
 from helpers import rows, solve, tspd
-from replanned import day_until, line, planned, start_of, with_nodes
+from replanned import day_until, line, planned, start_of, text_of, with_nodes
 
 import tspd_ray
 from tspd_ray import InputError, InputWarning
@@ -152,3 +152,12 @@ def test_the_command_plans_again_from_a_file_that_was_overwritten(write):
 def test_an_option_that_cannot_be_honoured_is_refused(options, cause):
     with pytest.raises(InputError, match=cause):
         solve(FLYING.instance, **options)
+
+
+@pytest.mark.parametrize("now", [None, 1])
+def test_a_reload_goes_if_cancellations_have_made_it_needless(now):
+    old = planned(line("A B C D"), ["Yard A B Yard:reload C D Yard"], reloads=1, capacity=2, drones=0)
+    result = quickly(line("A C"), start_from=old, keep_trucks=True, now=now)
+    # Once the truck has left, C's parcel is not on it.
+    expected = "Yard A C Yard" if now is None else "Yard A Yard:reload C Yard"
+    assert text_of(result.instance, *result.solution.routes) == expected

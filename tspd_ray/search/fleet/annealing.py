@@ -22,7 +22,14 @@ from tspd_ray.search.fleet.objective import add_up
 from tspd_ray.search.fleet.priorities import more_left_out_than_best
 from tspd_ray.search.fleet.recreate import Terms, draw_blink_rate, draw_forcing, recreate
 from tspd_ray.search.fleet.repair import repair_route
-from tspd_ray.search.fleet.route_moves import add_trip, change_truck, move_trip, route_move, swap_customers
+from tspd_ray.search.fleet.route_moves import (
+    add_trip,
+    change_truck,
+    join_trips,
+    move_trip,
+    route_move,
+    swap_customers,
+)
 from tspd_ray.search.fleet.ruin import ruin
 from tspd_ray.search.fleet.sizes import has_family, resize
 from tspd_ray.search.fleet.task_order import shift_task
@@ -100,6 +107,8 @@ def _perturb(problem: Problem, fleet: Fleet, plan: Plan, stream: Stream) -> bool
     if plan.reloads > 0 and uniform(stream) < TUNING.new_trip_share:
         add_trip(fleet, plan, stream, centre)
         ends_with_ruin = True
+    elif plan.reloads > 0 and uniform(stream) < TUNING.joined_trips_share:
+        join_trips(fleet, plan, centre)
     elif is_unassigned_centre or is_settled(fleet, plan, centre):
         pass  # there is nothing to move, or nothing that should be
     elif len(plan.spares) > 1 and kind > 1 - TUNING.truck_change_share:

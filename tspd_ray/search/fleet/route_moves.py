@@ -19,6 +19,7 @@ from tspd_ray.search.fleet.events import (
     SERVE,
     Plan,
     belongs_to_customer,
+    belongs_to_reload,
     customer_of,
     drones_of,
     event_at,
@@ -42,7 +43,13 @@ from tspd_ray.search.fleet.events import (
 )
 from tspd_ray.search.fleet.sizes import exchange_trucks
 from tspd_ray.search.fleet.transaction import draw_spare, open_route, remove_customer
-from tspd_ray.search.fleet.trips import link_reload, next_stop_at_depot, unused_reload
+from tspd_ray.search.fleet.trips import (
+    link_reload,
+    may_remove_reload,
+    next_stop_at_depot,
+    remove_reload,
+    unused_reload,
+)
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.randomness import Stream, below, coin, uniform
 
@@ -192,6 +199,16 @@ def add_trip(fleet: Fleet, plan: Plan, stream: Stream, centre: int) -> None:
     open_route(plan, route)
     _remove_sorties_over(plan, following)
     link_reload(plan, reload, predecessor(plan, following))
+
+
+@inlined
+def join_trips(fleet: Fleet, plan: Plan, centre: int) -> None:
+    """The reload before the centre's trip goes. No customer has to move for that, if the parcels fit."""
+    if not is_routed(plan, centre):
+        return
+    stop = stop_of(plan, signed(event_at(plan, first_event(centre)).trip))
+    if belongs_to_reload(plan, stop) and may_remove_reload(fleet, plan, stop):
+        remove_reload(plan, stop)
 
 
 @inlined

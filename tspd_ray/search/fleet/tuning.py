@@ -101,6 +101,7 @@ class Tuning(NamedTuple):
     task_shift_share: float = 0.1  # a task is done sooner or later at its stop
     truck_change_share: float = 0.1  # a route goes to a truck of another type, if there are several
     new_trip_share: float = 0.03  # of all moves, that add a reload before their ruin, if trucks may reload
+    joined_trips_share: float = 0.01  # and that only remove one
     shrinking_share: float = 0.5  # of the moves, whose routes take smaller trucks if they can (sizes.py)
     longest_task_shift: int = 3  # places
     ruin_after_route_move: float = 0.4  # of the route moves: new legs may pay only with new sorties near them
