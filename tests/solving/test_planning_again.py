@@ -161,3 +161,14 @@ def test_a_reload_goes_if_cancellations_have_made_it_needless(now):
     # Once the truck has left, C's parcel is not on it.
     expected = "Yard A C Yard" if now is None else "Yard A Yard:reload C Yard"
     assert text_of(result.instance, *result.solution.routes) == expected
+
+
+@pytest.mark.parametrize(("now", "break_starts"), [(90, 90), (150, 80), (110, 80)])
+def test_a_driver_who_has_stood_at_the_depot_through_the_breaks_window_has_had_the_break(now, break_starts):
+    old = planned(line("A"), ["Yard A Yard"], reloads=1, drones=0, break_time=40, break_window="80-100")
+    result = quickly(line("B", earliest={"B": 200}), start_from=old, now=now)
+    actions = [action for visit in result.schedule.visits for action in visit.actions]
+    starts = {action.kind: action.start for action in actions}
+    assert result.unserved == {}
+    assert starts["break"] == pytest.approx(break_starts)
+    assert starts["reload"] >= now

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from tspd_ray.model.plan.commitments import Begun, Commitments
 from tspd_ray.model.plan.schedule import Schedule
-from tspd_ray.model.plan.solution import DELIVERIES, LAUNCH, RELOAD, Route, Solution
+from tspd_ray.model.plan.solution import BREAK, DELIVERIES, LAUNCH, RELOAD, Route, Solution
 from tspd_ray.model.plan.steps import Span, departures_of, has_begun, is_same_time, spans_of, steps_of
 
 
@@ -34,8 +34,11 @@ def _breaches(
         if begun is not None:
             yield from _of_history(truck, begun, started[truck], route, depart, spans)
         done = 0 if begun is None else len(begun.starts)
-        if route.is_used and done < len(spans) and has_begun(spans[done].start, now):
-            yield f"{truck} would have to begin a step after {spans[done].start:g} min, which is before now"
+        is_back = begun is not None and done == len(steps_of(started[truck]))
+        rests = is_back and done < len(spans) and steps_of(route)[done].kind == BREAK
+        first = done + 1 if rests else done  # its idle time at the depot may count as its break
+        if route.is_used and first < len(spans) and has_begun(spans[first].start, now):
+            yield f"{truck} would have to begin a step after {spans[first].start:g} min, which is before now"
         yield from _of_parcels(truck, route, done, commitments)
 
 

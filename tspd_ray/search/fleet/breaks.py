@@ -29,6 +29,7 @@ from tspd_ray.search.fleet.events import (
 )
 from tspd_ray.search.fleet.objective import overtime
 from tspd_ray.search.fleet.passes import best_departure
+from tspd_ray.search.fleet.timing import first_break_start
 
 # The best place has no overtime, then the least paid time, then the earliest end. Last, a driver would rather
 # deliver first and rest then. These weights put the four in that order.
@@ -83,7 +84,7 @@ def _score(fleet: Fleet, plan: Plan, route: int, index: int) -> float:
     """How bad a break right after this event is. It is infinite if that breaks a limit."""
     vehicle = vehicle_of(fleet, plan, route)
     event, start = event_at(plan, index), event_at(plan, start_of(plan, route))
-    begins = max(event.end, vehicle.break_opens, fleet.now)
+    begins = max(event.end, first_break_start(fleet, vehicle))
     if begins > vehicle.break_closes or begins + vehicle.break_time > event.latest_end:
         return np.inf
     head = event.head + vehicle.break_time

@@ -244,10 +244,23 @@ def _hold(fleet: Fleet, vehicle: VehicleRecord, event: Event, events_before: int
         event.deadline = np.inf if np.isnan(begins) else begins + fleet.slack
     elif event.kind == FINISH or event.node == ANYWHERE:  # neither is anything that the truck does
         begins = 0.0
+    elif event.kind == BREAK:
+        begins = first_break_start(fleet, vehicle)
     # A parcel that is ready has `now` as its ready time, which is no release of the event's own.
     event.is_held = begins > event.release + (fleet.slack if event.is_begun else -fleet.slack)
     if event.is_held:
         event.release = max(begins, event.release)
+
+
+@inlined
+def first_break_start(fleet: Fleet, vehicle: VehicleRecord) -> float:
+    """The soonest that a break may start, if it is not history.
+
+    A truck that goes out again after the window has closed has stood at its depot since. That was its break.
+    """
+    return float(
+        vehicle.break_opens if fleet.now > vehicle.break_closes else max(vehicle.break_opens, fleet.now)
+    )
 
 
 @inlined
