@@ -172,3 +172,30 @@ def test_a_driver_who_has_stood_at_the_depot_through_the_breaks_window_has_had_t
     assert result.unserved == {}
     assert starts["break"] == pytest.approx(break_starts)
     assert starts["reload"] >= now
+
+
+def test_a_truck_that_only_drives_to_its_end_keeps_its_history():
+    old = planned(line("A B C"), ["Yard A B C", "Yard C!"], trucks=2, end="C", drones=0)
+    result = quickly(line("A B C"), start_from=old, now=5)
+    assert (day_until(result, 5), result.value) == (day_until(old, 5), 60)
+
+
+def test_history_may_have_more_reloads_than_the_day_has_stops():
+    old = planned(line("A B"), ["Yard A " + "Yard:reload " * 8 + "B Yard"], reloads="any", reload_time=1)
+    assert day_until(quickly(line("A B"), start_from=old, now=45), 45) == day_until(old, 45)
+
+
+def test_a_base_that_is_written_with_two_stops_is_refused_with_the_cause():
+    base = [tspd_ray.VehicleType("Base", drives=False)]
+    old = planned(line("A"), {"Base 1": "Yard:launch-A Yard:recover-A"}, vehicle_types=base)
+    with pytest.raises(InputError, match="write all tasks of Base 1 at one stop"):
+        quickly(line("A"), start_from=old, now=5)
+
+
+def test_a_start_over_a_road_that_is_missing_without_a_cancelled_stop_is_planned_anew():
+    legs = np.ones((4, 4)) - np.eye(4)
+    legs[1, 3] = np.inf
+    morning = tspd_ray.Instance.from_matrix(legs, names=["Yard", "A", "B", "C"])
+    old = planned(morning, ["Yard A B C Yard"], drones=0)
+    result = quickly(with_nodes(morning, [0, 1, 3]), start_from=old, keep_trucks=True)
+    assert text_of(result.instance, *result.solution.routes) == "Yard C A Yard"

@@ -131,7 +131,10 @@ class _Replanning:
         # A parcel that an earlier replanning has left out, or put on a later trip, is on its truck too.
         on_board = dict(earlier.on_board)
         for history in histories:
-            loaded = history.loaded(trucks[history.index].vehicle.drives)
+            drives = trucks[history.index].vehicle.drives
+            if not drives and any(stop.tasks for stop in history.route.stops[1:]):
+                raise self._refusal(f"a base does not drive; write all tasks of {history.truck} at one stop")
+            loaded = history.loaded(drives)
             on_board.update(dict.fromkeys(loaded, history.truck))
         ends = {vehicle.end for vehicle in vehicles.types}
         return Past(old, vehicles.is_depot.tolist(), ends, histories, on_board)

@@ -143,7 +143,7 @@ def new_plan(fleet: Fleet, trucks_by_type: Ints, members: Ints) -> Plan:
     route_types, next_alike, first_routes = _routes_in_turns(trucks_by_type)
     trucks = len(route_types)
     # No trip is empty, unless it is history or a move is under way.
-    reloads = min(int(trucks_by_type @ fleet.vehicles["reloads"]), nodes + trucks)
+    reloads = min(int(trucks_by_type @ fleet.vehicles["reloads"]), nodes + trucks + len(fleet.history))
     event_count = 2 * (nodes + reloads) + EVENTS_OF_A_ROUTE * trucks
     state = np.zeros(1, _STATE)
     state["member_count"] = len(members)
@@ -345,8 +345,9 @@ def is_truck_stop(plan: Plan, customer: int) -> bool:
 
 @inlined
 def is_used(plan: Plan, route: int) -> bool:
-    """Whether the route served anyone when it was last timed."""
-    return event_at(plan, finish_of(plan, route)).position > FINISH_OF_EMPTY_ROUTE
+    """Whether the route served anyone when it was last timed, or its truck has left already."""
+    has_work = event_at(plan, finish_of(plan, route)).position > FINISH_OF_EMPTY_ROUTE
+    return has_work or bool(event_at(plan, start_of(plan, route)).is_begun)
 
 
 # Changing the lists

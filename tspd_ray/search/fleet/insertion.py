@@ -30,12 +30,12 @@ from tspd_ray.search.data.fleet import Fleet
 from tspd_ray.search.data.vehicles import VehicleRecord
 from tspd_ray.search.fleet.breaks import would_need_break
 from tspd_ray.search.fleet.events import (
-    FINISH_OF_EMPTY_ROUTE,
     RECOVER,
     Event,
     Plan,
     event_at,
     finish_of,
+    is_used,
     launch_of,
     predecessor,
     start_of,
@@ -121,7 +121,7 @@ def longer_route_cost(fleet: Fleet, plan: Plan, route: int, span: Span) -> float
     start = event_at(plan, start_of(plan, route))
     finish = event_at(plan, finish_of(plan, route))
     end, length, latest_departure = span
-    if finish.position == FINISH_OF_EMPTY_ROUTE:
+    if not is_used(plan, route):
         change = fixed_cost(fleet, plan, route) + finish.cost_so_far
     else:
         change = -time_cost(fleet, plan, vehicle, finish.end, finish.working)

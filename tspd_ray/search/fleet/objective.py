@@ -119,9 +119,9 @@ def change_in_routes(fleet: Fleet, plan: Plan) -> float:
 @inlined
 def _penalised_value(fleet: Fleet, plan: Plan, route: int, finish: Event) -> float:
     """The value of the route with this finish, and its penalties. An unused truck costs nothing."""
-    if finish.position <= FINISH_OF_EMPTY_ROUTE:
-        return 0.0
     vehicle = vehicle_of(fleet, plan, route)
+    if finish.position <= FINISH_OF_EMPTY_ROUTE and not vehicle.has_left:
+        return 0.0
     value = finish.cost_so_far + fixed_cost(fleet, plan, route)
     value += time_cost(fleet, plan, vehicle, finish.end, finish.working)
     return float(value + fleet.moved_penalty * finish.moved + fleet.missing_road_penalty * finish.is_invalid)
