@@ -150,3 +150,15 @@ def test_the_first_plan_flies_to_a_stop_without_a_road():
     km[3] = km[:, 3] = np.inf
     island = Instance.from_matrices(truck_distance=km, drone_distance=np.ones((5, 5)))
     assert not solve(island, trucks="any", time_limit=1e-6).unserved
+
+
+def test_workers_share_a_start_in_which_a_truck_only_takes_its_break():
+    instance = day(600, latest=None)
+    options = {"trucks": 13, "capacity": 150, "break_time": 10, "break_window": "0-20", "time_limit": 1}
+    options["truck_fixed_cost"] = 100
+    busy = solve(instance, workers=1, **options | {"trucks": 12})
+    idle = {"stops": [{"node": 0, "tasks": [["break", 0]]}, {"node": 0, "tasks": []}]}
+    start = Solution.from_routes([*busy.solution.routes, idle])
+    result = solve(instance, start_from=start, workers=3, **options)
+    assert not result.unserved
+    assert result.value < busy.value + 100

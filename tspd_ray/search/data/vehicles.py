@@ -132,7 +132,7 @@ class SearchTypes:
                 "earliest": earliest if begun is None else begun.depart,
                 "shift": min(vehicle.latest, closes[vehicle.end] if ends_at_depot else math.inf) + slack,
                 "max_duration": vehicle.max_duration + slack,
-                "reloads": min(vehicle.reloads, customers + 1),
+                "reloads": min(vehicle.reloads, customers + 1 + (0 if begun is None else len(begun.starts))),
                 "reload_time": vehicle.reload_time,
                 "depot_closes": closes[vehicle.start] + slack,
                 "break_time": vehicle.break_time,

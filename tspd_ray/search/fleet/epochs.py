@@ -253,7 +253,9 @@ class Epochs:
         plan = annealer.current_plan()
         routes = split_routes(plan)
         count = max(1, min(workers, len(routes) // 2))
-        samples = np.array([random.choice(customers_in(route)) for route in routes], np.uint32)
+        # Only a truck that has left can have a route without customers.
+        places = [customers_in(route) if customers_in(route).size else [0] for route in routes]
+        samples = np.array([random.choice(nodes) for nodes in places], np.uint32)
         group_of_route = regions(self._context.problem, samples, count, random)
         unassigned = random.permutation(np.setdiff1d(annealer.members, customers_in(plan)))
         fleet = annealer.fleet

@@ -38,7 +38,7 @@ def is_kept(fleet: Fleet, customer: int) -> bool:
 
 @inlined
 def is_settled(fleet: Fleet, plan: Plan, customer: int) -> bool:
-    """Whether a routed customer has the place that the earlier plan gave it, as of its route's last timing."""
+    """Whether a routed customer had its place of the earlier plan when its route was last timed."""
     if not fleet.keeps_trucks or fleet.kept[customer].first_node == NOT_KEPT:
         return False
     return not event_at(plan, first_event(customer)).is_moved

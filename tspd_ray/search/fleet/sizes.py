@@ -117,7 +117,7 @@ def exchange_trucks(plan: Plan, one: int, other: int) -> None:
 
 @inlined
 def _exchange_what_follows(plan: Plan, one: int, other: int) -> None:
-    """Exchange the events after two starts, up to the last stops; or after two last stops, up to the finishes.
+    """Exchange the events from two starts to their last stops, or from two last stops to their finishes.
 
     A route's start, last stop and finish have consecutive numbers.
     """

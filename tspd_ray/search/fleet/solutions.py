@@ -80,8 +80,8 @@ def encode(fleet: Fleet, solution: Solution) -> EncodedPlan:
     """As much of any plan as the events can express, with the tasks in an order that the rules allow.
 
     The plan may be invalid, or made for other rules. What is dropped are the routes and the reloads that the
-    fleet has no room for, a customer's second visit, and a sortie that lacks one of its ends. Loading checks
-    the limits.
+    fleet has no room for, a route that serves nobody, a customer's second visit, and a sortie that lacks one
+    of its ends. Loading checks the limits.
     """
     routes = _with_types(fleet, solution.routes)
     vehicles = fleet.vehicles
@@ -93,8 +93,9 @@ def encode(fleet: Fleet, solution: Solution) -> EncodedPlan:
     for (number, _), stops in zip(routes, stops_of_routes, strict=True):
         flown = {customer for customer in _whole_sorties(stops) - claimed if fleet.is_customer[customer]}
         claimed |= flown
-        codes += _route_codes(fleet, vehicles[number], stops, flown)
-        codes.append(code_of(number, FINISH))
+        route_codes = _route_codes(fleet, vehicles[number], stops, flown)
+        if vehicles[number]["has_left"] or len(customers_in(np.array(route_codes))) > 0:
+            codes += [*route_codes, code_of(number, FINISH)]
     return np.array(codes, np.int32)
 
 

@@ -258,9 +258,9 @@ def first_break_start(fleet: Fleet, vehicle: VehicleRecord) -> float:
 
     A truck that goes out again after the window has closed has stood at its depot since. That was its break.
     """
-    return float(
-        vehicle.break_opens if fleet.now > vehicle.break_closes else max(vehicle.break_opens, fleet.now)
-    )
+    if fleet.now > vehicle.break_closes:
+        return float(vehicle.break_opens)
+    return float(max(vehicle.break_opens, fleet.now))
 
 
 @inlined
