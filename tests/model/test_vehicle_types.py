@@ -96,6 +96,14 @@ def test_a_base_flies_loops_under_any_rules_and_waits_for_each_parcel_alone():
     assert (found.value, found.totals.truck_distance) == (70, 0)
 
 
+def test_a_base_that_is_written_with_two_stops_has_the_same_endurance():
+    late = route("3!:launch-1:recover-1:launch-2 3!:recover-2")
+    late["stops"][1]["wait_until"] = {"0": 500}
+    base = VehicleType("Base", start="North", drives=False)
+    with pytest.raises(PlanError, match="endurance"):
+        schedule(line(), late, vehicle_types=[base], rules="sacramento")
+
+
 def test_a_truck_waits_where_its_plan_says_and_may_stop_where_a_parcel_was_cancelled():
     plan = route("0 1! 2 3 0")
     plan["stops"][1]["wait_until"] = {"0": 25}

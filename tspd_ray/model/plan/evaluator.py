@@ -296,7 +296,7 @@ class _Truck:
 
         if self.parameters.battery is None:
             # Under Sacramento's rules a drone may land at the end depot, and wait there for its truck.
-            is_loop = launch.visit == this_visit
+            is_loop = launch.visit == this_visit or not self.vehicle.drives
             lands = self.rules.lands_at_depot and at_end and self.nodes.is_depot[node] and not is_loop
             use = check_endurance(self.instance, self.parameters, times, lands)
         else:
