@@ -79,5 +79,7 @@ def test_a_truck_that_stood_idle_waits_until_now_and_has_its_reload_still_to_do(
     plan["stops"][2]["wait_until"] = {"0": 60}
     result = replace(result_of(town(), [plan], reloads=1), now=60.0)
     depot = itinerary(result, result.instance.clock)[2]
-    assert depot["tasks"] == "wait until 09:00, reload with 13.7 kg for 2 stops"
+    assert (
+        depot["tasks"] == "wait until 09:00, unload any parcel that is left, reload with 13.7 kg for 2 stops"
+    )
     assert depot["progress"] == "under way"

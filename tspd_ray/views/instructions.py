@@ -5,6 +5,7 @@ from tspd_ray.model.options.parameters import LIMIT_TOLERANCE
 from tspd_ray.model.plan.schedule import WAIT, Flight, Visit
 from tspd_ray.model.plan.solution import BREAK, LAUNCH, RECOVER, RELOAD, SERVE
 from tspd_ray.model.plan.solved import Solved
+from tspd_ray.model.plan.steps import has_begun
 from tspd_ray.views.fleet import is_cancelled, type_of
 from tspd_ray.views.routes import RouteRow, drone_number, launch_times, waits_to_launch
 from tspd_ray.views.terminal import NO_BREAK_SPACE
@@ -53,8 +54,27 @@ class Instructions:
             return ""
         first, *later = self._trips[truck]
         when = f" at {self._time(first.leaves, down=True)}" if first.leaves > 0 else ""
-        carrying = self._carrying(first, with_stops=len(later) > 0)
+        carrying = "" if self._is_past(first.leaves) else self._carrying(first, with_stops=len(later) > 0)
         return f"start{when}{carrying}" if when or carrying else ""
+
+    def _is_past(self, minutes: float) -> bool:
+        """Whether that is before `now`. A load of then may have held parcels that the plan no longer has."""
+        return self._result.now is not None and has_begun(minutes, self._result.now)
+
+    def _reload_step(self, truck: int, trip_number: int) -> str:
+        """Word a reload. The first after `now` empties the truck, since the capacity counts on that."""
+        trips = self._trips[truck]
+        trip = trips[trip_number]
+        if self._is_past(trip.loaded_at):
+            return "reload"
+        step = f"reload{self._carrying(trip)}" if trip.customers else "nothing more to load"
+        if not self._is_past(trips[trip_number - 1].loaded_at):
+            return step
+        delivered = {customer for earlier in trips[:trip_number] for customer in earlier.customers}
+        name = self._result.schedule.trucks[truck]
+        left = [node for node, carrier in self._result.on_board if carrier == name and node not in delivered]
+        known = f" (also for {', '.join(self._names[node] for node in left)})" if left else ""
+        return f"unload any parcel that is left{known}, {step}"
 
     def _carrying(self, trip: Trip, with_stops: bool = True) -> str:
         """Word a trip's load after a space. A driver who is early must know when its parcels are there."""
@@ -81,8 +101,7 @@ class Instructions:
             return self._handling_step("recover", "from", customer)
         if kind == RELOAD:
             later_reloads = sum(action.kind == RELOAD for action in visit.actions[position + 1 :])
-            trip = self._trips[visit.truck][row.trip - later_reloads]
-            return f"reload{self._carrying(trip)}" if trip.customers else "nothing more to load"
+            return self._reload_step(visit.truck, row.trip - later_reloads)
         if kind == BREAK:
             return f"break until {self._time(end)}"
         return "prepare" if self._short else "prepare the next launch"

@@ -18,6 +18,7 @@ class Trip:
         customers: Those whose parcels it carries, also for its drones.
         load: The weight of those parcels, or None without weights.
         ready: When the last of them is at the depot. It is 0 for a base, which waits for each alone.
+        loaded_at: When the truck sets to work, or when the reload starts.
         leaves: When the truck sets to work, or when the reload is over, and any break right after it.
         back: When its work is done, and it stands at its end or at the depot for the next reload.
         km: What the truck drives.
@@ -27,6 +28,7 @@ class Trip:
     customers: list[int]
     load: float | None
     ready: float
+    loaded_at: float = 0.0
     leaves: float = 0.0
     back: float = 0.0
     km: float = 0.0
@@ -53,6 +55,7 @@ def _trips(result: Solved, visits: list[Visit]) -> list[Trip]:
     trip = next(upcoming)
     depot_opens = result.instance.earliest[visits[0].node] if result.instance.earliest is not None else 0.0
     trip.leaves = max(visits[0].arrival, float(depot_opens), type_of(result, truck).earliest, trip.ready)
+    trip.loaded_at = trip.leaves
 
     for position, visit in enumerate(visits):
         if position > 0:
@@ -62,6 +65,7 @@ def _trips(result: Solved, visits: list[Visit]) -> list[Trip]:
         for action in visit.actions:
             if action.kind == RELOAD:
                 trip = next(upcoming)
+                trip.loaded_at = action.start
             has_just_loaded = action.kind == RELOAD or (has_just_loaded and action.kind in (WAIT, BREAK))
             if has_just_loaded:
                 trip.leaves = action.end
