@@ -68,6 +68,9 @@ def test_the_example_works_with_all_its_comments_taken_in(write):
     ("text", "cause"),
     [
         ('[vehicle]\nname = "Van"', "with the line [[vehicle]], and not with [vehicle]"),
+        ('[vehicle]\nname = "A"\n[vehicle]\nname = "B"', "with the line [[vehicle]]"),
+        ('start_time = "08:00"', "give it as the flag --start-time"),
+        (VAN + 'vehicle_column = "who"', "vehicle 'Van': vehicle_column is about the file of stops"),
         ('[[vehicles]]\nname = "Van"', "and not with [[vehicles]]"),
         ('[[van]]\nname = "Van"', "unknown table 'van'"),
         ('name = "Van"', "name belongs to one type of vehicle"),

@@ -86,6 +86,7 @@ def test_a_stored_run_starts_a_solve_and_a_sweep(tmp_path):
         ({"start_from": Solution((0, 99, 0))}, "none of its stops"),
         ({"start_from": "absent.json"}, "no such file"),
         ({"start_from": SMALL}, "not a plan"),
+        ({"start_from": "sheets.xlsx"}, "not a plan that can be read back"),
         ({"start_from": 5}, "must be text"),
         ({"run": "ab"}, "needs a results folder"),
     ],

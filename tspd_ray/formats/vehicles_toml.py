@@ -5,11 +5,12 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
+from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.formats.text import Text
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.vehicles import PLAIN_NAME
-from tspd_ray.model.options.declaring import reject_unknown
+from tspd_ray.model.options.declaring import flag_of, reject_unknown
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.vehicle_type import VehicleType, clean_types
 
@@ -40,7 +41,7 @@ def read_vehicles_toml(text: Text, instance: Instance) -> dict[str, Any]:
             return given
         return given | {"vehicle_types": clean_types(_TABLE, typed)}
     except tomllib.TOMLDecodeError as error:
-        raise text.error(None, f"{error}{_advice_on_quotes(text, error)}") from None
+        raise text.error(None, f"{error}{_advice(text, error)}") from None
     except InputError as error:
         raise text.error(None, str(error)) from None
 
@@ -67,6 +68,7 @@ def _pop_tables(top: dict[str, Any]) -> list[dict[str, Any]]:
 
 def _checked_top(top: dict[str, Any]) -> dict[str, Any]:
     for key, value in top.items():
+        _reject_reading_flag(key)
         if key in VehicleType.options() and key not in _TOP_OPTIONS:
             raise InputError(f"{key} belongs to one type of vehicle, so put it below a line [[vehicle]]")
         if value and isinstance(value[0] if isinstance(value, list) and value else value, dict):
@@ -82,12 +84,18 @@ def _checked_table(number: int, table: dict[str, Any]) -> dict[str, Any]:
         if "trucks" in keys:
             raise InputError("write count in place of trucks")
         for key in keys:
+            _reject_reading_flag(key)
             if key in _TOP_OPTIONS and key not in VehicleType.options():
                 raise InputError(f"{key} is common to all vehicles, so put it above the first [[vehicle]]")
     except InputError as error:
         which = repr(table["name"]) if "name" in table else f"number {number}"
         raise InputError(f"vehicle {which}: {error}") from None
     return keys
+
+
+def _reject_reading_flag(key: str) -> None:
+    if key in ReadOptions.options() and key not in _TOP_OPTIONS:
+        raise InputError(f"{key} is about the file of stops, so give it as the flag {flag_of(key)}")
 
 
 def _fleet_without_tables(
@@ -103,8 +111,10 @@ def _fleet_without_tables(
     return [vehicle.table() | common for vehicle in types]
 
 
-def _advice_on_quotes(text: Text, error: tomllib.TOMLDecodeError) -> str:
-    """A remedy, if the line at fault has a time or a name without quotes."""
+def _advice(text: Text, error: tomllib.TOMLDecodeError) -> str:
+    """A remedy, if the line at fault has a time or a name without quotes, or a table's single brackets."""
+    if f"Cannot declare ('{_TABLE}',) twice" in str(error):
+        return "; begin each type of vehicle with the line [[vehicle]]"
     place = re.search(r"at line (\d+)", str(error))
     if place is None or "overwrite" in str(error):
         return ""

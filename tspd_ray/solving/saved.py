@@ -58,6 +58,7 @@ _SEARCH_FIELDS = {
 }
 
 
+_ONLY_TO_LOOK_AT = (".xlsx", ".html", ".png", ".pdf", ".gpx")
 _EDITED = (
     "This plan differs from what its file says of it, as after an edit. Its times and totals are worked out "
     "anew, and no saving, bound or proof is known for it."
@@ -94,6 +95,8 @@ class LoadedPlan(NamedTuple):
 
 def read_plan(path: Path) -> tuple[dict[str, Any], Solution]:
     """A saved plan's document and its solution, which is not yet checked."""
+    if path.suffix.lower() in _ONLY_TO_LOOK_AT:
+        raise InputError(f"{path}: not a plan that can be read back; save one with --itinerary plan.json")
     text = read_text(path)
     try:
         document = json.loads(text.content)
