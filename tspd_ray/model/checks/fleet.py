@@ -7,13 +7,16 @@ import numpy as np
 from tspd_ray.model.input_warnings import FailedCheck
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.vehicles import Vehicles
+from tspd_ray.model.options.hours import Time, ends_of
 from tspd_ray.model.options.parameters import Parameters
 
 
 def check_fleet(instance: Instance, parameters: Parameters) -> Iterator[FailedCheck]:
-    """The checks that the fleet fails: of the start of its day, and of its depots."""
+    """The checks that the fleet fails: of the start of its day, of its hours, and of its depots."""
     if instance.start_time is None and parameters.uses_clock:
         yield from _check_start_at_midnight(parameters)
+    if instance.start_time is not None:
+        yield from _check_bare_hours(parameters)
     if instance.depots is not None:
         yield from _check_idle_depots(instance, parameters)
 
@@ -26,6 +29,30 @@ def _check_start_at_midnight(parameters: Parameters) -> Iterator[FailedCheck]:
         yield FailedCheck("windows", f"{what}, and trucks may leave then", "Set --start-time")
     elif parameters.shift is not None:
         yield FailedCheck("windows", f"{what}, and the shift counts from then", "Set --start-time")
+
+
+def looks_like_an_hour(time: Time | None) -> bool:
+    """Whether these minutes from the start, on a day with a clock, may be meant as a time of day."""
+    return isinstance(time, float) and 0 < time <= 24
+
+
+def bare_hour(name: str, minutes: Time | None) -> FailedCheck:
+    """The warning for such a time."""
+    what = f"{name} is taken as {minutes:g} minutes from the start"
+    return FailedCheck("windows", what, 'Write a time of day as in "11:00"')
+
+
+def _check_bare_hours(parameters: Parameters) -> Iterator[FailedCheck]:
+    windows = {parameters.break_window}
+    for vehicle in parameters.vehicle_types:
+        windows.add(vehicle.break_window)
+        for key, time in (("earliest", vehicle.earliest), ("latest", vehicle.latest)):
+            if looks_like_an_hour(time):
+                yield bare_hour(f"the {key} of {vehicle.name!r}", time)
+    for window in sorted(filter(None, windows)):
+        _, closes = ends_of(window)
+        if looks_like_an_hour(closes):
+            yield bare_hour(f"the end of the break's window {window}", closes)
 
 
 def _check_idle_depots(instance: Instance, parameters: Parameters) -> Iterator[FailedCheck]:

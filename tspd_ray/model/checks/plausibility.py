@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from tspd_ray.model.checks.fleet import check_fleet
+from tspd_ray.model.checks.fleet import bare_hour, check_fleet, looks_like_an_hour
 from tspd_ray.model.checks.truck_matrix import check_truck_matrix
 from tspd_ray.model.input_warnings import FailedCheck, as_warnings, listed
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.legs import straight_lines_from
 from tspd_ray.model.instance.planned import with_weights_for
 from tspd_ray.model.instance.vehicles import Vehicles
+from tspd_ray.model.options.hours import clean_time
 from tspd_ray.model.options.parameters import Parameters
 
 # The plausible widths of the area that the stops cover.
@@ -106,6 +107,10 @@ def _check_options(instance: Instance, options: Mapping[str, Any]) -> Iterator[F
     if instance.demand_column is not None:
         what = f"the column {instance.demand_column!r} is not used, as there is no --capacity"
         yield FailedCheck("columns", what, "If it is the weight, set --weight-column to it, and else to none")
+    if instance.start_time is not None and options.get("now") is not None:
+        now = clean_time("now", options["now"])
+        if looks_like_an_hour(now):
+            yield bare_hour("--now", now)
     payload = options.get("payload")
     if payload is not None and instance.weights is None:
         what = "--payload has no weights to act on, so a parcel of any weight may fly"
