@@ -2,12 +2,13 @@
 
 import json
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from firm_days import firm_case
 from helpers import rows, solve, tspd
-from replanned import day_until, line, planned, start_of, text_of, with_nodes
+from replanned import MODEL, day_until, line, planned, start_of, text_of, with_nodes
 
 import tspd_ray
 from tspd_ray import InputError, InputWarning
@@ -195,7 +196,48 @@ def test_a_base_that_is_written_with_two_stops_is_refused_with_the_cause():
 def test_a_start_over_a_road_that_is_missing_without_a_cancelled_stop_is_planned_anew():
     legs = np.ones((4, 4)) - np.eye(4)
     legs[1, 3] = np.inf
-    morning = tspd_ray.Instance.from_matrix(legs, names=["Yard", "A", "B", "C"])
+    morning = tspd_ray.Instance.from_matrices(
+        truck_distance=legs, drone_distance=legs, names=["Yard", "A", "B", "C"]
+    )
     old = planned(morning, ["Yard A B C Yard"], drones=0)
     result = quickly(with_nodes(morning, [0, 1, 3]), start_from=old, keep_trucks=True)
     assert text_of(result.instance, *result.solution.routes) == "Yard C A Yard"
+
+
+def test_the_driver_is_told_to_unload_what_the_next_trip_has_no_room_for(tmp_path):
+    morning = line("A B", weights={"A": 10, "B": 90})
+    old = planned(morning, ["Yard A B Yard"], capacity=100, reloads="any", drones=0)
+    today = line("B New", weights={"B": 90, "New": 95}, earliest={"B": 300}, latest={"New": 100})
+    result = quickly(today, start_from=old, now=5)
+    assert text_of(result.instance, *result.solution.routes) == "Yard A! Yard:reload New Yard:reload B Yard"
+    page = result.save(tmp_path / "day.html").read_text("utf-8")
+    assert "unload any parcel that is left (also for B), reload with weight 95" in page
+    assert "unload any parcel that is left, reload with weight 90" not in page
+
+
+def test_the_notes_name_a_truck_that_leaves_sooner_and_do_not_call_new_stops_a_fault():
+    old = quickly(line("A", earliest={"A": 200}), **MODEL | {"drones": 0, "driver_cost": 60})
+    today = line("A New", earliest={"A": 200}, latest={"New": 100})
+    notes = quickly(today, start_from=old, keep_trucks=True).notes
+    assert "Planned again from the given result." in notes
+    assert "truck 1 now leaves after 75 min, and not after 190 min." in notes
+
+
+def test_a_plan_that_was_made_under_way_warns_if_its_history_is_planned_anew():
+    at_five = quickly(line("A B C D E"), start_from=FLYING, now=5)
+    with pytest.warns(InputWarning, match="planned again after 5 min. Without --now"):
+        solve(line("C D E"), start_from=at_five, keep_trucks=True, iterations=1)
+
+
+@pytest.mark.parametrize(
+    ("options", "what"),
+    [
+        ({"now": 11}, "--now"),
+        ({"vehicle_types": [tspd_ray.VehicleType("truck", earliest=7)]}, "earliest of 'truck'"),
+        ({"break_time": 5, "break_window": "11-13"}, "break's window 11-13"),
+    ],
+)
+def test_a_bare_hour_on_a_day_with_a_clock_is_warned_of(options, what):
+    today = replace(line("A"), start_time="08:00")
+    with pytest.warns(InputWarning, match=f"{what} is taken as .* minutes from the start"):
+        solve(today, start_from=planned(today, ["Yard A Yard"]), iterations=1, **MODEL | options)

@@ -34,7 +34,7 @@ _SUBPANELS = {
     "_column$": "Columns",
     "matrix": "Matrices",
     "_cost$": "Prices",
-    "^(trucks|drones|capacity|reloads|reload_time|skip_impossible)$": "Fleet",
+    "^(vehicles|trucks|drones|capacity|reloads|reload_time|skip_impossible)$": "Fleet",
     "^(shift|max_duration|window_margin|start_time|break_time|break_window)$": "Hours",
     "^(battery|weight_unit|altitude|takeoff_speed|landing_speed|yaw_rate)$": "Battery",
     "^(truck|drone)_(speed|service)$|^(launch|recover)_time$": "Vehicles",

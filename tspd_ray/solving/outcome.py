@@ -21,6 +21,7 @@ from tspd_ray.model.plan.ranking import WORST_RANK, Rank, rank_of
 from tspd_ray.model.plan.schedule import Schedule
 from tspd_ray.model.plan.solution import Solution
 from tspd_ray.search.data.matrices import least_enormous_entry
+from tspd_ray.solving.driver_notes import long_days_without_break, moved_departures
 from tspd_ray.views.result import Result
 
 _CLOCK_PRECISION = 1e-15  # of a reading: a few times that of a float
@@ -86,7 +87,7 @@ def checked_result(run: Run, **fields: Any) -> Result:
         iteration_values=values,
         improvements=run.improvements(),
         bounds=() if bound is None else tuple((at, min(value, bound)) for at, value in run.bounds()),
-        notes=_notes(run, mismatch, proven),
+        notes=_notes(run, best.schedule, mismatch, proven),
         run_id=request.run_id,
         **_since_the_start(request, best),
         **fields,
@@ -224,11 +225,13 @@ def _enormous_leg(instance: Instance, solution: Solution) -> str | None:
     return None
 
 
-def _notes(run: Run, mismatch: _Mismatch | None, proven: bool) -> tuple[str, ...]:
+def _notes(run: Run, schedule: Schedule, mismatch: _Mismatch | None, proven: bool) -> tuple[str, ...]:
     request = run.request
     notes = []
     if request.start is not None:
         notes.append(request.start.note)
+    notes += moved_departures(request, schedule)
+    notes += long_days_without_break(request, schedule)
     notes += run.search_notes
     if mismatch is not None:
         notes.append(mismatch.note)

@@ -96,3 +96,10 @@ def test_drones_are_taken_if_only_many_sorties_together_pay_for_them(dearer):
     result = solve(instance, vehicle_types=[plain, dearer], **options)
     assert "Dearer 1" in result.schedule.trucks
     assert result.value < 0.9 * solve(instance, vehicle_types=[plain], **options).value
+
+
+def test_a_note_names_a_long_day_that_misses_the_breaks_window():
+    options = ROADS | {"break_time": 30, "break_window": "100-200"}
+    late = solve(on_a_line(210), vehicle_types=[VehicleType("Late", earliest=150)], **options)
+    assert any(note.startswith("Late 1 works for 7.0 hours without a break") for note in late.notes)
+    assert not any("break" in note for note in solve(on_a_line(210), **options).notes)

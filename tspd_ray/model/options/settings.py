@@ -84,7 +84,7 @@ class StartOptions(OptionGroup):
     """The plan that a search starts from."""
 
     start_from: str | None = option(
-        str, None, "A saved plan or a results folder. The result is never worse than that plan."
+        str, None, "A saved plan or a results folder. The result is no worse, if that is still valid."
     )
     run: str | None = option(
         str, None, "The start of the run_id to take from that folder.", shown_default="the newest"

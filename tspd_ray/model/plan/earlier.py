@@ -15,6 +15,7 @@ from tspd_ray.model.plan.evaluator import evaluate
 from tspd_ray.model.plan.matching import stops_lie_elsewhere
 from tspd_ray.model.plan.schedule import Schedule
 from tspd_ray.model.plan.solution import Route, Solution
+from tspd_ray.model.plan.wording import roughly_when
 
 _OTHER_PLACES = (
     "Most of its stops seem to be other places that only have the same names, so it may be a poor start."
@@ -49,10 +50,15 @@ class EarlierPlan(NamedTuple):
 
     @property
     def warning(self) -> str | None:
-        """What a user should be told before the search, if the plan seems to be of an unrelated instance."""
-        if not self.lies_elsewhere:
-            return None
-        return f"The start, {self.origin}, was made for {self.made_for}. {_OTHER_PLACES}"
+        """What a user should be told before the search, if the plan is unlikely to be the start meant."""
+        if self.lies_elsewhere:
+            return f"The start, {self.origin}, was made for {self.made_for}. {_OTHER_PLACES}"
+        if self.keep_trucks and self.now is None and self.made_at is not None and self.instance is not None:
+            return (
+                f"The start, {self.origin}, was planned again {roughly_when(self.instance, self.made_at)}. "
+                "Without --now, the whole day is planned anew, also what was done by then."
+            )
+        return None
 
     @property
     def routes(self) -> tuple[Route, ...]:
@@ -125,17 +131,19 @@ class EarlierPlan(NamedTuple):
         sentences = [f"{sentence}."]
         if self.lies_elsewhere:
             sentences.append(_OTHER_PLACES)
+        if self.parameters.get("vehicle_types") and not parameters.vehicle_types:
+            sentences.append("To use its vehicle types, give --vehicles again, or --keep-trucks.")
         if flags and self.is_newest_run:
             sentences.append("It is that instance's newest run; --run takes another.")
         return sentences
 
     def other_flags(self, parameters: Parameters) -> list[str]:
         """Those of its parameters that differ from these, as a user would give them."""
-        return [
-            as_flag(name, self.parameters[name])
-            for name, value in parameters.plain().items()
-            if self.parameters.get(name, value) != value
-        ]
+        today = parameters.plain()
+        differ = [name for name, value in today.items() if self.parameters.get(name, value) != value]
+        if self.parameters.get("vehicle_types") and "trucks" in differ:
+            differ.remove("trucks")  # which is the sum of the types' counts
+        return [as_flag(name, self.parameters[name]) for name in differ]
 
 
 def instance_label(old_name: str, instance: Instance, is_other: bool) -> str:

@@ -26,6 +26,7 @@ from tspd_ray.model.plan.naming import in_fleet_order, without_needless_names
 from tspd_ray.model.plan.ranking import required_among
 from tspd_ray.model.plan.schedule import Schedule
 from tspd_ray.model.plan.solution import PAUSES, Route, Solution
+from tspd_ray.model.plan.steps import departures_of
 from tspd_ray.model.plan.structure import customers_of
 
 
@@ -38,6 +39,7 @@ class Start:
     note: str  # tells the user what became of the earlier plan
     commitments: Commitments | None = field(default=None, hash=False)  # under `--now` or `--keep-trucks`
     earlier_stops: tuple[EarlierStop, ...] = ()  # by which the result's changes are listed
+    earlier_departures: tuple[tuple[str, float], ...] = ()  # of its trucks, by their names of today
 
     @cached_property
     def digest(self) -> str:
@@ -106,6 +108,7 @@ class Carrier:
         # Today's number of each old node that is a customer today.
         self.customers = {old: new for old, new in new_numbers.items() if self.vehicles.is_customer[new]}
         self._old_trucks = earlier.truck_names(self.vehicles) if schedule is None else schedule.trucks
+        self._schedule = schedule
         self._deliveries = deliveries(earlier.routes, self._old_trucks, schedule)
         self.trucks = todays_trucks(earlier.routes, self._old_trucks, self.places, self.vehicles)
 
@@ -150,9 +153,33 @@ class Carrier:
             fault = str(error)
 
         stops = self._earlier_stops()
-        outcome = self._outcome(stops, unserved, value, fault)
-        sentences = [f"Started from {earlier.origin}, {outcome}.", *earlier.provenance(self._parameters)]
-        return Start(solution, fault is None, " ".join([*sentences, *more]), commitments, stops)
+        if commitments is None:
+            outcome = self._outcome(stops, unserved, value, fault)
+            sentences = [f"Started from {earlier.origin}, {outcome}.", *earlier.provenance(self._parameters)]
+        else:  # changes are then the point, and the result lists them
+            sentences = [f"Planned again from {earlier.origin}.", *self._changes_of_model()]
+        note = " ".join([*sentences, *more])
+        return Start(solution, fault is None, note, commitments, stops, self._earlier_departures())
+
+    def _changes_of_model(self) -> list[str]:
+        """Sentences on what differs besides the stops."""
+        sentences = []
+        flags = self._earlier.other_flags(self._parameters)
+        if flags:
+            sentences.append(f"That was made with the {listed('parameter', flags)}.")
+        gone = self._trucks_that_are_gone()
+        if gone:
+            sentences.append(f"Today's fleet lacks its {listed('vehicle', gone)}.")
+        return sentences
+
+    def _earlier_departures(self) -> tuple[tuple[str, float], ...]:
+        if self._schedule is None:
+            return ()
+        departures = departures_of(self._schedule)
+        routes = self._earlier.routes
+        return tuple(
+            (truck.name, departures[index]) for index, truck in self.trucks.items() if routes[index].is_used
+        )
 
     def _earlier_stops(self) -> tuple[EarlierStop, ...]:
         names = self._earlier.names or dict(enumerate(self._instance.names))

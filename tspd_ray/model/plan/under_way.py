@@ -106,7 +106,8 @@ class _Replanning:
         try:
             schedule = earlier.own_schedule(today, self._parameters)
         except PlanError as error:
-            raise self._refusal(f"it is not valid on its own day ({error})") from None
+            hint = "" if earlier.parameters else "; a Result or a saved plan would bring its own parameters"
+            raise self._refusal(f"it is not valid on its own day ({error}){hint}") from None
         assert schedule is not None
         return old, schedule
 
