@@ -15,6 +15,12 @@ from tspd_ray.engine.ray.runtime import connected
 
 SMALL = ROOT / "data" / "uniform-10.txt"
 ITERATIONS_PER_WORKER = 2000
+FIRST_SOLVES = {  # each compiles other kernels
+    "auto": [],
+    "grasp": ["--algorithm", "grasp"],
+    "a fleet for 1 s": ["--trucks", 2, "--rules", "practical", "--time-limit", 1],
+    "the same under the paper's rules": ["--trucks", 2, "--time-limit", 1],
+}
 
 
 def show_scaling() -> None:
@@ -49,8 +55,8 @@ def command_seconds(*arguments: object, **environment: str) -> float:
 def show_start_up() -> None:
     """Print the seconds of `--help`, and of a small solve with and without compiling."""
     rows = [["tspd --help", median(command_seconds("--help") for _ in range(5))]]
-    for algorithm in ("auto", "grasp"):
-        arguments = ["solve", SMALL, "--algorithm", algorithm]
+    for algorithm, flags in FIRST_SOLVES.items():
+        arguments = ["solve", SMALL, *flags]
         with tempfile.TemporaryDirectory() as empty_cache:
             first_use = command_seconds(*arguments, TSPD_CACHE_DIR=empty_cache)
             compiled = median(command_seconds(*arguments, TSPD_CACHE_DIR=empty_cache) for _ in range(3))
