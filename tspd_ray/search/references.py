@@ -7,6 +7,7 @@ the tuple's are.
 
 from typing import Any, TypeVar
 
+from llvmlite.binding import create_target_data
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
@@ -46,7 +47,15 @@ class _Reference(types.Type):
 @register_model(_Reference)
 class _ReferenceModel(models.PrimitiveModel):
     def __init__(self, manager: Any, reference: _Reference) -> None:
-        super().__init__(manager, reference, manager.lookup(reference.target).get_value_type().as_pointer())
+        self._tuple_type = manager.lookup(reference.target).get_value_type()
+        super().__init__(manager, reference, self._tuple_type.as_pointer())
+
+    def from_argument(self, builder: Any, argument: Any) -> Any:
+        """Tell LLVM that nothing writes to the tuple, so that a loop need read each field only once."""
+        layout = create_target_data(builder.module.data_layout)
+        argument.add_attribute("noalias")
+        argument.attributes.dereferenceable = self._tuple_type.get_abi_size(layout)
+        return argument
 
 
 @type_callable(by_reference)

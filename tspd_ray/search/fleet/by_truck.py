@@ -1,5 +1,7 @@
 """The insertions of a customer as a truck's stop. `insertion.py` says how far their costs are exact."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from tspd_ray.search.compiling import helper, inlined, signed
@@ -35,16 +37,52 @@ from tspd_ray.search.fleet.insertion import (
 )
 from tspd_ray.search.fleet.keeping import is_kept, moved_by_stop
 from tspd_ray.search.fleet.sizes import Size, cheapest_truck, has_family
-from tspd_ray.search.fleet.timing import is_at_its_end, truck_leg, work_cost
+from tspd_ray.search.fleet.timing import Leg, is_at_its_end, truck_leg, work_cost
 from tspd_ray.search.randomness import uniform
 
 
-@helper
+class _Detour(NamedTuple):
+    """The legs to and from a new stop, and what they and its service add to the cost."""
+
+    leg_in: Leg
+    leg_out: Leg
+    cost: float
+
+
+@inlined
 def try_leg(
     problem: Problem, fleet: Fleet, plan: Plan, request: InsertionRequest, arrival: int, best: Insertion
 ) -> Insertion:
     """Try the customer as a stop on the leg that leads to this arrival."""
     customer = request.customer
+    before = event_at(plan, predecessor(plan, arrival))
+    after = event_at(plan, arrival)
+    vehicle = vehicle_of(fleet, plan, signed(after.route))
+    is_full = event_at(plan, signed(before.trip)).trip_load + fleet.weights[customer] > vehicle.capacity
+    if is_full and vehicle.reloads == 0 and not has_family(fleet, plan, signed(after.route)):
+        return best
+    leg_in = truck_leg(problem, fleet, vehicle, signed(before.node), customer)
+    leg_out = truck_leg(problem, fleet, vehicle, customer, signed(after.node))
+    cost = leg_in.cost + leg_out.cost - after.cost + work_cost(vehicle, problem.truck_service[customer])
+    if cost >= best.cost or before.end + leg_in.minutes > fleet.latest[customer]:
+        return best
+    return _try_detour(problem, fleet, plan, request, arrival, _Detour(leg_in, leg_out, cost), best)
+
+
+@inlined
+def _try_detour(
+    problem: Problem,
+    fleet: Fleet,
+    plan: Plan,
+    request: InsertionRequest,
+    arrival: int,
+    detour: _Detour,
+    best: Insertion,
+) -> Insertion:
+    """Hold a detour that is cheap enough against the route's limits, and add the cost of its time."""
+    customer = request.customer
+    leg_in, leg_out, cost = detour
+    service = problem.truck_service[customer]
     previous = predecessor(plan, arrival)
     before = event_at(plan, previous)
     after = event_at(plan, arrival)
@@ -53,12 +91,6 @@ def try_leg(
     if is_at_its_end(fleet, vehicle, signed(before.node)):
         return best
     if customer == vehicle.end and event_at(plan, signed(after.next)).kind != FINISH:  # it must come last
-        return best
-    service = problem.truck_service[customer]
-    leg_in = truck_leg(problem, fleet, vehicle, signed(before.node), customer)
-    leg_out = truck_leg(problem, fleet, vehicle, customer, signed(after.node))
-    cost = leg_in.cost + leg_out.cost - after.cost + work_cost(vehicle, service)
-    if cost >= best.cost or before.end + leg_in.minutes > fleet.latest[customer]:
         return best
     if not vehicle.drives or not may_serve(fleet, plan, route, customer):
         return best

@@ -91,11 +91,12 @@ def time_cost(fleet: Fleet, plan: Plan, vehicle: VehicleRecord, end: float, work
     linear in the overtime. Each has the weight 0 where it does not apply.
     """
     state = plan.state[0]
-    paid = end - vehicle.earliest if fleet.by_time else working
-    balancing = state.balance_weight * max(0.0, end - state.balance_target) ** 2
-    return float(
-        vehicle.wait_price * paid + balancing + state.overtime_weight * overtime(vehicle, end, working)
-    )
+    cost = vehicle.wait_price * (end - vehicle.earliest if fleet.by_time else working)
+    if state.balance_weight > 0:
+        cost += state.balance_weight * max(0.0, end - state.balance_target) ** 2
+    if state.overtime_weight > 0:
+        cost += state.overtime_weight * overtime(vehicle, end, working)
+    return float(cost)
 
 
 @inlined
