@@ -1,6 +1,7 @@
 """`tspd node` starts, shows and stops this machine's part of a cluster."""
 
 import json
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -84,7 +85,7 @@ def _stay_in_foreground(supervisor: "subprocess.Popen[str]") -> None:
 
     with deferred_interrupt() as interrupted:
         while not interrupted.is_set() and supervisor.poll() is None:
-            interrupted.wait(_POLL_SECONDS)
+            time.sleep(_POLL_SECONDS)  # the event's own wait holds a lock that the signal's handler needs
         stop_node()
     ended_by_itself = supervisor.returncode == 0  # `tspd node stop` would have killed it
     if ended_by_itself and not interrupted.is_set():

@@ -20,9 +20,11 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any, TextIO
 
 import psutil
@@ -137,9 +139,10 @@ def _supervise(settings: NodeSettings) -> None:
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
     folder = _make_folder()
 
-    ending = threading.Event()
+    # A signal's handler may interrupt this thread's own wait. An Event's lock would then be taken twice.
+    ending: SimpleQueue[None] = SimpleQueue()
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):  # before there is anything to leave behind
-        signal.signal(number, lambda *_: ending.set())
+        signal.signal(number, lambda *_: ending.put(None))
     threading.Thread(target=_run_node, args=(settings, folder, to_parent, ending), daemon=True).start()
     _wait_for_the_end(ending, settings.attached)
 
@@ -157,16 +160,17 @@ def _make_folder() -> str:
     return tempfile.mkdtemp(prefix="tspd", dir=parent)
 
 
-def _wait_for_the_end(ending: threading.Event, attached: bool) -> None:
-    """Return when `ending` is set, or when the parent of an attached node has died."""
+def _wait_for_the_end(ending: SimpleQueue[None], attached: bool) -> None:
+    """Return when `ending` gets an item, or when the parent of an attached node has died."""
     poll_seconds = TIMINGS.parent_poll_seconds if attached else TIMINGS.node_poll_seconds
-    while not ending.wait(poll_seconds):
-        if attached and _becomes_readable(sys.stdin, 0):
+    while not (attached and _becomes_readable(sys.stdin, 0)):
+        with suppress(Empty):
+            ending.get(timeout=poll_seconds)
             return
 
 
-def _run_node(settings: NodeSettings, folder: str, to_parent: TextIO, ending: threading.Event) -> None:
-    """Start the node, answer the parent, and set `ending` if the start fails or one of Ray's processes dies.
+def _run_node(settings: NodeSettings, folder: str, to_parent: TextIO, ending: SimpleQueue[None]) -> None:
+    """Start the node, answer the parent, and tell `ending` if the start fails or a process of Ray's dies.
 
     This thread must last as long as the node, since Ray's processes die with the thread that started them.
     """
@@ -180,8 +184,8 @@ def _run_node(settings: NodeSettings, folder: str, to_parent: TextIO, ending: th
     with suppress(OSError), to_parent:  # the parent may be gone
         print(json.dumps(answer), file=to_parent)
     while ray_node is not None and not ray_node.dead_processes():
-        ending.wait(TIMINGS.node_poll_seconds)
-    ending.set()
+        time.sleep(TIMINGS.node_poll_seconds)
+    ending.put(None)
 
 
 def _own_processes() -> list[ProcessId]:
