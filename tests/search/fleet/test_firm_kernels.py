@@ -4,7 +4,6 @@ import math
 from collections import Counter
 
 import naive_fleet
-import numpy as np
 import pytest
 from firm_days import SWITCHES, firm_case
 
@@ -31,9 +30,7 @@ def plans_on_the_way(seed, switches):
             assert evaluate(instance, parameters, solution).value == pytest.approx(
                 annealer.best_rank.value
             ), seed
-            assert np.array_equal(np.sort(encode(annealer.fleet, solution)), np.sort(encoded)) or not len(
-                encoded
-            )
+            assert sorted(encode(annealer.fleet, solution)) == sorted(encoded), seed
             yield solution
 
 

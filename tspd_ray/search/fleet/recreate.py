@@ -34,7 +34,7 @@ from tspd_ray.search.fleet.insertion import NO_RELOAD, Insertion, InsertionReque
 from tspd_ray.search.fleet.objective import change_in_routes
 from tspd_ray.search.fleet.priorities import LOWEST, is_priority_at_stake, more_left_out_by_move
 from tspd_ray.search.fleet.repair import repair_route
-from tspd_ray.search.fleet.transaction import draw_spare, is_unassigned
+from tspd_ray.search.fleet.transaction import draw_spare, drop_break, is_unassigned
 from tspd_ray.search.fleet.tuning import TUNING
 from tspd_ray.search.randomness import Stream, below, uniform
 
@@ -123,6 +123,7 @@ def _repair_without_empty_trips(problem: Problem, fleet: Fleet, plan: Plan) -> b
     """Take out those that no customer has joined. Returns whether the routes are valid without them."""
     plan.state[0].keeps_empty_trips = False
     for turn in range(plan.state[0].changed_count):
+        drop_break(plan, signed(plan.changed[turn]))  # only an empty trip may have called for it
         if not repair_route(problem, fleet, plan, signed(plan.changed[turn]), signed(0)):
             return False
     return True
