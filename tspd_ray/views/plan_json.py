@@ -63,15 +63,12 @@ def loadable_plan_json(result: Solved, clock: Clock) -> str:
 
 def _json(result: Solved, clock: Clock, holds_instance: bool) -> str:
     instance, document = result.instance, _document(result, clock)
+    driven = [leg for route in result.solution.routes for leg in pairwise(stop.node for stop in route.stops)]
+    flown = [leg for sortie in result.solution.sorties for leg in pairwise(sortie)]
+    depots = np.flatnonzero(vehicles_of(result).is_depot).tolist()
+    document["instance_extract"] = _as_json(instance, *to_extract(instance, driven, flown, depots))
     if holds_instance:
         document["instance_content"] = _as_json(instance, *to_parts(instance))
-    else:
-        driven = [
-            leg for route in result.solution.routes for leg in pairwise(stop.node for stop in route.stops)
-        ]
-        flown = [leg for sortie in result.solution.sorties for leg in pairwise(sortie)]
-        depots = np.flatnonzero(vehicles_of(result).is_depot).tolist()
-        document["instance_extract"] = _as_json(instance, *to_extract(instance, driven, flown, depots))
     return json.dumps(document) + "\n"
 
 
