@@ -15,11 +15,12 @@ from tspd_ray.engine.ray.runtime import connected
 
 SMALL = ROOT / "data" / "uniform-10.txt"
 ITERATIONS_PER_WORKER = 2000
+FLEET = [ROOT / "data" / "uniform-50.txt", "--trucks", 2, "--time-limit", 1]
 FIRST_SOLVES = {  # each compiles other kernels
-    "auto": [],
-    "grasp": ["--algorithm", "grasp"],
-    "a fleet for 1 s": ["--trucks", 2, "--rules", "practical", "--time-limit", 1],
-    "the same under the paper's rules": ["--trucks", 2, "--time-limit", 1],
+    "10 customers, auto": [SMALL],
+    "10 customers, grasp": [SMALL, "--algorithm", "grasp"],
+    "a fleet for 1 s": [*FLEET, "--rules", "practical"],
+    "a fleet for 1 s under the paper's rules": FLEET,
 }
 
 
@@ -55,13 +56,13 @@ def command_seconds(*arguments: object, **environment: str) -> float:
 def show_start_up() -> None:
     """Print the seconds of `--help`, and of a small solve with and without compiling."""
     rows = [["tspd --help", median(command_seconds("--help") for _ in range(5))]]
-    for algorithm, flags in FIRST_SOLVES.items():
-        arguments = ["solve", SMALL, *flags]
+    for name, flags in FIRST_SOLVES.items():
+        arguments = ["solve", *flags]
         with tempfile.TemporaryDirectory() as empty_cache:
             first_use = command_seconds(*arguments, TSPD_CACHE_DIR=empty_cache)
             compiled = median(command_seconds(*arguments, TSPD_CACHE_DIR=empty_cache) for _ in range(3))
-        rows.append([f"10 customers, {algorithm}, first use", first_use])
-        rows.append([f"10 customers, {algorithm}, compiled", compiled])
+        rows.append([f"{name}, first use", first_use])
+        rows.append([f"{name}, compiled", compiled])
     show("The whole command", ["command", "s"], rows)
 
 
