@@ -4,6 +4,7 @@ import datetime
 from dataclasses import replace
 
 import pytest
+from views.hand_made import route
 
 import tspd_ray
 from tspd_ray import InputError, Instance, Parameters, PlanError, Solution, VehicleType
@@ -21,20 +22,6 @@ def line(**stops):
     """Yard, A, B and North on a line, 10 km apart. Each parcel weighs 1."""
     points = [(0, 0), (10, 0), (20, 0), (30, 0)]
     return Instance.from_coordinates(points, names=["Yard", "A", "B", "North"], weights=[0, 1, 1, 1], **stops)
-
-
-def route(text, **keys):
-    """A route such as "0 1 0:reload 2:break 0". Tasks follow the service, which a ! leaves out."""
-    stops = []
-    for word in text.split():
-        head, *names = word.split(":")
-        node = int(head.rstrip("!"))
-        tasks = [] if node == 0 or head.endswith("!") else [["serve", node]]
-        for name in names:
-            kind, _, customer = name.partition("-")
-            tasks.append([kind, int(customer or node)])
-        stops.append({"node": node, "tasks": tasks})
-    return {"stops": stops, **keys}
 
 
 def schedule(instance, *routes, unserved=(), **options):
