@@ -27,7 +27,7 @@ def moved_departures(request: Request, schedule: Schedule) -> Iterator[str]:
 def long_days_without_break(request: Request, schedule: Schedule) -> Iterator[str]:
     """Name each truck that works long without its type's break, as it may if it misses the window."""
     parameters = request.parameters
-    if not parameters.break_time and not any(vehicle.break_time for vehicle in parameters.vehicle_types):
+    if not any(parameters.of_each_type("break_time")):
         return
     trucks = Vehicles(request.instance, parameters).trucks_of(schedule.trucks)
     ends = {visit.truck: visit.departure for visit in schedule.visits}
