@@ -85,7 +85,7 @@ class Room:
         for number, (truck, route) in enumerate(zip(trucks, solution.routes, strict=True)):
             if any(route.trips()):
                 trips = of_type[truck.vehicle]
-                loads = [self.weights[trip].sum() for trip in route.trips()]
+                loads = [float(self.weights[trip].sum()) for trip in route.trips()]
                 begins = trips.begins if route.depart is None else route.depart
                 used.append(_UsedTruck(truck, trips, begins, finishes[number], loads))
         return used

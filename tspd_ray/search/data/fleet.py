@@ -241,7 +241,7 @@ def _battery(parameters: Parameters, weights: Floats, slack: float) -> tuple[Flo
 def on_matrices(fleet: Fleet, problem: Problem, truck: VehicleMatrices, drone: VehicleMatrices) -> Fleet:
     """The complete fleet, with its neighbours and penalties. Its arrays are read-only, like a `Problem`'s."""
     assert drone.neighbours_by_time is not None
-    dearest = _dearest_customer(fleet, problem, truck, drone) + fleet.penalties.max()
+    dearest = _dearest_customer(fleet, problem, truck, drone) + float(fleet.penalties.max())
     penalty = _UNASSIGNED_IN_CUSTOMERS * dearest * max(1.0, len(truck.time) / 100)
     if penalty == 0:  # everything is free, but customers must still be served
         penalty = 1.0

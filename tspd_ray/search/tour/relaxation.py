@@ -72,7 +72,7 @@ class Relaxation:
         """Add the violated subtour inequalities, or if none is, blossoms. Returns whether it found any."""
         subtours = list(violated_subtours(use))
         for subtour in subtours:
-            self._add_row(self._columns_inside(subtour), -math.inf, subtour.sum() - 1)
+            self._add_row(self._columns_inside(subtour), -math.inf, int(subtour.sum()) - 1)
         if subtours:
             return True
         blossoms = list(violated_blossoms(use))
