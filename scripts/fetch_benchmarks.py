@@ -15,6 +15,7 @@ class Source(NamedTuple):
     repository: str  # OWNER/NAME on GitHub
     commit: str
     pattern: str  # what to copy, as git's sparse checkout and Path.glob both read it
+    name: str | None = None  # for the copy, if the pattern is a single file
 
 
 _HGA_TAC_REPOSITORY = "Sasanm88/TSPDroneHGATAC.jl"  # it has copies of two sets
@@ -37,6 +38,12 @@ SETS = {
     ),
     "sacramento": Source(
         "PubEVRPTE/vrpd", "28fad795d91c5f0f3a62c4fb8120a873ace5f8d2", "instances/Instances/*"
+    ),
+    "maps": Source(
+        "valhalla/valhalla",
+        "abcfd705012df9daecfd3ac68a625e5c0f9e1130",
+        "test/data/liechtenstein-latest.osm.pbf",
+        name="liechtenstein.osm.pbf",
     ),
     "tsplib": Source("mastqe/tsplib", "775541365dc3f7f3cd6faa8d0e206036d2c45e0e", "*.tsp"),
     # Each of these has the best known solutions beside its instances.
@@ -62,7 +69,7 @@ def fetch(url: str, source: Source, target: Path) -> None:
         staged = Path(scratch, "staged")
         staged.mkdir()
         for path in found:
-            shutil.move(path, staged)
+            shutil.move(path, staged / (source.name or path.name))
         staged.rename(target)
 
 

@@ -8,9 +8,10 @@ from tspd_ray.studies.reports.published import shipped_table as published
 
 ROOT = Path(__file__).resolve().parent.parent
 # Where scripts/fetch-benchmarks puts the sets, and a copy beside the checkout. The first with a file wins.
-PLACES = (ROOT / "benchmarks", ROOT.parent / "shared" / "benchmarks")
+PLACES = (ROOT / "benchmarks", ROOT.parent / "shared" / "benchmarks", ROOT.parent / "shared")
 
 BUFFALO = "murray-raj/20170606T123954019627"  # 100 customers on the roads of Buffalo
+LIECHTENSTEIN = "maps/liechtenstein.osm.pbf"  # of 2015; © OpenStreetMap contributors, under the ODbL
 TSPLIB_OPTIMA = {"pr1002": 259045, "pcb3038": 137694, "rl5934": 556045}
 _AGATZ_FILES_BY_NODES = {50: 10, 100: 10, 500: 11}
 _MURRAY_RAJ_DRONE_TYPES = (101, 102, 103, 104)
@@ -66,6 +67,7 @@ def _needed_files() -> dict[str, list[str]]:
         "murray-raj": _instances("murray_raj") + drone_tables,
         "poikonen": [f"poi-{nodes}-{k}.txt" for nodes in _POIKONEN_NODES for k in _POIKONEN_NUMBERS],
         "sacramento": [f"{name}.txt" for name in _instances("sacramento")],
+        "maps": [Path(LIECHTENSTEIN).name],
         "tsplib": [f"{name}.tsp" for name in TSPLIB_OPTIMA],
         **{f"vrplib/{folder}": list(files) for folder, files in vrplib_files().items()},
     }

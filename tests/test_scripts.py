@@ -39,6 +39,7 @@ def test_fetch_copies_the_named_folder_at_the_named_commit(tmp_path, monkeypatch
 
     sources = {
         "good": fetch_benchmarks.Source("owner/sets", pinned, "deep/*"),
+        "one": fetch_benchmarks.Source("owner/sets", pinned, "other.txt", name="renamed.txt"),
         "gone": fetch_benchmarks.Source("owner/sets", "1" * 40, "deep/*"),
     }
     monkeypatch.setattr(fetch_benchmarks, "SETS", sources)
@@ -49,7 +50,7 @@ def test_fetch_copies_the_named_folder_at_the_named_commit(tmp_path, monkeypatch
 
     files = [path for path in into.rglob("*") if path.is_file()]
     contents = {path.relative_to(into).as_posix(): path.read_text() for path in files}
-    assert contents == {"good/a.txt": "pinned", "good/case/tau.csv": "pinned"}
+    assert contents == {"good/a.txt": "pinned", "good/case/tau.csv": "pinned", "one/renamed.txt": "pinned"}
     assert "already there" in capsys.readouterr().out
 
 
@@ -119,13 +120,28 @@ def fake_python(path, minor):
     path.chmod(0o755)
 
 
-def test_the_scripts_pass_over_a_python_that_is_too_old_or_too_new(tmp_path):
-    """They try `python3` before `python`, and must accept the same versions as pyproject.toml."""
+def found_python(folder, named=""):
+    """The Python that the scripts pick, if the folder is the whole PATH and holds pyenv's too."""
+    variables = f"PATH={folder} PYENV_ROOT={folder}/pyenv PYTHON={named}"
+    script = f"source {ROOT}/scripts/environment.sh; {variables} find_python"
+    return subprocess.run(["bash", "-c", script], capture_output=True, text=True).stdout.strip()
+
+
+def test_the_scripts_accept_the_same_pythons_as_pyproject(tmp_path):
     supported = SpecifierSet(PROJECT["requires-python"])
-    script = f"source {ROOT}/scripts/environment.sh; PATH={tmp_path} PYTHON= find_python"
-    fake_python(tmp_path / "python", minor=12)
     for minor in range(9, 17):
         fake_python(tmp_path / "python3", minor)
-        found = subprocess.run(["bash", "-c", script], capture_output=True, text=True).stdout.strip()
-        expected = "python3" if supported.contains(f"3.{minor}") else "python"
-        assert found == expected
+        assert found_python(tmp_path) == ("python3" if supported.contains(f"3.{minor}") else "")
+
+
+def test_the_scripts_prefer_the_newest_python_unless_one_is_named(tmp_path):
+    fake_python(tmp_path / "python3", minor=11)
+    fake_python(tmp_path / "python3.12", minor=12)
+    assert found_python(tmp_path) == "python3.12"
+
+    versions = tmp_path / "pyenv/versions"
+    for name, minor in (("3.13.0", 13), ("3.14.0t", 14), ("3.15.0", 15)):  # Ray has no free-threaded wheels
+        (versions / name / "bin").mkdir(parents=True)
+        fake_python(versions / name / "bin/python", minor)
+    assert found_python(tmp_path) == str(versions / "3.13.0/bin/python")
+    assert found_python(tmp_path, named="python3") == "python3"
