@@ -4,9 +4,7 @@ A kernel is a function that numba compiles. It cannot allocate, so it takes its 
 """
 
 import hashlib
-import os
 import sys
-import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -20,7 +18,7 @@ import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
-from tspd_ray.model.errors import TspdError
+from tspd_ray.cache import cache_subfolder
 from tspd_ray.search.linking import AsCall, AsInlined
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -78,27 +76,8 @@ class _Counter(event.Listener):
 
 @cache
 def cache_folder() -> Path:
-    """A writable folder for compiled code: in TSPD_CACHE_DIR, the user's cache, or a temporary one."""
-    user_id = os.getuid() if hasattr(os, "getuid") else None
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    temporary = Path(tempfile.gettempdir()) / f"tspd-ray-{user_id}"
-    roots = [Path(user_cache) / "tspd-ray", temporary]
-    if os.environ.get("TSPD_CACHE_DIR"):
-        roots.insert(0, Path(os.environ["TSPD_CACHE_DIR"]))
-
-    name = _build_digest()
-    for root in roots:
-        try:
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            # The cache holds code, so one that another user prepared is not to be trusted.
-            if root == temporary and user_id is not None and root.stat().st_uid != user_id:
-                continue
-            (root / name).mkdir(exist_ok=True)
-            tempfile.TemporaryFile(dir=root / name).close()
-        except OSError:
-            continue
-        return root / name
-    raise TspdError("found no writable folder for compiled code; name one in TSPD_CACHE_DIR")
+    """The folder for this build's compiled code."""
+    return cache_subfolder(_build_digest(), "compiled code")
 
 
 def _build_digest() -> str:

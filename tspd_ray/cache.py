@@ -1,0 +1,33 @@
+"""Where compiled code and prepared maps are kept. All of it can be made again, so it is safe to delete."""
+
+import os
+import tempfile
+from pathlib import Path
+
+from tspd_ray.model.errors import TspdError
+
+
+def cache_subfolder(name: str, purpose: str) -> Path:
+    """A writable folder of this name: in TSPD_CACHE_DIR, the user's cache, or a temporary one.
+
+    If there is none, the `TspdError` says that one is needed for this `purpose`.
+    """
+    user_id = os.getuid() if hasattr(os, "getuid") else None
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    temporary = Path(tempfile.gettempdir()) / f"tspd-ray-{user_id}"
+    roots = [Path(user_cache) / "tspd-ray", temporary]
+    if os.environ.get("TSPD_CACHE_DIR"):
+        roots.insert(0, Path(os.environ["TSPD_CACHE_DIR"]))
+
+    for root in roots:
+        try:
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # The cache holds code, so one that another user prepared is not to be trusted.
+            if root == temporary and user_id is not None and root.stat().st_uid != user_id:
+                continue
+            (root / name).mkdir(exist_ok=True)
+            tempfile.TemporaryFile(dir=root / name).close()
+        except OSError:
+            continue
+        return root / name
+    raise TspdError(f"found no writable folder for {purpose}; name one in TSPD_CACHE_DIR")
