@@ -29,11 +29,14 @@ _COMMON_PARAMETERS = {
     "reserve",  # it only shortens the endurance
     *("truck_speed", "truck_cost", "truck_wait_cost", "truck_service"),
     *("drone_speed", "drone_cost", "drone_wait_cost", "drone_service"),
+    *("wind_speed", "wind_from"),  # they only change the drone's matrix of times
 }
 _COMMON_FIELDS = {  # of an instance. Those after the first row are labels, and change no plan
     *("truck", "drone", "coordinates", "geographic", "eligible", "weights", "service_times", "defaults"),
     *("name", "names", "details", "start_time", "clock_changes", "weight_unit"),
     *("source", "assumptions", "warnings", "weights_fault", "rows", "demand_column", "other_readings"),
+    "no_road_causes",
+    *("zones", "flown_legs"),  # they only change the drone's matrices
     "priorities",  # they matter only where stops are left out
 }
 _COMMON_SETTINGS = {"algorithm", "time_limit", "seed"}

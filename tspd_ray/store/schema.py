@@ -97,6 +97,8 @@ SCHEMA = pa.schema(
         *_columns(pa.float64(), "now"),
         *_columns(pa.list_(_CHANGE), "changes"),
         *_columns(pa.list_(_ON_BOARD), "on_board"),
+        *_columns(pa.float64(), "wind_speed wind_from"),
+        *_columns(pa.string(), "road_paths"),
     ]
 )
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from tspd_ray.model.checks.ends import check_ends, stop_line
 from tspd_ray.model.errors import InputError
+from tspd_ray.model.instance.flights import wind_of
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.reach import truck_reach
 from tspd_ray.model.options.parameters import PRICES, Parameters
@@ -46,6 +47,7 @@ def check_contradictions(instance: Instance, parameters: Parameters, by_drone: b
     leave it out. Without `by_drone`, the truck must be able to reach each stop.
     """
     check_weights(instance, parameters)
+    wind_of(instance, parameters)  # refuses a wind for a drone that has a matrix
     if _has_no_limits(instance, parameters):
         return []
     types = trips_of_each_type(instance, parameters)

@@ -3,7 +3,8 @@
 from typing import Any
 
 from tspd_ray.model.instance.instance import Instance
-from tspd_ray.model.instance.network import Network
+from tspd_ray.model.instance.network import FlownLeg, Network
+from tspd_ray.model.instance.zones import Zones
 
 
 def to_parts(instance: Instance) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -15,6 +16,8 @@ def to_parts(instance: Instance) -> tuple[dict[str, Any], dict[str, Any]]:
         "weight_unit": instance.weight_unit,
         "clock_changes": instance.clock_changes,
     }
+    if instance.no_road_causes:
+        from_reader["no_road_causes"] = instance.no_road_causes
     return plain | from_reader, arrays
 
 
@@ -35,6 +38,9 @@ def from_parts(name: str, about: dict[str, Any], arrays: dict[str, Any]) -> Inst
         weight_unit=about.get("weight_unit"),
         clock_changes=tuple(about.get("clock_changes", ())),
         allowed_vehicles=about.get("allowed_vehicles"),
+        zones=Zones(about["zones"]) if "zones" in about else None,
+        flown_legs=tuple(FlownLeg(*leg) for leg in about.get("flown_legs", ())),
+        no_road_causes=tuple(about.get("no_road_causes", ())),
         details=about.get("details", {}),
         **arrays,  # the rest have an entry for each node, and the names of their fields
     )

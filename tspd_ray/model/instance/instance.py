@@ -15,7 +15,8 @@ from tspd_ray.model.errors import InputError
 from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.instance import validation
 from tspd_ray.model.instance.labelled import aligned
-from tspd_ray.model.instance.network import Floats, Network
+from tspd_ray.model.instance.network import Floats, FlownLeg, Network
+from tspd_ray.model.instance.zones import Zones
 from tspd_ray.model.options.declaring import reject_unknown
 from tspd_ray.model.options.describing import takes_options
 from tspd_ray.model.options.keywords import ParameterKeywords
@@ -130,6 +131,9 @@ class Instance:
     depots: NDArray[np.bool_] | None = None
     allowed_vehicles: tuple[tuple[str, ...], ...] | None = None
     cancelled: NDArray[np.bool_] | None = None
+    zones: Zones | None = None  # where no drone may fly
+    flown_legs: tuple[FlownLeg, ...] = ()  # these stay as they were, whatever the wind and the zones
+    no_road_causes: tuple[str, ...] = ()  # for each node why the map has no road to it, for messages
 
     def __post_init__(self) -> None:
         """Check the fields, and put read-only arrays in the place of what was given."""
@@ -501,6 +505,10 @@ class Instance:
             plain["defaults"] = {**self.defaults, "vehicle_types": self.parameters().plain()["vehicle_types"]}
         if self.allowed_vehicles is not None:
             plain["allowed_vehicles"] = [list(names) for names in self.allowed_vehicles]
+        if self.zones is not None:
+            plain["zones"] = self.zones.polygons
+        if self.flown_legs:
+            plain["flown_legs"] = [list(leg) for leg in self.flown_legs]
         arrays = {
             "eligible": self.eligible,
             "coordinates": self.coordinates,

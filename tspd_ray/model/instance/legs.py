@@ -3,6 +3,7 @@
 import numpy as np
 
 from tspd_ray.model.errors import InputError
+from tspd_ray.model.instance.flights import flight, flight_matrices, flights, has_plain_flights, wind_of
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.network import (
     EARTH_RADIUS_KM,
@@ -26,7 +27,11 @@ def truck_leg(instance: Instance, parameters: Parameters, start: int, end: int) 
 def drone_leg(instance: Instance, parameters: Parameters, start: int, end: int) -> tuple[float, float]:
     """The km and the minutes that the drone cruises from one node to another, without climb and descent."""
     stretch = drone_stretch(instance, parameters)
-    return _leg(instance, instance.drone, parameters.drone_speed, stretch, start, end)
+    wind = wind_of(instance, parameters)
+    if has_plain_flights(instance, wind):
+        return _leg(instance, instance.drone, parameters.drone_speed, stretch, start, end)
+    km, air_km = flight(instance, wind, start, end)
+    return stretch * km, stretch * air_km * 60 / parameters.drone_speed
 
 
 def truck_minutes(instance: Instance, parameters: Parameters, node: int, inbound: bool = False) -> Floats:
@@ -37,6 +42,12 @@ def truck_minutes(instance: Instance, parameters: Parameters, node: int, inbound
 def drone_minutes(instance: Instance, parameters: Parameters, node: int) -> tuple[Floats, Floats]:
     """The minutes that the drone cruises from each node to this one, and those back to each."""
     stretch = drone_stretch(instance, parameters)
+    wind = wind_of(instance, parameters)
+    if not has_plain_flights(instance, wind):
+        nodes = np.arange(len(instance.names))
+        _, air_km = flights(instance, wind, nodes, np.full(len(nodes), node))
+        there, back = stretch * air_km * 60 / parameters.drone_speed
+        return there, back
     there = _minutes_at(instance, instance.drone, parameters.drone_speed, stretch, node, inbound=True)
     if instance.drone.metric is not None:
         return there, there
@@ -62,13 +73,13 @@ def matrices(instance: Instance, parameters: Parameters, vehicle: str = "truck")
 
     Args:
         instance: The instance.
-        parameters: What `instance.parameters()` returns. It has the speeds, the detour and the altitude.
+        parameters: What `instance.parameters()` returns. It has the speeds, detour, altitude and wind.
         vehicle: "truck" (the default) or "drone".
 
     Returns:
         Two new square arrays, the km and the minutes, each from the row's node to the column's. Node 0 is
-        the depot, and `inf` is a missing road. The minutes include the drone's climb and descent, but no
-        service, launch or recovery.
+        the depot, and `inf` is a missing road, or a flight for which no-fly zones leave no way. The minutes
+        include the drone's climb and descent, but no service, launch or recovery.
 
     Raises:
         InputError: If an argument has the wrong type, or the vehicle is neither of the two.
@@ -85,8 +96,7 @@ def matrices(instance: Instance, parameters: Parameters, vehicle: str = "truck")
     if _VEHICLE.clean("vehicle", vehicle) == "truck":
         km, minutes = _all_legs(instance, instance.truck, parameters.truck_speed, parameters.detour)
     else:
-        stretch = drone_stretch(instance, parameters)
-        km, minutes = _all_legs(instance, instance.drone, parameters.drone_speed, stretch)
+        km, minutes = _all_flights(instance, parameters)
         minutes += sum(parameters.vertical_minutes)
     np.fill_diagonal(km, 0.0)
     np.fill_diagonal(minutes, 0.0)
@@ -129,8 +139,18 @@ def _minutes_at(
     return minutes
 
 
+def _all_flights(instance: Instance, parameters: Parameters) -> tuple[Floats, Floats]:
+    """The `drone_leg` between all nodes, in new arrays."""
+    stretch = drone_stretch(instance, parameters)
+    wind = wind_of(instance, parameters)
+    if has_plain_flights(instance, wind):
+        return _all_legs(instance, instance.drone, parameters.drone_speed, stretch)
+    km, air_km = flight_matrices(instance, wind)
+    return stretch * km, stretch * air_km * 60 / parameters.drone_speed
+
+
 def _all_legs(instance: Instance, network: Network, speed: float, stretch: float) -> tuple[Floats, Floats]:
-    """The same for all legs at once, in new arrays."""
+    """The `_leg` between all nodes, in new arrays."""
     if network.distance is not None:
         km = network.distance.copy()
     elif network.time is not None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.network import Floats, Network
+from tspd_ray.model.instance.zones import Zones
 
 Leg = tuple[int, int]
 
@@ -97,6 +98,9 @@ def merged(old: Instance, today: Instance, nodes: Sequence[MergedNode], needed: 
             for title, cells in today.details.items()
         },
         rows=(*today.rows, *[0] * len(nodes))[: len(nodes)] if today.rows else (),  # today's come first
+        zones=None if today.zones is None else Zones(today.zones.polygons),  # with ways of their own
+        flown_legs=(),
+        no_road_causes=tuple(of_each_node(no_cells, today.no_road_causes)) if today.no_road_causes else (),
         demand_column=None,
         other_readings={},
         **columns,

@@ -60,6 +60,8 @@ class ParameterKeywords(TypedDict, total=False):
     break_time: float | None
     break_window: str | None
     vehicle_types: Sequence[VehicleType] | None
+    wind_speed: float | None
+    wind_from: float | None
 
 
 class ModelKeywords(ParameterKeywords, total=False):

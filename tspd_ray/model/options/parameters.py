@@ -166,11 +166,16 @@ class Parameters(OptionGroup):
         shown_default="all trucks are alike",
         later=True,
     )
+    wind_speed: float = option(float, 0.0, "km/h of a steady wind, which only the drone feels.", later=True)
+    wind_from: float | None = option(
+        float, None, "Where the wind comes from, in degrees: 0 is north, and 270 west.", most=360
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self._check_rule_set()
         self._check_breaks_and_reloads()
+        self._check_wind()
         for name, overruled in _overruled(vars(self)).items():
             # No refusal, since `dataclasses.replace` hands on values that its caller has never given.
             value = getattr(self, name)
@@ -208,6 +213,15 @@ class Parameters(OptionGroup):
         if self.break_window and all(minutes is None for minutes in self.of_each_type("break_time")):
             raise InputError("--break-window needs a --break-time, in minutes")
 
+    def _check_wind(self) -> None:
+        if self.wind_speed > 0 and self.wind_from is None:
+            raise InputError("--wind-speed needs --wind-from, such as 270 for a wind from the west")
+        if self.wind_speed >= self.drone_speed:
+            raise InputError(
+                f"a drone of {self.drone_speed:g} km/h cannot fly against a wind of "
+                f"{self.wind_speed:g} km/h; check --drone-speed, or plan with --drones 0 and no wind"
+            )
+
     @classmethod
     def layered(cls, defaults: Mapping[str, Any], given: Mapping[str, Any]) -> "Parameters":
         """`given` over `defaults`. Another option may overrule a default, but not what is given.
@@ -230,6 +244,8 @@ class Parameters(OptionGroup):
         if "reload_time" in given and parameters.reload_time > 0 and not parameters.has_reloads:
             if given.get("reloads") != 0:  # else they are turned off on purpose, as in a sweep
                 raise InputError("--reload-time needs --reloads, such as --reloads 1")
+        if "wind_from" in given and "wind_speed" not in values:
+            raise InputError("--wind-from needs --wind-speed, in km/h")
         return parameters
 
     def overrules(self, name: str) -> bool:
@@ -239,6 +255,8 @@ class Parameters(OptionGroup):
     def identifying(self) -> dict[str, Any]:
         """The values that go into a run's id. Loops do only where they are not the rule set's."""
         values = super().identifying()
+        if self.wind_speed == 0:  # a calm has no direction
+            values["wind_from"] = None
         if self.loops == self.rule_set.loops:
             values["loops"] = None
         if self.vehicle_types:

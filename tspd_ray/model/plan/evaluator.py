@@ -31,6 +31,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from tspd_ray.model.errors import MissingRoadError, PlanError
+from tspd_ray.model.instance.flights import is_in_a_zone
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.legs import drone_leg, truck_leg
 from tspd_ray.model.instance.vehicles import Truck, Vehicle, Vehicles
@@ -334,7 +335,9 @@ class _Truck:
         fly = cruise_out + self.nodes.drone_service[sortie.customer] + cruise_back + 2 * vertical
         if math.isinf(distance + fly):
             label = sortie_label(self.instance, sortie, self.name)
-            raise MissingRoadError(f"no flight path: {label} cannot be flown")
+            barred = [self.instance.label(node) for node in sortie if is_in_a_zone(self.instance, node)]
+            cause = f", as {barred[0]} is in a no-fly zone" if barred else ""
+            raise MissingRoadError(f"no flight path: {label} cannot be flown{cause}")
 
         arrival = takeoff + vertical + cruise_out
         early = self._service_start(sortie.customer, arrival, by_drone=True) - arrival

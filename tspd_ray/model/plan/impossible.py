@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
+from tspd_ray.model.instance.flights import is_in_a_zone
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.legs import drone_minutes
 from tspd_ray.model.instance.reach import truck_reach
@@ -174,6 +175,8 @@ def _without_road(trips: QuickestTrips, stop: int, by_drone: bool) -> str | None
     else:
         way = "to the end from"
     nor_by_drone = ", and the drone cannot serve it" if by_drone else ""
+    if instance.no_road_causes and instance.no_road_causes[stop]:
+        return instance.no_road_causes[stop] + nor_by_drone
     return f"no road leads {way} {instance.label(stop)}{nor_by_drone}"
 
 
@@ -184,6 +187,9 @@ def _without_flight(trips: QuickestTrips, stop: int, by_drone: bool) -> str | No
         return "it needs a truck that drives"
     if trips.vehicle.drones == 0:
         return "the base has no drones"
+    for node in (stop, trips.start):
+        if is_in_a_zone(instance, node):
+            return f"{instance.label(node)} is in a no-fly zone"
     if not instance.eligible[stop]:
         return "no drone may serve it"
     if payload is not None and trips.weights[stop] > payload:

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from tspd_ray.model.errors import InputError, PlanError
 from tspd_ray.model.input_warnings import listed
+from tspd_ray.model.instance.flights import wind_of
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.merging import legs_differ_in_kind
 from tspd_ray.model.instance.vehicles import Truck, Vehicles
@@ -31,6 +32,7 @@ from tspd_ray.model.plan.whole_day import (
     rows_that_rule_out_their_service,
     served_rows_that_differ,
     whole_day,
+    with_flights_as_flown,
 )
 from tspd_ray.model.plan.wording import roughly_when
 
@@ -77,6 +79,7 @@ class _Replanning:
         changed = rows_that_rule_out_their_service(past, today, matched, self._parameters.window_margin)
         while True:
             day = whole_day(past, today, matched, changed)
+            day = with_flights_as_flown(day, past, wind_of(today, self._parameters))
             try:
                 return day.instance, self._start_on(day)
             except _Stuck as stuck:
@@ -126,7 +129,8 @@ class _Replanning:
 
     def _past_on(self, old: Instance) -> Past:
         earlier = self._earlier
-        vehicles = Vehicles(old, earlier.own_parameters(old) or self._parameters)
+        parameters = earlier.own_parameters(old) or self._parameters
+        vehicles = Vehicles(old, parameters)
         trucks = vehicles.trucks_of(self._schedule.trucks)
         histories = histories_at(self._now, earlier.solution, self._schedule)
         # A parcel that an earlier replanning has left out, or put on a later trip, is on its truck too.
@@ -138,7 +142,7 @@ class _Replanning:
             loaded = history.loaded(drives)
             on_board.update(dict.fromkeys(loaded, history.truck))
         ends = {vehicle.end for vehicle in vehicles.types}
-        return Past(old, vehicles.is_depot.tolist(), ends, histories, on_board)
+        return Past(old, vehicles.is_depot.tolist(), ends, histories, on_board, wind_of(old, parameters))
 
     def _start_on(self, day: WholeDay) -> Start:
         """Raises `_Stuck` if a truck cannot go on."""

@@ -5,8 +5,12 @@ needs: the stops that have been served, the depots, and as cancelled stops those
 """
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from tspd_ray.model.instance.flights import flight
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.merging import (
     CANCELLED_ROW,
@@ -16,6 +20,8 @@ from tspd_ray.model.instance.merging import (
     merged,
     row_of,
 )
+from tspd_ray.model.instance.network import FlownLeg
+from tspd_ray.model.instance.wind import Wind
 from tspd_ray.model.options.parameters import LIMIT_TOLERANCE
 from tspd_ray.model.plan.history import History
 
@@ -28,6 +34,7 @@ class Past(NamedTuple):
     ends: set[int | None]  # of the routes. Such a stop can have no cancelled one in its place
     histories: Sequence[History]
     on_board: Mapping[int, str]  # the truck of each parcel that has been loaded
+    wind: Wind | None
 
     @property
     def served(self) -> set[int]:
@@ -93,6 +100,20 @@ def whole_day(past: Past, today: Instance, matched: Mapping[int, int], changed: 
     )
     estimated = [node for node in needed.ahead if nodes[node].today is None and today.truck.metric is None]
     return WholeDay(merged(old, today, nodes, needed), new_numbers, places, estimated)
+
+
+def with_flights_as_flown(day: WholeDay, past: Past, wind: Wind | None) -> WholeDay:
+    """Keep the legs that drones have begun as they were, where today's wind or zones would change them."""
+    if day.instance.drone.metric is None:  # then its matrices have them already
+        return day
+    number = day.new_numbers | day.places
+    legs = []
+    for start, end in dict.fromkeys(leg for history in past.histories for leg in history.flown):
+        as_flown = flight(past.instance, past.wind, start, end)
+        today = flight(day.instance, wind, number[start], number[end])
+        if not np.allclose(as_flown, today, rtol=1e-12, atol=0):
+            legs.append(FlownLeg(number[start], number[end], *as_flown))
+    return day._replace(instance=replace(day.instance, flown_legs=tuple(legs)))
 
 
 def rows_that_rule_out_their_service(

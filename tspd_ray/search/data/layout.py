@@ -14,7 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tspd_ray.model.instance.flights import wind_of
 from tspd_ray.model.instance.instance import Instance
+from tspd_ray.model.instance.wind import Wind
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.plan.solution import SERVE, Route, Solution, Stop, Task
 
@@ -32,6 +34,7 @@ class MatrixLayout(NamedTuple):
     end: int | None = 0  # the instance's node that column 0 leads to, or None for anywhere
     blend: Blend | None = None  # only if a leg's cost is no multiple of an entry of one matrix
     for_fleets: bool = False  # their search handles the end itself, and wants more neighbours
+    wind: Wind | None = None  # in a wind, the drone's times are no multiple of its distances
 
     @classmethod
     def of(cls, instance: Instance, parameters: Parameters, for_fleets: bool = False) -> "MatrixLayout":
@@ -42,7 +45,7 @@ class MatrixLayout(NamedTuple):
         if has_two_matrices and needs_costs and parameters.driver_cost > 0 and not parameters.vehicle_types:
             blend = Blend(parameters.truck_cost, parameters.driver_cost / 60)
         end = 0 if for_fleets else instance.end_node(parameters)
-        return cls(end, blend, for_fleets)
+        return cls(end, blend, for_fleets, wind_of(instance, parameters))
 
     def nodes(self, count: int) -> NDArray[np.intp]:
         """For each column of the matrices, which of the instance's `count` nodes it leads to."""

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from tspd_ray.model.instance.flights import flight_matrices, has_plain_flights
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.network import Network
 from tspd_ray.search.data.distances import metric_matrix
@@ -54,7 +55,7 @@ def share_matrices(
     """
     truck = share(_truck_matrices(instance, layout))
     same_metric = instance.drone.metric is not None and instance.drone.metric == instance.truck.metric
-    if same_metric and layout.end is not None:
+    if same_metric and layout.end is not None and has_plain_flights(instance, layout.wind):
         return truck, truck
     return truck, share(_drone_matrices(instance, layout))
 
@@ -93,8 +94,13 @@ def _truck_matrices(instance: Instance, layout: MatrixLayout) -> VehicleMatrices
 
 
 def _drone_matrices(instance: Instance, layout: MatrixLayout) -> VehicleMatrices:
+    network = instance.drone
+    if not has_plain_flights(instance, layout.wind):
+        # Air distances stand for the times, so the factor that turns a metric's km into minutes still holds.
+        km, air_km = map(read_only, flight_matrices(instance, layout.wind))
+        network = Network(distance=km, time=None if air_km is km else air_km)
     # No sortie ends at "anywhere": the last recovery is at the truck's last stop.
-    drone = _with_end(_finite_matrices(instance, instance.drone), layout, to_anywhere=_NO_WAY)
+    drone = _with_end(_finite_matrices(instance, network), layout, to_anywhere=_NO_WAY)
     if layout.for_fleets:
         return drone._replace(neighbours_by_time=nearest(drone.time, drone.symmetric, _FLEET_NEIGHBOURS))
     return drone

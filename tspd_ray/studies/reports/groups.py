@@ -64,6 +64,7 @@ DRONE_PARAMETERS = {
     *("drones", "drone_speed", "drone_cost", "drone_wait_cost", "drone_service", "payload", "loops"),
     *("endurance", "endurance_rule", "reserve", "launch_time", "recover_time"),
     *("battery", "weight_unit", "altitude", "takeoff_speed", "landing_speed", "yaw_rate"),
+    *("wind_speed", "wind_from"),
 }
 PUBLISHED = "published"  # the algorithm under which published values are compared like a configuration
 # The measures that need another value: the key of that value in a group, and what a note calls it.
