@@ -19,6 +19,7 @@ from tspd_ray.model.options.settings import (
 )
 
 _RULES_PANEL = "Rules (a benchmark's file replaces the defaults from here on)"
+_ROADS_PANEL = "Roads and skies"
 # The heading under which the help lists each group.
 _PANELS = {
     SearchSettings: "Search",
@@ -33,6 +34,7 @@ _PANELS = {
 _SUBPANELS = {
     "_column$": "Columns",
     "matrix": "Matrices",
+    "^(roads|snap_radius|no_fly|wind_speed|wind_from)$": _ROADS_PANEL,
     "_cost$": "Prices",
     "^(vehicles|trucks|drones|capacity|reloads|reload_time|skip_impossible)$": "Fleet",
     "^(shift|max_duration|window_margin|start_time|break_time|break_window)$": "Hours",
@@ -42,7 +44,8 @@ _SUBPANELS = {
 }
 _PLACEHOLDERS = {
     "_column$": "HEADER",
-    "_matrix$|^(vehicles|plot)$": "FILE",
+    "_matrix$|^(vehicles|plot|no_fly)$": "FILE",
+    "^roads$": "MAP|URL",
     "^(start_time|now)$": "TIME",
     "break_window": "FROM-TO",
     "start_from": "PLAN",
@@ -130,3 +133,19 @@ PlanInstance = Annotated[
 ]
 Store = Annotated[str, typer.Argument(help="A results folder, or an s3:// URI.", metavar="DIR")]
 RunId = Annotated[str | None, typer.Option(help="The start of a stored run's run_id.", metavar="ID")]
+TileServer = Annotated[
+    str | None,
+    typer.Option(
+        help="The server of an .html plot's background map, as https://HOST/{z}/{x}/{y}.png.",
+        metavar="URL",
+        rich_help_panel=_ROADS_PANEL,
+    ),
+]
+TilesCredit = Annotated[
+    str | None,
+    typer.Option(
+        help="Whose maps that server has, if they are not OpenStreetMap's.",
+        metavar="TEXT",
+        rich_help_panel=_ROADS_PANEL,
+    ),
+]

@@ -23,7 +23,7 @@ from tspd_ray.formats.containers.records import is_json, json_table
 from tspd_ray.formats.content import Content, load, load_opening
 from tspd_ray.formats.matrices.networks import with_matrix
 from tspd_ray.formats.matrices.without_stops import matrix_labels, stops_from_labels
-from tspd_ray.formats.read_options import MATRIX_OPTIONS, ReadKeywords, ReadOptions
+from tspd_ray.formats.read_options import FILE_OPTIONS, MATRIX_OPTIONS, ReadKeywords, ReadOptions, is_url
 from tspd_ray.formats.stops.columns import NoHeaderError
 from tspd_ray.formats.stops.reader import read_stops
 from tspd_ray.formats.stops.stops import Stops
@@ -41,7 +41,8 @@ from tspd_ray.model.options.describing import takes_options
 _FRAME_NAME = "table"  # of a table in memory, in messages and as an instance
 # Any other option draws a warning, unless the file's reader has used it.
 _OPTIONS_FOR_ANY_FILE = {
-    *MATRIX_OPTIONS,
+    *FILE_OPTIONS,
+    "snap_radius",
     "matrix_units",
     "drone_matrix_units",
     "encoding",
@@ -63,8 +64,8 @@ def read(path: Any, **options: Unpack[ReadKeywords]) -> Instance:
         path: A file, a benchmark's folder, or `-` for standard input. Or a table with a row for each stop:
             a data frame of pandas or polars, a pyarrow table, or a dict of columns.
         **options: The reading flags of `tspd solve`, with underscores. They name the columns and units
-            that cannot be recognised, and the vehicles' matrices. None is set by default. A matrix may be
-            a path, an array or a data frame.
+            that cannot be recognised, the vehicles' matrices, the roads and the no-fly zones. None is set by
+            default. A matrix may be a path, an array or a data frame.
 
     Returns:
         The instance, with the depot as node 0 and the customers in the order of their rows.
@@ -108,13 +109,15 @@ def read_quietly(path: Any, **options: Any) -> Instance:
 
     stops = _read_source(path, frame, chosen)
     stops = _with_matrices(stops, chosen, in_memory)
-    instance = stops.instance
     if not stops.has_coordinates:
-        instance = replace(instance, coordinates=None)
-
-    failed_checks = [*stops.failed_checks, *_check_unused_options(chosen, stops)]
+        stops = replace(stops, instance=replace(stops.instance, coordinates=None))
+    implausible: list[FailedCheck] = []
     if stops.provenance.real_world or chosen.truck_matrix:
-        failed_checks += check_plausibility(instance, stops.provenance)
+        implausible += check_plausibility(stops.instance, stops.provenance)
+    stops = _with_zones_and_roads(stops, chosen)
+
+    instance = stops.instance
+    failed_checks = [*stops.failed_checks, *_check_unused_options(chosen, stops), *implausible]
     can_be_read_again = frame is None and not in_memory and (path.is_file() or path.is_dir())
     source_path = str(path.resolve()) if can_be_read_again else "-"
     return replace(
@@ -152,6 +155,10 @@ def _checked_options(options: dict[str, Any], in_memory: dict[str, Any]) -> Read
     chosen = ReadOptions(**ReadOptions.pick(options | stand_ins))
     reject_unknown(accepted_checks(chosen.accept), CHECKS, "warning in --accept:")
     Clock.starting(chosen.start_time)  # refuses what is no time
+    if chosen.roads is not None and chosen.truck_matrix is not None:
+        raise InputError("give either --roads or --truck-matrix: each says how the truck drives")
+    if chosen.roads is None and chosen.snap_radius is not None:
+        raise InputError("--snap-radius needs --roads")
     return chosen
 
 
@@ -159,7 +166,7 @@ def _options_to_read_again(options: ReadOptions, in_memory: dict[str, Any]) -> d
     """The options that are set, with paths that hold from any working directory."""
     kept = {}
     for name, value in ReadOptions.pick(vars(options)).items():
-        if name not in MATRIX_OPTIONS:
+        if name not in FILE_OPTIONS or is_url(value):
             kept[name] = value
         elif name not in in_memory:
             kept[name] = str(Path(value).resolve())
@@ -186,6 +193,20 @@ def _with_matrices(stops: Stops, options: ReadOptions, in_memory: dict[str, Any]
             stops = with_matrix(stops, vehicle, in_memory[option], options)
         elif path is not None:
             stops = with_matrix(stops, vehicle, load(Path(path)), options)
+    return stops
+
+
+def _with_zones_and_roads(stops: Stops, options: ReadOptions) -> Stops:
+    """The zones come first, so that a fault in them shows before a large map is prepared."""
+    # Both are imported only here, as they take longer than most files take to read.
+    if options.no_fly is not None:
+        from tspd_ray.formats.no_fly.zones import with_zones
+
+        stops = with_zones(stops, options)
+    if options.roads is not None:
+        from tspd_ray.formats.roads.legs import with_roads
+
+        stops = with_roads(stops, options)
     return stops
 
 

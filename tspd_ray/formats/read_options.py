@@ -5,12 +5,15 @@ from typing import Any, Literal, TypedDict, get_args
 
 from tspd_ray.model.input_warnings import CHECKS
 from tspd_ray.model.options.declaring import OptionGroup, option
+from tspd_ray.model.options.keywords import PathLike
 
 CoordinateUnit = Literal["m", "km", "mi"]
 ServiceUnit = Literal["s", "min", "h", "m:s"]
 DecimalMark = Literal["point", "comma"]
 
-MATRIX_OPTIONS = ("truck_matrix", "drone_matrix")  # they name files
+MATRIX_OPTIONS = ("truck_matrix", "drone_matrix")  # they name files, or hold arrays
+FILE_OPTIONS = (*MATRIX_OPTIONS, "roads", "no_fly")  # `roads` may name a server instead
+DEFAULT_SNAP_RADIUS = 300.0
 DEFAULT_SPEED_RATIO = 2.0
 
 
@@ -92,6 +95,24 @@ class ReadOptions(OptionGroup):
         "The decimal mark, where a number like 1,234 leaves it open.",
         choices=get_args(DecimalMark),
     )
+    roads: str | None = option(
+        str, None, "The truck's roads: an OpenStreetMap extract (.osm.pbf), or the URL of an OSRM server."
+    )
+    snap_radius: float | None = option(
+        float,
+        None,
+        "Metres from a stop within which the truck needs a road. Further out, only a drone serves it.",
+        positive=True,
+        shown_default=f"{DEFAULT_SNAP_RADIUS:g}",
+    )
+    no_fly: str | None = option(
+        str, None, "Zones that no drone may enter: polygons, or points with a radius, in GeoJSON or KML."
+    )
+
+
+def is_url(roads: str) -> bool:
+    """Whether this value of `roads` names a server, and not a map."""
+    return "://" in roads
 
 
 class ReadKeywords(TypedDict, total=False):
@@ -131,3 +152,6 @@ class ReadKeywords(TypedDict, total=False):
     speed_ratio: float | None
     encoding: str | None
     decimal: DecimalMark | None
+    roads: PathLike | None
+    snap_radius: float | None
+    no_fly: PathLike | None

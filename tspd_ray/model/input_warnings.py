@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 # The names of the checks, by which `--accept` turns their warnings off.
-CHECKS = ("size", "far", "service", "windows", "roads", "depot", "columns", "rows", "flags")
+CHECKS = ("size", "far", "service", "windows", "roads", "depot", "columns", "rows", "flags", "zones")
 
 _MOST_LISTED = 6  # a message names so many items, and counts the rest
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from tspd_ray.formats.read_options import MATRIX_OPTIONS, ReadOptions
+from tspd_ray.formats.read_options import FILE_OPTIONS, ReadOptions
 from tspd_ray.formats.text import read_text
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance.instance import Instance
@@ -29,7 +29,7 @@ _OPTIONS = {
     **EngineSettings.options(),
     **ReadOptions.options(),
 }
-_PATH_OPTIONS = (*MATRIX_OPTIONS, "start_from", "vehicles")  # relative to the sweep's file
+_PATH_OPTIONS = (*FILE_OPTIONS, "start_from", "vehicles")  # relative to the sweep's file
 _POOL_OPTIONS = ("engine", "address")  # `workers` is not among them: in a sweep, it is those of each run
 _BLOCK_KEYS = ("instances", "customers", "seeds", "label", "options", "grid")
 _TOP_KEYS = (*_BLOCK_KEYS, "block", "labels")

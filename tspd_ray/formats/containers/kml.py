@@ -26,12 +26,12 @@ def is_kmz(archive: Content) -> bool:
 
 def kml_table(content: Content, encoding: str | None) -> Table:
     """Make a table of the placemarks of a KML file or a KMZ archive."""
-    reader = _Reader(content, encoding)
-    table = records_table(content.path, reader.records(), "placemark")
+    reader = KmlReader(content, encoding)
+    table = records_table(content.path, map(_placemark_record, reader.placemarks()), "placemark")
     return replace(table, warnings=(*table.warnings, *reader.warnings()))
 
 
-class _Reader:
+class KmlReader:
     """Reads the main file, and the files in its archive that it links to. Nothing outside is opened."""
 
     def __init__(self, content: Content, encoding: str | None) -> None:
@@ -40,8 +40,8 @@ class _Reader:
         self._unread_members = _kml_members(content) if content.is_archive else []
         self._outside_links: list[str] = []
 
-    def records(self) -> Iterator[Record | None]:
-        """Yield the record of each placemark."""
+    def placemarks(self) -> Iterator[Element]:
+        """Yield each placemark. It is emptied when the next is asked for."""
         has_placemarks = False
         to_read = [self._unread_members.pop(0) if self._unread_members else ""]
         while to_read:
@@ -53,7 +53,7 @@ class _Reader:
                     to_read += self._follow(element, member)
                 else:
                     has_placemarks = True
-                    yield _placemark_record(element)
+                    yield element
             if not to_read and not has_placemarks and self._unread_members:  # it held only styles
                 to_read.append(self._unread_members.pop(0))
         if self._outside_links and not has_placemarks:
@@ -63,7 +63,7 @@ class _Reader:
             )
 
     def warnings(self) -> list[str]:
-        """What may hold further stops, once the records have been read."""
+        """What may hold further placemarks, once the others have been read."""
         name = self._content.path.name
         warnings = [f"{name}: its link to {link} is not followed." for link in self._outside_links]
         for member in self._unread_members:
@@ -108,10 +108,10 @@ def _placemark_record(placemark: Element) -> Record | None:
     coordinates = points[0].text if points else None
     longitude, _, rest = (coordinates or "").partition(",")
     latitude, _, _altitude = rest.partition(",")
-    return with_position(_properties(placemark), longitude, latitude)
+    return with_position(properties_of(placemark), longitude, latitude)
 
 
-def _properties(placemark: Element) -> Record:
+def properties_of(placemark: Element) -> Record:
     """The placemark's own properties and its extended data, which wins where both have a title."""
     extended = {}
     for entry in placemark.iterfind(".//{*}Data"):

@@ -26,7 +26,7 @@ _XML_READERS = {"gpx": gpx_table, "kml": kml_table}
 _UNSUPPORTED_XML = {
     "html": "a web page, not its data; download the file itself, or copy its table into a spreadsheet",
     "workbook": "an Excel 2003 XML file; save it as xlsx or CSV",
-    "osm": "OpenStreetMap data; export its stops as GeoJSON or GPX",
+    "osm": "OpenStreetMap data; export its stops as GeoJSON or GPX, and give the map as --roads",
 }
 _UNSUPPORTED_ARCHIVES = {
     "word/document.xml": "a Word document; copy its table into a spreadsheet",
@@ -49,10 +49,16 @@ def open_content(content: Content, sheet: str | None, encoding: str | None) -> T
         return _chosen_sheets(content, xls_tables(content, encoding), sheet)
     if is_parquet(content):
         return [parquet_table(content)]
-    root = _XML_ROOT.match(content.opening)
-    if root:
-        return [_xml_table(content, root[1], encoding)]
+    root = xml_root(content)
+    if root is not None:
+        return [_xml_table(content, root, encoding)]
     return decode(content, encoding)
+
+
+def xml_root(content: Content) -> str | None:
+    """The name of the file's first element, or None if it is no XML."""
+    root = _XML_ROOT.match(content.opening)
+    return None if root is None else root[1]
 
 
 def _xml_table(content: Content, root: str, encoding: str | None) -> Table:

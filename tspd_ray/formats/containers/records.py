@@ -82,13 +82,18 @@ def gpx_table(content: Content, encoding: str | None) -> Table:
     return records_table(path, waypoints or route_points, "point")
 
 
+def check_is_wgs84(text: Text, document: dict[str, Any]) -> None:
+    """Refuse GeoJSON which says that its coordinates are not longitudes and latitudes."""
+    crs = document.get("crs") or {}
+    system = crs.get("properties", {}).get("name", "CRS84")
+    if not _WGS84_SYSTEMS.search(system):
+        raise text.error(None, f"its coordinates are in {system}; export it in WGS 84 (EPSG:4326)")
+
+
 def _geojson_table(text: Text, document: dict[str, Any]) -> Table:
     """The document is a collection of features, or a single one."""
     try:
-        crs = document.get("crs") or {}
-        system = crs.get("properties", {}).get("name", "CRS84")
-        if not _WGS84_SYSTEMS.search(system):
-            raise text.error(None, f"its coordinates are in {system}; export it in WGS 84 (EPSG:4326)")
+        check_is_wgs84(text, document)
         features = document.get("features", [document])
         return records_table(text.path, map(_feature_record, features), "feature")
     except (AttributeError, TypeError, KeyError, IndexError) as error:

@@ -79,6 +79,7 @@ def _on_plane(table: StopTable, pairs: list[_Pair], roles: _Pair) -> Coordinates
     stated_units = [given_unit or table.checked_unit(role, KILOMETRES) for role in roles]
     table.coordinate_unit_is_stated = all(stated_units)
     x_unit, y_unit = (unit or "km" for unit in stated_units)
+    table.km_in_units = (KILOMETRES[x_unit], KILOMETRES[y_unit])
     shown_units = x_unit if x_unit == y_unit else f"{x_unit} and {y_unit}"
     table.assumptions.append(f"x and y are in {shown_units} (--coordinate-unit); the drone flies straight.")
 
@@ -89,7 +90,7 @@ def _on_plane(table: StopTable, pairs: list[_Pair], roles: _Pair) -> Coordinates
         x = table.parse(row, x_role, table.numbers.parse, x_text)
         y = table.parse(row, y_role, table.numbers.parse, y_text)
         points.append([x, y])
-    return Coordinates(np.array(points) * [KILOMETRES[x_unit], KILOMETRES[y_unit]], geographic=False)
+    return Coordinates(np.array(points) * table.km_in_units, geographic=False)
 
 
 def _in_degrees(table: StopTable, pairs: list[_Pair], roles: _Pair) -> Coordinates:

@@ -75,6 +75,7 @@ def read_stops(tables: list[Table], options: ReadOptions) -> Stops:
         failed_checks=tuple(table.failed_checks),
         has_coordinates=bool(layout.coordinate_columns()),
         used_options=_used_options(table, len(skipped_rows)),
+        km_in_units=table.km_in_units,
     )
 
 

@@ -40,6 +40,7 @@ class StopTable:
         self.used_options: set[str] = set()
         self.set_aside_columns: set[int] = set()
         self.coordinate_unit_is_stated = False
+        self.km_in_units = (1.0, 1.0)  # of x and of y
         self.numbers_start_at = 0.0  # the bare number that is the start of the day, as the windows show it
 
     @property

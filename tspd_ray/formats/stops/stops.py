@@ -25,6 +25,7 @@ class Stops:
     failed_checks: tuple[FailedCheck, ...] = ()
     has_coordinates: bool = True  # if not, zeros stand in for them until the instance has both matrices
     used_options: frozenset[str] = frozenset()  # the reading options that had something to act on
+    km_in_units: tuple[float, float] = (1.0, 1.0)  # of the file's x and y, in which its zones are too
 
     def file_positions(self) -> Sequence[int]:
         """Each node's position in the file."""

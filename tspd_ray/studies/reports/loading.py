@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from pathlib import PurePath
 
-from tspd_ray.formats.read_options import MATRIX_OPTIONS
+from tspd_ray.formats.read_options import FILE_OPTIONS, is_url
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.options.parameters import Parameters
@@ -176,11 +176,11 @@ def _tell_day_starts_apart(groups: list[Group]) -> None:
 
 
 def _reading_options(stored_json: str | None) -> Group:
-    """Every reading option, with None where it was not set. A matrix is known by its file's name alone."""
+    """Every reading option, with None where it was not set. A file is known by its name alone."""
     given = json.loads(stored_json or "{}")
     options = {name: given.get(name) for name in READING_OPTIONS}
-    for name in MATRIX_OPTIONS:
-        if name in given:
+    for name in FILE_OPTIONS:
+        if name in given and not is_url(given[name]):
             options[name] = PurePath(given[name]).name
     return options
 
