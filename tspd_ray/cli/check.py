@@ -25,6 +25,8 @@ def check(source: Source, instance: PlanInstance = None, run: RunId = None, **op
     if is_store(source):
         if options["start_time"] is not None:
             raise InputError(f"{source} is a results folder, whose runs bring their own start times")
+        if options["roads"] is not None:
+            raise InputError(f"{source} is a results folder, whose runs bring their own matrices")
         _check_stored_runs(source, run)
     else:
         _check_plan_file(source, instance, options)

@@ -4,7 +4,16 @@ from typing import Annotated, Any
 
 import typer
 
-from tspd_ray.cli.flags import Itineraries, PlanInstance, RunId, Source, one_of, with_flags
+from tspd_ray.cli.flags import (
+    Itineraries,
+    PlanInstance,
+    RunId,
+    Source,
+    TilesCredit,
+    TileServer,
+    one_of,
+    with_flags,
+)
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import VehicleOptions
@@ -29,22 +38,27 @@ def plot(
     ] = "all",
     run: RunId = None,
     itinerary: Itineraries = None,
+    tiles: TileServer = None,
+    tiles_credit: TilesCredit = None,
     **options: Any,
 ) -> None:
     """Draw a saved plan or a stored run (by default the newest), or write its itinerary."""
     from tspd_ray.solving.checking import loaded_plan
+    from tspd_ray.solving.road_paths import with_paths_after_loading
     from tspd_ray.solving.stored import is_store
     from tspd_ray.views.outputs import PLOT_KINDS, Outputs, plot_kinds
+    from tspd_ray.views.tiles import chosen_tiles
 
     one_of("kind", kind, ("all", *PLOT_KINDS))
+    server = chosen_tiles(tiles, tiles_credit)
     loaded = loaded_plan(source, instance, run, options)
-    result = loaded.result
+    result = with_paths_after_loading(loaded.result, options["roads"])
     if is_store(source):
         tell(f"Run {result.run_id} on {result.instance.name}")
     if not out and not itinerary:
         out = ["plan.png"]
-    outputs = Outputs(result.instance, plots=out or [], itineraries=itinerary or [])
-    for warning in (*loaded.warnings, *outputs.warnings(result.parameters)):
+    outputs = Outputs(result.instance, plots=out or [], itineraries=itinerary or [], tiles=server)
+    for warning in (*loaded.warnings, *outputs.warnings(result.parameters), *outputs.map_warnings(result)):
         tell(f"Warning: {warning}")
     if outputs.prints_itinerary:
         print(outputs.itinerary_text(result), end="")

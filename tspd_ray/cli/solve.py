@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from tspd_ray.cli import exit_codes
-from tspd_ray.cli.flags import Itineraries, with_flags
+from tspd_ray.cli.flags import Itineraries, TilesCredit, TileServer, with_flags
 from tspd_ray.cli.numba_import import import_numba_without_blas
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.model.options.parameters import Parameters
@@ -38,6 +38,8 @@ def solve(
     write_model: Annotated[
         str | None, typer.Option(help="Write the MILP as .lp or .mps, for another solver.", metavar="FILE")
     ] = None,
+    tiles: TileServer = None,
+    tiles_credit: TilesCredit = None,
     **options: Any,
 ) -> None:
     """Plan the route of a truck and its drone, or a whole fleet's day."""
@@ -48,10 +50,12 @@ def solve(
     from tspd_ray.views.fleet import vehicles_of
     from tspd_ray.views.outputs import Outputs, checked_path
     from tspd_ray.views.plan_json import plan_json
+    from tspd_ray.views.tiles import chosen_tiles
 
     # All input is checked before the search starts.
+    server = chosen_tiles(tiles, tiles_credit)
     problem = read_quietly(instance, **ReadOptions.pick(options))
-    outputs = Outputs(problem, plots=plot or [], itineraries=itinerary or [])
+    outputs = Outputs(problem, plots=plot or [], itineraries=itinerary or [], tiles=server)
     model_path = checked_path(write_model, (".lp", ".mps")) if write_model else None
     solving = Solving(problem, options, out, model_path)
     outputs.clock = solving.request.instance.clock  # which may be that of the earlier plan
@@ -68,6 +72,8 @@ def solve(
             _print_plan(result, outputs)
         sys.stdout.flush()
 
+    for warning in outputs.map_warnings(result):
+        tell(f"Warning: {warning}")
     written = outputs.write(result)
     if not result.interrupted:
         written += solving.write_model(result)

@@ -21,6 +21,7 @@ from tspd_ray.model.plan import evaluator
 from tspd_ray.model.plan.document import as_solution
 from tspd_ray.model.plan.schedule import Schedule
 from tspd_ray.model.plan.solution import Solution
+from tspd_ray.solving.road_paths import with_paths_after_loading
 from tspd_ray.solving.saved import (
     PLAN_GROUPS,
     PLAN_OPTIONS,
@@ -34,6 +35,8 @@ from tspd_ray.solving.saved import (
 from tspd_ray.solving.saved_sol import load_sol
 from tspd_ray.solving.stored import is_store, stored_results, stored_rows
 from tspd_ray.views.result import Result
+
+_FOR_DRAWING = ("start_time", "roads")  # the options that a stored run takes
 
 
 def evaluate(
@@ -102,7 +105,7 @@ def load(
         run: For a results folder, the start of a `run_id` (default: any). The newest such run is taken.
         **options: For a saved plan, model and reading options, which replace those that it was made under.
             So the defaults that are listed below count only where the plan says nothing. A stored run
-            takes only `start_time`.
+            takes only `start_time`, and `roads` to draw them.
 
     Returns:
         The result, with a schedule that was worked out anew. A plan that was edited by hand has no saving,
@@ -123,7 +126,7 @@ def load(
     loaded = loaded_plan(path, instance, run, options)
     if loaded.warning is not None:
         warnings.warn(loaded.warning, InputWarning, stacklevel=2)
-    return loaded.with_true_value()
+    return with_paths_after_loading(loaded.with_true_value(), options.get("roads"))
 
 
 def loaded_plan(path: Any, instance: Any, run: str | None, options: Mapping[str, Any]) -> LoadedPlan:
@@ -139,6 +142,8 @@ def loaded_plan(path: Any, instance: Any, run: str | None, options: Mapping[str,
     (result,) = stored_results(source, stored_rows(source, run, latest=True))
     if isinstance(result, PlanError):
         raise result
+    if options.get("roads") is not None and "roads" not in result.instance.source:
+        raise InputError(f"run {result.run_id} was not planned on --roads, so it cannot be drawn on them")
     on_the_clock = with_start_time(result.instance, options.get("start_time"), result.parameters.uses_clock)
     return LoadedPlan(replace(result, instance=on_the_clock))
 
@@ -177,7 +182,7 @@ def check_arguments_fit(source: str, instance: Any, run: str | None, options: Ma
         if run:
             raise InputError(f"--run needs a results folder, and {source} is not one")
         return
-    given = [name for name, value in options.items() if value is not None and name != "start_time"]
+    given = [name for name, value in options.items() if value is not None and name not in _FOR_DRAWING]
     if instance or given:
         raise InputError(f"{source} is a results folder, whose runs bring their own instances and parameters")
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from tspd_ray.formats.detect import read_quietly
-from tspd_ray.formats.read_options import ReadOptions
+from tspd_ray.formats.read_options import ReadOptions, is_url
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.instance.instance import Instance
@@ -18,7 +18,10 @@ from tspd_ray.model.plan.earlier import EarlierPlan, as_flag
 from tspd_ray.model.plan.under_way import has_another_start
 
 # Beside those that name a column. The others, such as a matrix or rows to skip, belong to one file.
-_LASTING_READ_OPTIONS = ("coordinate_unit", "service_unit", "depot", "start_time", "skip_impossible")
+_LASTING_READ_OPTIONS = (
+    *("coordinate_unit", "service_unit", "depot", "start_time", "skip_impossible"),
+    *("roads", "snap_radius", "no_fly"),
+)
 
 
 def read_as_before(instance: Instance, earlier: EarlierPlan, options: Mapping[str, Any]) -> Instance:
@@ -35,7 +38,11 @@ def read_as_before(instance: Instance, earlier: EarlierPlan, options: Mapping[st
         lasting["start_time"] = old.start_time
     given = {*instance.source, *ReadOptions.pick(options)}
     missing = {name: value for name, value in lasting.items() if name not in given}
-    if missing and instance.source.get("path", "-") != "-":
+    if instance.truck.metric is None and "roads" not in given:  # today's matrix replaces the roads
+        missing = {name: value for name, value in missing.items() if name not in ("roads", "snap_radius")}
+    can_be_read_again = instance.source.get("path", "-") != "-"
+    _check_can_inherit(missing, earlier, can_be_read_again)
+    if missing and can_be_read_again:
         try:
             instance = read_quietly(**{**instance.source, **missing})
         except InputError as error:
@@ -44,6 +51,15 @@ def read_as_before(instance: Instance, earlier: EarlierPlan, options: Mapping[st
     if instance.start_time is None and (earlier.now is not None or "start_time" in lasting):
         return replace(instance, start_time=old.start_time)
     return instance
+
+
+def _check_can_inherit(missing: Mapping[str, Any], earlier: EarlierPlan, can_be_read_again: bool) -> None:
+    """Refuse to drop the roads or the zones, and to ask a server that only a saved plan names."""
+    for name in ("roads", "no_fly"):
+        if name in missing and (is_url(missing[name]) or not can_be_read_again):
+            raise InputError(
+                f"{earlier.origin} was made with {as_flag(name, missing[name])}; give that again"
+            )
 
 
 def parameters_as_before(

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tspd_ray.formats.detect import read_quietly
-from tspd_ray.formats.read_options import ReadKeywords, ReadOptions
+from tspd_ray.formats.read_options import ReadKeywords, ReadOptions, is_url
 from tspd_ray.formats.text import read_text
 from tspd_ray.formats.vehicles import model_options
 from tspd_ray.model.checks.refusals import check_penalties, check_weights
 from tspd_ray.model.clock import Clock
-from tspd_ray.model.errors import InputError, PlanError, WrongValueError
+from tspd_ray.model.errors import InputError, MissingRoadError, PlanError, WrongValueError
 from tspd_ray.model.instance.content import from_parts
 from tspd_ray.model.instance.extract import from_extract
 from tspd_ray.model.instance.instance import Instance
@@ -27,7 +27,9 @@ from tspd_ray.model.options.settings import SearchSettings, VehicleOptions
 from tspd_ray.model.plan.changes import Change
 from tspd_ray.model.plan.document import is_as_written, solution_of
 from tspd_ray.model.plan.evaluator import evaluate
+from tspd_ray.model.plan.road_paths import paths_from_json
 from tspd_ray.model.plan.solution import Solution
+from tspd_ray.solving.road_paths import is_at_hand
 from tspd_ray.solving.stored import is_same_value
 from tspd_ray.views.result import Result
 
@@ -72,6 +74,7 @@ _WITHOUT_PRIORITIES = (
     "solve the file again."
 )
 _OTHER_INSTANCE = "the instance differs from the one that was solved"
+_ONLY_AN_EXTRACT = "The plan holds only its own legs and the shortest others; give --roads to check it on all"
 
 
 class LoadedPlan(NamedTuple):
@@ -124,8 +127,14 @@ def load_plan(
         saved = with_infinities({"objective": document.get("objective"), **document.get("parameters", {})})
         claimed = None if document.get("value") is None else float(document["value"])
         search_fields = _search_fields(document) | replanning_fields(document, origin)
+        road_paths = paths_from_json(document.get("road_paths"))
     saved = Parameters.pick(saved)
-    as_read = _instance_of(document, origin, given_instance, ReadOptions.pick(options))
+    reading = ReadOptions.pick(options)
+    by_extract = given_instance is None and _needs_its_extract(document, origin, reading)
+    if by_extract:
+        with _malformed_as_input_error(origin):
+            given_instance = _as_saved(_held_instance(document, "instance_extract", from_extract), document)
+    as_read = _instance_of(document, origin, given_instance, reading)
     solved = as_read.as_solved(document.get("instance_hash"))
     instance = solved
     if solved.parameters(**saved).uses_clock and document.get("start_time"):
@@ -137,17 +146,22 @@ def load_plan(
     check_weights(instance, parameters)
     check_penalties(instance, parameters)
 
-    is_same_instance = document.get("instance_hash") in (None, instance.content_hash)
+    is_same_instance = by_extract or document.get("instance_hash") in (None, instance.content_hash)
     if search_fields["now"] is not None and given_instance is not None and not is_same_instance:
         raise InputError(f"{origin} was made with --now, and holds its whole day's stops; name no instance")
     # What was history stays so, also after an edit and under other parameters.
     history = {name: search_fields[name] for name in ("now", "on_board")}
     try:
-        result = Result(instance, parameters, solution, evaluate(instance, parameters, solution), **history)
+        schedule = evaluate(instance, parameters, solution)
     except PlanError as error:
+        if by_extract and isinstance(error, MissingRoadError):
+            raise InputError(f"{origin}: {error}. {_ONLY_AN_EXTRACT}") from None
         if is_same_instance:
             raise
         raise type(error)(f"{error}; {_OTHER_INSTANCE}") from None
+    result = Result(instance, parameters, solution, schedule, **history)
+    if is_same_instance:
+        result = replace(result, road_paths=road_paths)
     if parameters != original and not claim_holds:
         return LoadedPlan(result)
 
@@ -169,9 +183,10 @@ def solved_instance(document: Mapping[str, Any], present: Instance) -> Instance 
     with suppress(InputError), _malformed_as_input_error("the plan"):
         if content_hash == present.content_hash:
             return _as_saved(present, document)
-        instance = _instance_of(document, "the plan", None, {})
-        if instance.content_hash == content_hash:
-            return instance
+        if not _needs_its_extract(document, "the plan", {}):
+            instance = _instance_of(document, "the plan", None, {})
+            if instance.content_hash == content_hash:
+                return instance
     with suppress(InputError, IndexError), _malformed_as_input_error("the plan"):
         return _as_saved(_held_instance(document, "instance_extract", from_extract), document)
     return None
@@ -273,6 +288,15 @@ def _malformed_as_input_error(origin: object) -> Iterator[None]:
         raise InputError(f"{origin}: not a plan like those of `tspd solve --json`: {error}") from None
 
 
+def _needs_its_extract(document: Mapping[str, Any], origin: str, reading: Mapping[str, Any]) -> bool:
+    """Whether the plan is on roads that are not at hand, and does not hold its whole instance."""
+    with _malformed_as_input_error(origin):
+        source = document.get("source") or {}
+        if "roads" not in source or "roads" in reading or document.get("instance_content") is not None:
+            return False
+        return not is_at_hand(source["roads"]) and "instance_extract" in document
+
+
 def _instance_of(document: Mapping[str, Any], origin: str, given: Any, reading: dict[str, Any]) -> Instance:
     """The `given` instance or file; else the one that the document holds; else the file that it names."""
     with _malformed_as_input_error(origin):
@@ -291,6 +315,9 @@ def _instance_of(document: Mapping[str, Any], origin: str, given: Any, reading: 
             raise InputError(f"{origin}: its instance was not found; name the instance's file after the plan")
         given = source["path"]
     saved_reading = ReadOptions.pick({"start_time": start_time, **source})
+    roads = saved_reading.get("roads")
+    if roads is not None and is_url(str(roads)) and "roads" not in reading:
+        raise InputError(f"{origin} was planned on a server; to ask it again, give --roads {roads}")
     return read_quietly(given, **(saved_reading | reading))
 
 

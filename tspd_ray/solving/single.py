@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from tspd_ray.engine.interrupts import deferred_interrupt
 from tspd_ray.engine.request import Request
 from tspd_ray.formats.vehicles import model_options
-from tspd_ray.model.checks.plausibility import warnings_before_search
+from tspd_ray.model.checks.plausibility import unused_speed_warnings, warnings_before_search
 from tspd_ray.model.errors import ClusterLostError, InputError, TspdError
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
@@ -25,6 +25,7 @@ from tspd_ray.solving.earlier import earlier_plan
 from tspd_ray.solving.inheriting import inherited_notes, parameters_as_before, read_as_before
 from tspd_ray.solving.notes import default_budget_notes, replaced_defaults_notes, unused_settings_notes
 from tspd_ray.solving.own_method import algorithm_name, own_code
+from tspd_ray.solving.road_paths import with_paths_after_search
 from tspd_ray.solving.startup import Observer, choose_engine, started_driver
 from tspd_ray.views.result import Result
 from tspd_ray.views.summary import above_optimum
@@ -56,6 +57,7 @@ class Solving:
         engine = EngineSettings(**EngineSettings.pick(options))
         if parameters is not None and options.get("vehicles") is not None:
             raise InputError("give either parameters or vehicles: each holds the whole model")
+        flags = options
         options = {**options, **model_options(options, instance)}
         options["algorithm"] = algorithm_name(options.get("algorithm"))
         earlier = earlier_plan(options, instance, out)
@@ -66,7 +68,7 @@ class Solving:
             earlier = earlier.seen_from(instance)
             if parameters is None:
                 inherited = parameters_as_before(instance, earlier, options)
-        self.request = _checked_request(instance, options, earlier, parameters or inherited)
+        self.request = _checked_request(instance, options, earlier, parameters or inherited, flags)
         self._options = options
         self._notes = tuple(unused_settings_notes(self.request, options))
         if parameters is not None:
@@ -116,12 +118,12 @@ class Solving:
             if not runs.has_outcome:
                 raise failure or KeyboardInterrupt
 
-            result = self._result(runs)
+            observer.clear()
+            result = with_paths_after_search(self._result(runs))
             try:
                 self._store(result, final=True)
             except TspdError as error:
                 failure = error
-            observer.clear()
             if better_plans is not None:
                 better_plans.offer(result)
             yield result
@@ -251,8 +253,12 @@ def _checked_request(
     options: Mapping[str, Any],
     earlier: EarlierPlan | None,
     parameters: Parameters | None,
+    flags: Mapping[str, Any],
 ) -> Request:
-    """The request, whose instance also carries the warnings about the options."""
+    """The request, whose instance also carries the warnings about the options.
+
+    `flags` are those of the options that are not from the file of `vehicles`.
+    """
     code = own_code(SearchSettings(**SearchSettings.pick(options)).algorithm)
     request = Request.build(instance, options, earlier, code, parameters)
     if parameters is not None:  # where they are not the instance's own, they are checked like options
@@ -260,6 +266,7 @@ def _checked_request(
         changed = {name: value for name, value in vars(parameters).items() if value != getattr(own, name)}
         options = {**options, **changed, **Parameters.pick(options)}
     warnings = warnings_before_search(instance, options, request.parameters)
+    warnings += unused_speed_warnings(instance, flags)
     if earlier is not None and earlier.warning is not None:
         warnings.append(earlier.warning)
     if not warnings:

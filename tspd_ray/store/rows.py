@@ -17,6 +17,7 @@ from tspd_ray.model.options.settings import SearchSettings
 from tspd_ray.model.plan.changes import Change
 from tspd_ray.model.plan.evaluator import evaluate
 from tspd_ray.model.plan.ranking import required_among
+from tspd_ray.model.plan.road_paths import paths_as_json, paths_from_json
 from tspd_ray.model.plan.solution import Route, Solution, Wait
 from tspd_ray.store.schema import FORMAT_VERSION, SCHEMA
 from tspd_ray.version import __version__
@@ -30,7 +31,9 @@ _ROUTE_COLUMNS = ("route_departs", "route_launches_after", "route_vehicles", "ro
 _COUNTS = ("trucks", "reloads")  # the parameters that may be `any`
 # The fields of a result that are stored as they are, in columns of the same names.
 _RESULT_FIELDS = [
-    field.name for field in fields(Result) if field.name in SCHEMA.names and field.name != "instance"
+    field.name
+    for field in fields(Result)
+    if field.name in SCHEMA.names and field.name not in ("instance", "road_paths")
 ]
 
 
@@ -99,6 +102,7 @@ def result_row(request: Request, result: Result, origin: str) -> Row:
         "improvement_values": [value for _, value in result.improvements],
         "bound_seconds": [seconds for seconds, _ in result.bounds],
         "bound_values": [value for _, value in result.bounds],
+        "road_paths": json.dumps(paths_as_json(result.road_paths)) if result.road_paths else None,
     }
 
 
@@ -121,6 +125,9 @@ def result_of_row(row: Row, instance: Instance) -> Result:
     if row["start_time"] or row["stop_details"]:  # the instance's stored file has neither
         details = json.loads(row["stop_details"] or "{}")
         instance = replace(instance, start_time=row["start_time"], details=details)
+    read_options = json.loads(row["read_options"] or "{}")
+    if "roads" in read_options:  # maps credit them, and ask them for the lines that the run lacks
+        instance = replace(instance, source=read_options)
     solution = solution_of_row(row)
     stored_fields = {name: row[name] for name in _RESULT_FIELDS} | {
         "iteration_numbers": np.array(row["iteration_numbers"], np.int64),
@@ -128,6 +135,7 @@ def result_of_row(row: Row, instance: Instance) -> Result:
         "notes": tuple(row["notes"]),
         **replanning_fields_of(row),
         "search_seconds": row["search_seconds"] or 0.0,
+        "road_paths": paths_from_json(json.loads(row["road_paths"] or "[]")),
     }
     return Result(
         instance,

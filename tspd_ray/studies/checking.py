@@ -18,7 +18,7 @@ from tspd_ray.engine.request import Request
 from tspd_ray.formats.detect import instances_in, read_quietly
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.formats.vehicles import model_options
-from tspd_ray.model.checks.plausibility import warnings_before_search
+from tspd_ray.model.checks.plausibility import unused_speed_warnings, warnings_before_search
 from tspd_ray.model.checks.refusals import check_penalties
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.errors import InputError
@@ -158,7 +158,7 @@ class _Checker:
     def _add_warnings(self, instance: Instance, all_parameters: list[Parameters], grid: _Grid) -> None:
         texts = list(instance.warnings)
         for options in grid.options_to_warn_of:
-            texts += warnings_before_search(instance, options)
+            texts += warnings_before_search(instance, options) + unused_speed_warnings(instance, options)
         for parameters in all_parameters:
             if parameters.uses_clock or instance.depots is not None:
                 texts += warnings_before_search(instance, {}, parameters)

@@ -2,16 +2,17 @@
 
 import json
 import math
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.instance.instance import Instance
+from tspd_ray.model.instance.network import Floats, in_one_piece
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.views.fleet import is_plain_fleet, truck_number, vehicles_of
 from tspd_ray.views.itinerary import flattened, itinerary
 from tspd_ray.views.left_out import optional_left_out
+from tspd_ray.views.paths import ROADS_CREDIT, driven_line, flown_line, joined
 
 _Position = list[float]  # longitude and latitude, or x and y
 _Object = dict[str, Any]
@@ -40,9 +41,14 @@ def geojson(result: Solved, clock: Clock) -> str:
         }
         if not is_plain_fleet(result):
             properties["truck_name"] = result.schedule.trucks[truck]
-        features.append(_feature(geometry.line(nodes), properties))
+        if result.road_paths:
+            properties["attribution"] = f"Roads {ROADS_CREDIT}"
+        legs = list(pairwise(nodes)) or [(nodes[0], nodes[0])]  # the truck may never move
+        lines = [driven_line(result, *leg, geometry.positions) for leg in legs]
+        features.append(_feature(geometry.line(joined(lines)), properties))
     for flight, entry in zip(result.schedule.flights, drone_entries, strict=True):
-        features.append(_feature(geometry.line(flight.sortie), entry))
+        lines = [flown_line(result, *leg, geometry.positions) for leg in pairwise(flight.sortie)]
+        features.append(_feature(geometry.line(joined(lines)), entry))
     for entry in entries:
         features.append(_feature(geometry.point(entry["stop"]), entry))
     visited = {entry["stop"] for entry in entries}
@@ -67,27 +73,28 @@ def _feature(geometry: _Object, properties: _Object) -> _Object:
 
 
 class _Geometry:
-    """Makes GeoJSON's points and lines out of an instance's nodes."""
+    """Makes GeoJSON's points and lines for an instance. `positions` are those of its nodes."""
 
     def __init__(self, instance: Instance) -> None:
         assert instance.coordinates is not None
         self._geographic = instance.geographic
-        self._positions: list[_Position] = instance.coordinates.tolist()
-        if self._geographic:
-            # Not by `wrapped_longitude`, whose rounding would change the last digits of all the others.
-            self._positions = [[lon - 360 if lon > 180 else lon, lat] for lon, lat in self._positions]
+        self.positions = self._within_range(instance.coordinates)
 
     def point(self, node: int) -> _Object:
-        return {"type": "Point", "coordinates": self._positions[node]}
+        return {"type": "Point", "coordinates": self.positions[node].tolist()}
 
-    def line(self, nodes: Sequence[int]) -> _Object:
-        path = [self._positions[node] for node in nodes]
-        if len(path) == 1:  # a truck that never moves; a line needs two positions
+    def line(self, points: Floats) -> _Object:
+        path = self._within_range(points).tolist()
+        if len(path) == 1:  # a line needs two positions
             path.append(path[0])
         parts = _cut_at_antimeridian(path) if self._geographic else [path]
         if len(parts) == 1:
             return {"type": "LineString", "coordinates": parts[0]}
         return {"type": "MultiLineString", "coordinates": parts}
+
+    def _within_range(self, points: Floats) -> Floats:
+        # Not by `wrapped_longitude`, whose rounding would change the last digits of all the others.
+        return in_one_piece(points, longitude=0) if self._geographic else points
 
 
 def _cut_at_antimeridian(path: list[_Position]) -> list[list[_Position]]:

@@ -1,22 +1,27 @@
 """The itinerary as GPX, for a navigation device."""
 
+from itertools import pairwise
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.views.fleet import is_cancelled, truck_title, type_of, vehicles_of
-from tspd_ray.views.geography import lon_lat
+from tspd_ray.views.geography import lon_lat, wrapped_longitude
 from tspd_ray.views.instructions import Instructions
 from tspd_ray.views.left_out import left_out_status
+from tspd_ray.views.paths import ROADS_CREDIT, ROADS_LICENCE, driven_line, joined
 from tspd_ray.views.routes import DONE, RouteRow, remarks, route_rows, who
 from tspd_ray.views.tables import printable
 
 
 def gpx(result: Solved, clock: Clock) -> bytes:
-    """Write a waypoint for each stop, and a route for each truck that drives."""
+    """Write a waypoint for each stop, and a route for each truck that drives; on real roads also a track."""
     routes = route_rows(result)
     points = _Points(result, clock)
     root = Element("gpx", version="1.1", creator="tspd-ray", xmlns="http://www.topografix.com/GPX/1/1")
+    if result.road_paths:
+        holder = SubElement(SubElement(root, "metadata"), "copyright", author=ROADS_CREDIT.removeprefix("© "))
+        SubElement(holder, "license").text = ROADS_LICENCE
 
     last_row_at = {row.node: row for rows in routes for row in rows}
     for node, is_depot in enumerate(vehicles_of(result).is_depot):
@@ -35,9 +40,24 @@ def gpx(result: Solved, clock: Clock) -> bytes:
         for row in rows:
             if row.by_truck:
                 route.append(points.of_row("rtept", row))
+    if result.road_paths:
+        root.extend(_track(result, truck) for truck in range(len(routes)) if type_of(result, truck).drives)
 
     indent(root)
     return tostring(root, "utf-8", xml_declaration=True)
+
+
+def _track(result: Solved, truck: int) -> Element:
+    """Make the track of the roads that a truck drives. For a route, a device finds roads of its own."""
+    assert result.instance.coordinates is not None
+    track = Element("trk")
+    SubElement(track, "name").text = printable(truck_title(result, truck))
+    segment = SubElement(track, "trkseg")
+    legs = pairwise(stop.node for stop in result.solution.routes[truck].stops)
+    lines = [driven_line(result, *leg, result.instance.coordinates) for leg in legs]
+    for longitude, latitude in joined(lines) if lines else ():
+        SubElement(segment, "trkpt", lat=f"{latitude:.7f}", lon=f"{wrapped_longitude(longitude):.7f}")
+    return track
 
 
 class _Points:

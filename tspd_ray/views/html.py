@@ -20,10 +20,11 @@ from tspd_ray.views.fleet import truck_title, vehicles_of
 from tspd_ray.views.geography import has_lon_lat, lon_lat
 from tspd_ray.views.html_map import html_map
 from tspd_ray.views.instructions import Instructions
-from tspd_ray.views.layout import DRONE_COLOUR, INK_COLOUR, TRUCK_COLOUR, colour_of
+from tspd_ray.views.layout import DRONE_COLOUR, INK_COLOUR, TRUCK_COLOUR, ZONE_COLOUR, colour_of
 from tspd_ray.views.left_out import left_out_status, not_served
 from tspd_ray.views.routes import DONE, RouteRow, now_marker, remarks, route_rows, who
 from tspd_ray.views.summary import facts, headline, summary_text
+from tspd_ray.views.tiles import Tiles
 from tspd_ray.views.trips import Trip, trips_by_truck
 from tspd_ray.views.trucks_table import Cell, trucks_table
 
@@ -31,14 +32,14 @@ _LEAST_SAVING = 0.0005  # a smaller one reads as 0.0%
 _NAVIGATION_URL = "https://www.google.com/maps/dir/?api=1&amp;destination={latitude:.6f},{longitude:.6f}"
 
 
-def html_report(result: Solved, clock: Clock) -> str:
-    """Write the whole page."""
+def html_report(result: Solved, clock: Clock, tiles: Tiles | None = None) -> str:
+    """Write the whole page. Without `tiles`, its background would come from OpenStreetMap's own server."""
     routes = route_rows(result)
     instructions = Instructions(result, clock)
     tooltips = _tooltips(result, clock, instructions, routes)
     alerts = [tooltips[node] for node in not_served(result)] + list(result.instance.warnings)
     style = Template(_resource("report.css")).substitute(
-        truck=TRUCK_COLOUR, drone=DRONE_COLOUR, ink=INK_COLOUR
+        truck=TRUCK_COLOUR, drone=DRONE_COLOUR, ink=INK_COLOUR, zone=ZONE_COLOUR
     )
     return Template(_resource("report.html")).substitute(
         title=escape(headline(result)),
@@ -46,7 +47,7 @@ def html_report(result: Solved, clock: Clock) -> str:
         body_class="fleet" if len(routes) > 1 else "",
         saving=_saving_sentence(result),
         alerts="".join(f'<p class="alert">{escape(text)}</p>' for text in alerts),
-        map=html_map(result, tooltips),
+        map=html_map(result, tooltips, tiles or Tiles()),
         routes="\n".join(
             _route_section(result, clock, instructions, rows, trips)
             for rows, trips in zip(routes, trips_by_truck(result), strict=True)

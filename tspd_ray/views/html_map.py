@@ -7,6 +7,7 @@ import json
 import math
 from html import escape
 from typing import NamedTuple
+from urllib.parse import urlsplit
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from tspd_ray.views.geography import has_lon_lat
 from tspd_ray.views.layout import (
     DEPOT_KINDS,
     STOP_KINDS,
+    ZONE_LABEL,
     RouteLayout,
     Track,
     dash_pattern,
@@ -24,6 +26,8 @@ from tspd_ray.views.layout import (
     route_layout,
     short_name,
 )
+from tspd_ray.views.paths import ROADS_CREDIT, ROADS_LICENCE, halfway, is_on_real_roads
+from tspd_ray.views.tiles import Tiles
 
 # In the SVG's units.
 _WIDTH = 1000
@@ -34,7 +38,8 @@ _MARGIN = 70
 _MIN_SPAN = 1e-12  # stands for the width or height of stops that lie on one line
 _MAX_TRUCKS_IN_LEGEND = 12
 _LEGEND_LINE = "M-9 0H9"  # across a symbol's box
-_BACKGROUND_BUTTON = '<button id="background">Load background from openstreetmap.org</button>'
+_LEGEND_AREA = "M-8-6H8V6H-8Z"
+_OSM_CREDIT = f'<a href="{ROADS_LICENCE}" target="_blank" rel="noreferrer">{ROADS_CREDIT}</a>'
 
 
 class _Canvas(NamedTuple):
@@ -42,47 +47,69 @@ class _Canvas(NamedTuple):
 
     Attributes:
         height: The SVG's height. Its width is always `_WIDTH`.
-        points: Each node's position.
         scale: The SVG's units in one unit of the layout's x.
-        origin: The position of the layout's (0, 0).
+        aspect: The layout's.
+        centre: The point of the layout that is in the SVG's middle.
     """
 
     height: int
-    points: Floats
     scale: float
-    origin: Floats
+    aspect: float
+    centre: Floats
+
+    def place(self, points: Floats) -> Floats:
+        """The positions in the SVG of some of the layout's points."""
+        return (points - self.centre) * (self.scale, -self.scale * self.aspect) + (
+            _WIDTH / 2,
+            self.height / 2,
+        )
 
 
-def html_map(result: Solved, tooltips: dict[int, str]) -> str:
+def html_map(result: Solved, tooltips: dict[int, str], tiles: Tiles) -> str:
     """Write the legend, the map and the buttons. `tooltips` has a text for each node."""
     layout = route_layout(result)
     canvas = _fitted_canvas(layout)
     view_box = f"0 0 {_WIDTH} {canvas.height}"
     frame = escape(json.dumps(_frame(result.instance, layout, canvas)))
-    background_button = _BACKGROUND_BUTTON if has_lon_lat(result.instance) else ""
+    is_on_earth = has_lon_lat(result.instance)
     return f"""<div class="legend">{_legend(result, layout)}</div>
 <div class="frame"><svg id="map" viewBox="{view_box}" role="img" aria-label="Map of the routes"
  data-frame="{frame}"><g id="tiles"></g>
-{_legs(layout, canvas.points)}
-{_stops(result, layout, canvas.points, tooltips)}</svg>
-<div id="scale" hidden></div><div id="credit" hidden>© OpenStreetMap contributors</div></div>
+{_zones(layout, canvas)}
+{_legs(layout, canvas)}
+{_stops(result, layout, canvas.place(layout.points), tooltips)}</svg>
+<div id="scale" hidden></div>{_credit(result, tiles) if is_on_earth else ""}</div>
 <div class="controls"><button id="zoom-in" aria-label="Zoom in">+</button>
 <button id="zoom-out" aria-label="Zoom out">−</button>
-<button id="zoom-reset">Whole map</button>{background_button}</div>"""
+<button id="zoom-reset">Whole map</button>{_background_controls(tiles) if is_on_earth else ""}</div>"""
+
+
+def _credit(result: Solved, tiles: Tiles) -> str:
+    """Say whose data the map shows. The script shows the background's part when it loads one."""
+    roads = f"<span>Roads {_OSM_CREDIT}</span> " if is_on_real_roads(result) else ""
+    background = _OSM_CREDIT if tiles.credit is None else escape(tiles.credit)
+    return f'<div id="credit">{roads}<span id="tiles-credit" hidden>Background {background}</span></div>'
+
+
+def _background_controls(tiles: Tiles) -> str:
+    """The button that loads a background, and what the script shows if none comes."""
+    host = escape(urlsplit(tiles.url).netloc.rpartition("@")[2])
+    return f"""<button id="background">Load background from {host}</button>
+<form id="no-background" hidden><p id="refusal" role="alert"></p>
+<label>Tile server <input id="tile-server" value="{escape(tiles.url)}" size="48" required></label>
+<button>Load</button></form>"""
 
 
 def _fitted_canvas(layout: RouteLayout) -> _Canvas:
-    """Centre the stops, at the largest scale that leaves a margin all round."""
-    points = layout.points * (1, -layout.aspect)
-    spans = np.maximum(np.ptp(points, axis=0), _MIN_SPAN)
-    centre = (points.min(axis=0) + points.max(axis=0)) / 2
+    """Centre the stops and the legs, at the largest scale that leaves a margin all round."""
+    points = layout.all_points
+    spans = np.maximum(np.ptp(points, axis=0) * (1, layout.aspect), _MIN_SPAN)
     height = round(np.clip(_WIDTH * spans[1] / spans[0], _MIN_HEIGHT, _MAX_HEIGHT))
-    size = np.array([_WIDTH, height])
     if spans.max() > _MIN_SPAN:
-        scale = float(((size - 2 * _MARGIN) / spans).min())
+        scale = float(((np.array([_WIDTH, height]) - 2 * _MARGIN) / spans).min())
     else:
         scale = 1.0  # all stops are in one place
-    return _Canvas(height, (points - centre) * scale + size / 2, scale, origin=size / 2 - centre * scale)
+    return _Canvas(height, scale, layout.aspect, centre=(points.min(axis=0) + points.max(axis=0)) / 2)
 
 
 def _frame(instance: Instance, layout: RouteLayout, canvas: _Canvas) -> dict[str, object]:
@@ -91,7 +118,7 @@ def _frame(instance: Instance, layout: RouteLayout, canvas: _Canvas) -> dict[str
         km_per_degree_of_longitude = math.radians(EARTH_RADIUS_KM) / layout.aspect
         return {
             "kmPerUnit": km_per_degree_of_longitude / canvas.scale,
-            "origin": canvas.origin.tolist(),
+            "origin": canvas.place(np.zeros(2)).tolist(),
             "perDegree": [canvas.scale, -canvas.scale * layout.aspect],
         }
     if instance.coordinates is not None:
@@ -108,6 +135,8 @@ def _legend(result: Solved, layout: RouteLayout) -> str:
     for kind, label in STOP_KINDS.items():
         if kind in layout.stop_kinds:
             entries.append(_legend_entry(_marker(kind), label))
+    if layout.zones:
+        entries.append(_legend_entry(f'<path class="zone" d="{_LEGEND_AREA}"/>', ZONE_LABEL))
     return "".join(entries)
 
 
@@ -132,24 +161,31 @@ def _track_path(track: Track, path_data: str) -> str:
     )
 
 
-def _legs(layout: RouteLayout, points: Floats) -> str:
+def _zones(layout: RouteLayout, canvas: _Canvas) -> str:
+    outlines = ("".join(f"{_path_data(canvas.place(ring))}Z" for ring in zone) for zone in layout.zones)
+    return "\n".join(f'<path class="zone" d="{outline}"/>' for outline in outlines)
+
+
+def _legs(layout: RouteLayout, canvas: _Canvas) -> str:
     """Write one path for each track, and an arrow for each of its legs."""
     elements = []
     for track in layout.tracks:
-        segments = [(points[start], points[end]) for start, end in track.legs]
-        path_data = "".join(f"M{_position(start)}L{_position(end)}" for start, end in segments)
-        elements.append(_track_path(track, path_data))
-        elements += [_arrow(start, end, track.colour) for start, end in segments]
+        lines = [canvas.place(leg) for leg in track.legs]
+        elements.append(_track_path(track, "".join(map(_path_data, lines))))
+        elements += [_arrow(line, track.colour) for line in lines]
     return "\n".join(elements)
 
 
-def _arrow(start: Floats, end: Floats, colour: str) -> str:
+def _path_data(line: Floats) -> str:
+    return "M" + "L".join(map(_position, line))
+
+
+def _arrow(line: Floats, colour: str) -> str:
     """Write an arrow halfway along a leg. The script hides it while the leg is too short on the screen."""
-    dx, dy = end - start
-    angle = math.degrees(math.atan2(dy, dx))
+    middle, angle, length = halfway(line)
     return (
-        f'<g class="arrow" fill="{colour}" data-length="{math.hypot(dx, dy):.3f}" '
-        f'transform="translate({_position((start + end) / 2)}) rotate({angle:.0f})">'
+        f'<g class="arrow" fill="{colour}" data-length="{length:.3f}" '
+        f'transform="translate({_position(middle)}) rotate({math.degrees(angle):.0f})">'
         '<use class="fixed" href="#arrow-mark"/></g>'
     )
 

@@ -9,16 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from tspd_ray.model.instance.instance import Instance
-from tspd_ray.model.instance.network import Floats
+from tspd_ray.model.instance.network import Floats, in_one_piece
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.views.fleet import needs_names, truck_number, type_of, vehicles_of
 from tspd_ray.views.left_out import NOT_SERVED, OPTIONAL, not_served, optional_left_out
+from tspd_ray.views.paths import driven_line, flown_line
 from tspd_ray.views.tables import printable
 
 # People with colour blindness can tell these apart. Most are from Okabe and Ito's palette.
 TRUCK_COLOUR = "#0072B2"
 DRONE_COLOUR = "#D55E00"
 INK_COLOUR = "#222222"
+ZONE_COLOUR = "#B03060"
 _PALETTE = (TRUCK_COLOUR, "#009E73", "#CC79A7", "#56B4E9", "#E69F00", "#332288", "#882255", "#999933")
 
 # Each kind of stop has its own marker, and this label in the legend.
@@ -33,6 +35,7 @@ STOP_KINDS = {
     "cancelled": "cancelled",
 }
 DEPOT_KINDS = ("depot", "base")
+ZONE_LABEL = "no-fly zone"
 
 _MIN_LATITUDE_COSINE = 0.01  # keeps the aspect finite at a pole
 _MAX_LANDMARKS = 200
@@ -42,12 +45,12 @@ _MIN_EIGENVALUE = 1e-12  # stops that lie on one line have none for the second a
 
 
 class Track(NamedTuple):
-    """The legs of one truck or one drone, as pairs of nodes. `drone` is None for the truck itself."""
+    """The legs of one truck or one drone, each as a line of points. `drone` is None for the truck itself."""
 
     truck: int
     drone: int | None
     colour: str
-    legs: list[tuple[int, int]]
+    legs: list[Floats]
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,7 @@ class RouteLayout:
         y_label: The title of the y axis.
         stop_kinds: Each node's key in `STOP_KINDS`.
         tracks: Those of the trucks, and then those of the drones.
+        zones: For each no-fly zone, its outer ring and then its holes.
     """
 
     points: Floats
@@ -69,6 +73,12 @@ class RouteLayout:
     y_label: str
     stop_kinds: list[str]
     tracks: list[Track]
+    zones: list[list[Floats]]
+
+    @property
+    def all_points(self) -> Floats:
+        """The stops, and all that the vehicles pass. The map shows this much."""
+        return np.concatenate([self.points, *(leg for track in self.tracks for leg in track.legs)])
 
 
 def route_layout(result: Solved) -> RouteLayout:
@@ -79,21 +89,16 @@ def route_layout(result: Solved) -> RouteLayout:
         points = _points_from_matrix(instance)
         x_label, y_label = "schematic: the instance has no coordinates", ""
     elif instance.geographic:
-        points = _in_one_piece(instance.coordinates)
+        points = in_one_piece(instance.coordinates)
         x_label, y_label = "longitude", "latitude"
         mean_latitude = math.radians(points[:, 1].mean())
         aspect = 1 / max(_MIN_LATITUDE_COSINE, math.cos(mean_latitude))
     else:
         points = instance.coordinates
         x_label, y_label = "x (km)", "y (km)"
-    return RouteLayout(points, aspect, x_label, y_label, _stop_kinds(result), _tracks(result))
-
-
-def _in_one_piece(coordinates: Floats) -> Floats:
-    """Move longitudes to within 180 degrees of the depot's, so that the 180th meridian cuts no route."""
-    longitudes, latitudes = coordinates.T
-    depot = longitudes[0]
-    return np.column_stack([depot + (longitudes - depot + 180) % 360 - 180, latitudes])
+    polygons = [] if instance.zones is None else instance.zones.polygons
+    zones = [[np.array(ring) for ring in polygon] for polygon in polygons]
+    return RouteLayout(points, aspect, x_label, y_label, _stop_kinds(result), _tracks(result, points), zones)
 
 
 def _points_from_matrix(instance: Instance) -> Floats:
@@ -144,14 +149,16 @@ def _stop_kinds(result: Solved) -> list[str]:
     return kinds
 
 
-def _tracks(result: Solved) -> list[Track]:
+def _tracks(result: Solved, points: Floats) -> list[Track]:
     """Collect each vehicle's legs. Among several trucks, a drone has the colour of its truck."""
     routes = result.solution.routes
     tracks = []
     for truck, route in enumerate(routes):
         if type_of(result, truck).drives:
-            legs = list(pairwise(stop.node for stop in route.stops))
-            tracks.append(Track(truck, None, colour_of(truck), legs))
+            lines = [driven_line(result, *leg, points) for leg in pairwise(stop.node for stop in route.stops)]
+            if result.road_paths:
+                lines = [in_one_piece(line, longitude=points[0, 0]) for line in lines]
+            tracks.append(Track(truck, None, colour_of(truck), lines))
 
     drone_legs: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
     for flight in result.schedule.flights:
@@ -162,7 +169,7 @@ def _tracks(result: Solved) -> list[Track]:
         )
     for (truck, drone), legs in sorted(drone_legs.items()):
         colour = colour_of(truck) if len(routes) > 1 else DRONE_COLOUR
-        tracks.append(Track(truck, drone, colour, legs))
+        tracks.append(Track(truck, drone, colour, [flown_line(result, *leg, points) for leg in legs]))
     return tracks
 
 

@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 
-from tspd_ray.formats.read_options import MATRIX_OPTIONS
+from tspd_ray.formats.read_options import FILE_OPTIONS
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.errors import InputError, TspdError
 from tspd_ray.model.input_warnings import listed
@@ -17,8 +17,10 @@ from tspd_ray.views.geojson import geojson
 from tspd_ray.views.gpx import gpx
 from tspd_ray.views.itinerary import itinerary_csv
 from tspd_ray.views.itinerary_text import itinerary_text
+from tspd_ray.views.paths import straight_legs_warning
 from tspd_ray.views.plan_json import loadable_plan_json
 from tspd_ray.views.sol import check_sol_can_say, sol_text
+from tspd_ray.views.tiles import Tiles
 from tspd_ray.views.workbook import workbook
 
 PLOT_KINDS = ("route", "timeline", "convergence")
@@ -78,12 +80,15 @@ class Outputs:
         prints_itinerary: Whether an itinerary was named "-", which asks for it on the terminal.
     """
 
-    def __init__(self, instance: Instance, plots: Sequence[str], itineraries: Sequence[str]) -> None:
+    def __init__(
+        self, instance: Instance, plots: Sequence[str], itineraries: Sequence[str], tiles: Tiles | None = None
+    ) -> None:
         self.clock = instance.clock
         self.prints_itinerary = _STANDARD_OUTPUT in itineraries
         self._instance = instance
+        self._tiles = tiles
 
-        inputs = [instance.source[key] for key in ("path", *MATRIX_OPTIONS) if key in instance.source]
+        inputs = [instance.source[key] for key in ("path", *FILE_OPTIONS) if key in instance.source]
         self._plots = [checked_path(name, PLOT_ENDINGS, inputs) for name in plots]
         self._itineraries = [
             checked_path(name, ITINERARY_WRITERS, inputs) for name in itineraries if name != _STANDARD_OUTPUT
@@ -95,6 +100,10 @@ class Outputs:
         if ".gpx" in self._endings and not has_lon_lat(instance):
             raise InputError(
                 f"{instance.name} has no latitudes and longitudes, so it cannot be written as GPX"
+            )
+        if tiles is not None and not (".html" in self._endings and has_lon_lat(instance)):
+            raise InputError(
+                "--tiles is the background of an .html plot of stops with latitudes and longitudes"
             )
 
     def check_fleet(self, parameters: Parameters, is_under_way: bool) -> None:
@@ -115,6 +124,12 @@ class Outputs:
                 which = listed("name", [repr(name) for name in names])
                 yield f"The font of PNG and PDF lacks letters of the {which}; use SVG or HTML."
 
+    def map_warnings(self, result: Solved) -> list[str]:
+        """Say what the chosen formats will show wrongly of this plan."""
+        warning = straight_legs_warning(result)
+        shows_a_map = bool(self._plots) or not self._endings.isdisjoint((".geojson", ".gpx"))
+        return [warning] if warning is not None and shows_a_map else []
+
     def itinerary_text(self, result: Solved) -> str:
         """Return the itinerary for the terminal."""
         return itinerary_text(result, self.clock)
@@ -133,7 +148,7 @@ class Outputs:
         from tspd_ray.views.html import html_report
 
         if ending == ".html":
-            return html_report(result, self.clock)
+            return html_report(result, self.clock, self._tiles)
         return result_picture(result, self.clock, kinds, file_format=ending.removeprefix("."))
 
 

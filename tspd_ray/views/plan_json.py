@@ -12,6 +12,7 @@ from tspd_ray.model.instance.content import to_parts
 from tspd_ray.model.instance.extract import to_extract
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.plan.document import plan_keys
+from tspd_ray.model.plan.road_paths import paths_as_json
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.version import __version__
 from tspd_ray.views.fleet import vehicles_of
@@ -87,6 +88,7 @@ def _document(result: Solved, clock: Clock) -> dict[str, Any]:
         "changes": None if result.changes is None else [change._asdict() for change in result.changes],
         "now": result.now,
         "on_board": dict(result.on_board),
+        "road_paths": paths_as_json(result.road_paths),
         "start_time": instance.start_time,
         "seed": result.settings.seed,
         "instance": instance.name,

@@ -6,6 +6,10 @@ const BUTTON_ZOOM = 2;
 const MAX_NAMES = 200; // with more stops in view, none is named
 const MAX_TILE_ZOOM = 19;
 const MAX_TILE_LATITUDE = 85; // the Web Mercator map ends here
+const OSM_HOST = /(^|\.)(openstreetmap|osm)\.org$/i;
+const NO_REFERER =
+  "OpenStreetMap's tile server is only for pages that tell it their web address, and a page that is opened " +
+  "from a file has none. Put this page on a web server, or name another tile server, here or with --tiles.";
 
 // In pixels.
 const MARKER_RADIUS = 5;
@@ -33,7 +37,7 @@ const stops = [...map.querySelectorAll(".stop")].reverse().map((stop) => {
   return { label: stop.querySelector("text"), x: translation.e, y: translation.f, labelWidth: 0 };
 });
 
-let hasBackground = false;
+let tileServer = null; // the address with {z}, {x} and {y}, once the reader has asked for a background
 let grabbedPoint = null; // while the map is dragged
 
 // ---- Drawing
@@ -72,7 +76,7 @@ function redraw() {
   }
   drawNames(visibleStops, visible, unitsPerPixel, MARKER_RADIUS * markerScale);
   if (frame.kmPerUnit) drawScaleBar(frame.kmPerUnit * unitsPerPixel);
-  if (hasBackground) drawTiles(visible, unitsPerPixel);
+  if (tileServer) drawTiles(visible, unitsPerPixel);
 }
 
 function clamp(value, least, most) {
@@ -147,7 +151,7 @@ function drawScaleBar(kmPerPixel) {
   bar.style.width = `${km / kmPerPixel}px`;
 }
 
-// Covers the view with OpenStreetMap's tiles. At zoom level z, they are a Web Mercator grid of 2^z by 2^z.
+// Covers the view with the server's tiles. At zoom level z, they are a Web Mercator grid of 2^z by 2^z.
 // Our map is linear in degrees, so each tile is stretched between the latitudes of its edges.
 function drawTiles(visible, unitsPerPixel) {
   const [originX, originY] = frame.origin;
@@ -175,7 +179,8 @@ function drawTiles(visible, unitsPerPixel) {
     const worldColumn = ((column % tilesPerSide) + tilesPerSide) % tilesPerSide; // across the 180th meridian
     for (let row = rowAt(visible.top); row <= rowAt(visible.bottom); row++) {
       const tile = document.createElementNS(map.namespaceURI, "image");
-      tile.setAttribute("href", `https://tile.openstreetmap.org/${level}/${worldColumn}/${row}.png`);
+      tile.addEventListener("error", explainFailedTile);
+      tile.setAttribute("href", tileAddress(level, worldColumn, row));
       tile.setAttribute("x", originX + unitsPerLongitude * ((360 * column) / tilesPerSide - 180));
       tile.setAttribute("y", topOf(row));
       tile.setAttribute("width", (unitsPerLongitude * 360) / tilesPerSide);
@@ -185,6 +190,12 @@ function drawTiles(visible, unitsPerPixel) {
     }
   }
   byId("tiles").replaceChildren(...tiles);
+}
+
+// {s} and {r} are in many providers' addresses, for one of their hosts and for a sharper picture.
+function tileAddress(z, x, y) {
+  const values = { z, x, y, s: "a", r: "" };
+  return tileServer.replace(/\{([zxysr])\}/g, (_, name) => values[name]);
 }
 
 // ---- Interaction
@@ -208,10 +219,30 @@ function zoomByWheel(event) {
 }
 
 function loadBackground(event) {
-  hasBackground = true;
-  event.target.disabled = true;
-  byId("credit").hidden = false;
-  redraw();
+  event.preventDefault(); // a form would load the page again
+  const address = byId("tile-server").value.trim();
+  const host = address.match(/^https?:\/\/([^/:]+)/i)?.[1];
+  if (!host || !["{z}", "{x}", "{y}"].every((part) => address.includes(part))) {
+    explain("A tile server's address is like https://tiles.example.org/{z}/{x}/{y}.png.");
+  } else if (OSM_HOST.test(host) && !location.protocol.startsWith("http")) {
+    explain(NO_REFERER);
+  } else {
+    tileServer = address;
+    byId("background").disabled = true;
+    byId("no-background").hidden = true;
+    byId("tiles-credit").hidden = false;
+    redraw();
+  }
+}
+
+// A browser does not tell a page why a picture failed.
+function explainFailedTile() {
+  explain("The tile server sent no picture. You may be offline, or it wants a key or refuses this page.");
+}
+
+function explain(whyNoBackground) {
+  byId("refusal").textContent = whyNoBackground;
+  byId("no-background").hidden = false;
 }
 
 function showHint(event) {
@@ -248,6 +279,7 @@ byId("zoom-in").onclick = () => zoom(1 / BUTTON_ZOOM);
 byId("zoom-out").onclick = () => zoom(BUTTON_ZOOM);
 byId("zoom-reset").onclick = () => zoom(Infinity);
 byId("background")?.addEventListener("click", loadBackground); // only a map in degrees has this button
+byId("no-background")?.addEventListener("submit", loadBackground);
 map.addEventListener("wheel", zoomByWheel, { passive: false });
 
 map.addEventListener("pointerdown", grab);

@@ -20,6 +20,7 @@ from tspd_ray.views.outputs import (
     plot_kinds,
 )
 from tspd_ray.views.summary import headline, summary_text
+from tspd_ray.views.tiles import chosen_tiles
 
 if TYPE_CHECKING:
     import pyarrow
@@ -62,6 +63,8 @@ class Result(Solved):
         engine: "threads" or "ray".
         workers: The number of threads or Ray actors that searched.
         run_id: The run's identity, by which a results folder knows it.
+        road_paths: With `roads`, a dict from each leg that a truck drives, as a pair of nodes, to the
+            longitudes and latitudes along its roads. Else it is empty.
         notes: Remarks on the search, as sentences.
         search_seconds: The wall time of the search, as the time limit counts it.
         worker_seconds: The seconds of search, summed over the workers.
@@ -92,7 +95,9 @@ class Result(Solved):
 
         return notebook_html(self)
 
-    def save(self, path: str | os.PathLike[str]) -> Path:
+    def save(
+        self, path: str | os.PathLike[str], *, tiles: str | None = None, tiles_credit: str | None = None
+    ) -> Path:
         """Write the plan to a file, in the format that the name's ending says.
 
         - `.json` is the whole result, which `load` reads. It holds the instance too, if that has no file.
@@ -107,6 +112,9 @@ class Result(Solved):
 
         Args:
             path: The file to write. Its folder is created, and a file of that name is replaced.
+            tiles: For `.html`, the server of its background map, as an address with `{z}`, `{x}` and `{y}`.
+                The default is OpenStreetMap's, which serves no page that is opened from a file.
+            tiles_credit: Whose maps those are. The default is OpenStreetMap's contributors.
 
         Returns:
             The path of the file.
@@ -126,11 +134,12 @@ class Result(Solved):
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"save takes a path, not {path!r}")
         file = checked_path(os.fspath(path), (*ITINERARY_WRITERS, *PLOT_ENDINGS))
+        server = chosen_tiles(tiles, tiles_credit)
         if file.suffix.lower() in PLOT_ENDINGS:
-            outputs = Outputs(self.instance, plots=[str(file)], itineraries=[])
+            outputs = Outputs(self.instance, plots=[str(file)], itineraries=[], tiles=server)
         else:
-            outputs = Outputs(self.instance, plots=[], itineraries=[str(file)])
-        for warning in outputs.warnings(self.parameters):
+            outputs = Outputs(self.instance, plots=[], itineraries=[str(file)], tiles=server)
+        for warning in (*outputs.warnings(self.parameters), *outputs.map_warnings(self)):
             warnings.warn(warning, InputWarning, stacklevel=2)
         outputs.write(self)
         return file

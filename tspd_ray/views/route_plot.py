@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter
 from matplotlib.transforms import Bbox
 
@@ -18,6 +20,8 @@ from tspd_ray.views.layout import (
     INK_COLOUR,
     STOP_KINDS,
     TRUCK_COLOUR,
+    ZONE_COLOUR,
+    ZONE_LABEL,
     RouteLayout,
     Track,
     dash_pattern,
@@ -25,6 +29,7 @@ from tspd_ray.views.layout import (
     route_layout,
     short_name,
 )
+from tspd_ray.views.paths import ROADS_CREDIT, halfway, is_on_real_roads
 
 _MARKERS = {
     "depot": {"marker": "*", "color": INK_COLOUR},
@@ -67,6 +72,10 @@ def draw_route(subfigure: Any, result: Solved) -> None:
         _draw_track(axes, result, layout, track, label)
     _draw_stops(axes, layout)
     _set_up_axes(axes, layout, result.instance)
+    _draw_zones(axes, layout)
+    if is_on_real_roads(result):
+        credit = f"Roads {ROADS_CREDIT}"
+        axes.text(0.995, 0.005, credit, transform=axes.transAxes, ha="right", va="bottom", fontsize=7)
     _draw_legend(axes)
     if nodes := _nodes_to_name(layout):
         _draw_names(axes, layout.points[nodes], [result.instance.names[node] for node in nodes])
@@ -103,27 +112,35 @@ def _draw_track(axes: Any, result: Solved, layout: RouteLayout, track: Track, la
     if label.startswith("_"):
         label = f" {label}"  # or matplotlib would leave it out
 
-    legs = np.array(track.legs, int).reshape(-1, 2)  # also if there are none
-    segments = layout.points[legs]
     axes.add_collection(
-        LineCollection(list(segments), colors=track.colour, linestyles=[style], linewidths=width, label=label)
+        LineCollection(track.legs, colors=track.colour, linestyles=[style], linewidths=width, label=label)
     )
     stride = 1 + len(result.solution.routes) // _TRUCKS_PER_ARROW_STRIDE
-    _draw_arrows(axes, layout, segments[::stride], track.colour)
+    _draw_arrows(axes, layout, track.legs[::stride], track.colour)
 
 
-def _draw_arrows(axes: Any, layout: RouteLayout, segments: Floats, colour: str) -> None:
+def _draw_arrows(axes: Any, layout: RouteLayout, legs: list[Floats], colour: str) -> None:
     """Draw an arrowhead halfway along the legs that are long enough to carry one."""
-    directions = (segments[:, 1] - segments[:, 0]) * (1, layout.aspect)
-    lengths = np.hypot(directions[:, 0], directions[:, 1])
-    long_legs = np.flatnonzero(lengths > _MIN_ARROW_LEG * _extent(layout))
-    stride = max(1, math.ceil(len(long_legs) / _MAX_ARROWS_PER_TRACK))
+    to_scale = np.array([1, layout.aspect])
+    shortest = _MIN_ARROW_LEG * _extent(layout)
+    arrows = [arrow for arrow in (halfway(leg * to_scale) for leg in legs) if arrow.length > shortest]
+    stride = max(1, math.ceil(len(arrows) / _MAX_ARROWS_PER_TRACK))
     size = 5 + 4 * _symbol_scale(layout)
-    for leg in long_legs[::stride]:
-        angle = np.arctan2(directions[leg, 1], directions[leg, 0])
+    for middle, angle, _ in arrows[::stride]:
         rotation = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
-        x, y = segments[leg].mean(axis=0)
+        x, y = middle / to_scale
         axes.plot(x, y, marker=_ARROWHEAD @ rotation, markersize=size, color=colour, markeredgewidth=0)
+
+
+def _draw_zones(axes: Any, layout: RouteLayout) -> None:
+    """Draw the zones below all else. Those at the edge are cut off, and do not make the map larger."""
+    if layout.zones:
+        outlines = Path.make_compound_path(
+            *(Path(ring, closed=True) for zone in layout.zones for ring in zone)
+        )
+        patch = PathPatch(outlines, fc=(ZONE_COLOUR, 0.12), ec=(ZONE_COLOUR, 0.6), lw=0.8, zorder=0)
+        patch.set_label(ZONE_LABEL)
+        axes.add_artist(patch)
 
 
 def _draw_stops(axes: Any, layout: RouteLayout) -> None:
@@ -140,7 +157,8 @@ def _draw_stops(axes: Any, layout: RouteLayout) -> None:
 
 def _set_up_axes(axes: Any, layout: RouteLayout, instance: Instance) -> None:
     margin = np.array([1, 1 / layout.aspect]) * _MARGIN * _extent(layout)
-    axes.update_datalim([layout.points.min(axis=0) - margin, layout.points.max(axis=0) + margin])
+    shown = layout.all_points
+    axes.update_datalim([shown.min(axis=0) - margin, shown.max(axis=0) + margin])
     axes.set_aspect(layout.aspect, adjustable="datalim")
     axes.set(xlabel=layout.x_label, ylabel=layout.y_label)
     if instance.geographic:

@@ -13,6 +13,7 @@ from tspd_ray.views.comparison import comparison, saving_text
 from tspd_ray.views.fleet import type_of, vehicles_of
 from tspd_ray.views.fleet_text import common_limits, type_lines
 from tspd_ray.views.left_out import not_served, optional_left_out
+from tspd_ray.views.paths import ROADS_CREDIT, is_on_real_roads
 from tspd_ray.views.tables import printable, render
 from tspd_ray.views.terminal import column_widths, padded, wrapped
 from tspd_ray.views.trucks_table import trucks_table
@@ -227,10 +228,14 @@ def _vehicles(result: Solved) -> str:
     parameters = result.parameters
 
     truck = "times from its matrix" if instance.truck.time is not None else f"{parameters.truck_speed:g} km/h"
+    if is_on_real_roads(result):
+        truck = f"on the roads of a map {ROADS_CREDIT}"
     if instance.truck.metric and parameters.detour != 1:
         truck += f" over {parameters.detour:g} times the {instance.truck.metric} distance (--detour)"
 
     drone = "times from its matrix" if instance.drone.time is not None else f"{parameters.drone_speed:g} km/h"
+    if parameters.wind_speed > 0:
+        drone += f" in a wind of {parameters.wind_speed:g} km/h from {parameters.wind_from:g}°"
     if instance.weights is not None:
         if parameters.payload is None:
             drone += ", any weight (set --payload)"

@@ -91,6 +91,14 @@ def warnings_before_search(
     return [warning for warning in as_warnings(failed, accepted) if warning not in instance.warnings]
 
 
+def unused_speed_warnings(instance: Instance, flags: Mapping[str, Any]) -> list[str]:
+    """Warn of a truck's speed on real roads. One in a file of vehicles is for other days, and is no flag."""
+    if flags.get("truck_speed") is None or "roads" not in instance.source:
+        return []
+    failed = FailedCheck("flags", "--truck-speed has no effect, as each road has its own", "Leave it out")
+    return list(as_warnings([failed], flags.get("accept") or instance.source.get("accept")))
+
+
 def _with_starts_as_depots(instance: Instance, parameters: Parameters) -> Instance:
     """The instance in which the rows that only the vehicle types make depots are marked too."""
     instance = with_weights_for(instance, parameters)

@@ -11,6 +11,7 @@ from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import SearchSettings
 from tspd_ray.model.plan.changes import Change
 from tspd_ray.model.plan.ranking import required_among
+from tspd_ray.model.plan.road_paths import RoadPaths
 from tspd_ray.model.plan.schedule import Schedule
 from tspd_ray.model.plan.solution import Solution
 from tspd_ray.model.plan.too_late import LeftOut
@@ -55,6 +56,7 @@ class Solved:
             None for any other plan.
         now: The option `now`, in minutes from the start: up to then this is the earlier plan. Else None.
         on_board: With a `now`, each customer whose parcel had been loaded by then, and its truck's name.
+        road_paths: On real roads, the line of each leg that a truck drives, by the leg's two nodes.
     """
 
     instance: Instance
@@ -86,6 +88,7 @@ class Solved:
     changes: tuple[Change, ...] | None = field(default=None, repr=False)
     now: float | None = None
     on_board: tuple[tuple[int, str], ...] = field(default=(), repr=False)
+    road_paths: RoadPaths = field(default_factory=dict, repr=False)
 
     @property
     def value(self) -> float:
