@@ -12,8 +12,11 @@ import venv
 
 import pytest
 from helpers import ROOT, SMALL, tspd
+from public_data import LIECHTENSTEIN
+from tiny_town import needs_osrm
 
 README = (ROOT / "README.md").read_text()
+COMMANDS = re.findall(r"(?m)^scripts/run (.*)", README)
 LOCAL_LINK = r"\]\((?!https?:|#)([^)#]+)"  # the file that a Markdown link names
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
@@ -26,17 +29,32 @@ def run(*command, **settings):
     return done.stdout
 
 
-def test_the_readmes_commands_and_its_python_example_run(tmp_path):
+@pytest.fixture
+def clone(tmp_path):
+    """A folder with those files of a clone that the README's commands read."""
     shutil.copytree(ROOT / "data", tmp_path / "data")
     (tmp_path / "tspd_ray").mkdir()
     shutil.copy(ROOT / "tspd_ray/everyday.toml", tmp_path / "tspd_ray")
-    commands = re.findall(r"(?m)^scripts/run (.*)", README)
-    assert any("--engine ray" in command for command in commands)
-    for command in commands:
-        assert tspd(*shlex.split(command, comments=True), cwd=tmp_path).stdout
+    return tmp_path
+
+
+@needs_osrm
+def test_the_readmes_day_on_real_roads_runs(clone, public):
+    (clone / "benchmarks/maps").mkdir(parents=True)
+    shutil.copy(public(LIECHTENSTEIN), clone / "benchmarks" / LIECHTENSTEIN)
+    (command,) = [command for command in COMMANDS if "--roads" in command]
+    assert "Warning" not in tspd(*shlex.split(command), cwd=clone).stderr
+    assert "no-fly zone" in (clone / "day.html").read_text()
+
+
+def test_the_readmes_other_commands_and_its_python_example_run(clone):
+    assert any("--engine ray" in command for command in COMMANDS)
+    for command in COMMANDS:
+        if "--roads" not in command:
+            assert tspd(*shlex.split(command, comments=True), cwd=clone).stdout
 
     (example,) = re.findall(r"(?s)```python\n(.*?)```", README)
-    assert "Sortie(launch=" in run(sys.executable, "-c", example, cwd=tmp_path)
+    assert "Sortie(launch=" in run(sys.executable, "-c", example, cwd=clone)
 
 
 def test_links_in_the_manual_lead_somewhere():
