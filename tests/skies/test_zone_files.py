@@ -99,6 +99,8 @@ KML_RADIUS = '<ExtendedData><Data name="Radius"><value>1852</value></Data></Exte
 CIRCLES = [
     *(collection(feature("Point", CENTRE, radius=value)) for value in (1852, "1852", "1,8520 km", "1 NM")),
     collection(feature("Point", CENTRE, radius_km=1.852)),
+    collection(feature("Point", CENTRE, radius=1.852, units="kilometers", radius_colour="red")),
+    collection(feature("Point", CENTRE, radius_unit="NM", radius=1)),
     collection(feature("MultiPoint", [CENTRE], **{"Radius (m)": 1852})),
     json.dumps({"type": "Point", "coordinates": CENTRE, "extent": {"subType": "Circle", "radius": 1852}}),
     kml(KML_RADIUS + kml_points("Point", [CENTRE])),
@@ -129,6 +131,9 @@ def test_zones_beside_x_and_y_are_in_the_unit_of_the_stops(write):
             r'feature 1 \(Mast\) is a point; give it .*"radius"',
         ),
         (collection(WITH_HOLE, feature("LineString", [[9, 47], CENTRE])), "feature 2 is a line, and no area"),
+        (collection(WITH_HOLE, feature("LineString", [[9.03, 47], [9.07, 47]])), "feature 2 is a line"),
+        (collection(feature("Polygon", [[[179, 9], [-179, 9], [179, 10]]])), "spans more than 180°"),
+        (kml(kml_polygon(), "<address>Airport</address>"), "placemark 2 .* has no polygon"),
         (collection(feature("Point", CENTRE, radius=-5)), "its radius must be above 0"),
         (collection(feature("Point", CENTRE, radius="1,852")), "may be a fraction or thousands"),
         (collection(feature("Point", CENTRE, radius="5 leagues")), "the unit of its radius, 'leagues'"),
@@ -181,3 +186,10 @@ def test_zones_are_refused_where_they_have_no_meaning(write):
         tspd_ray.read(STOPS, drone_matrix=np.ones((2, 2)), no_fly=write(FORMS["feature"]))
     with pytest.raises(InputError, match="the stops have x and y"):
         tspd_ray.read({"x": [0, 1], "y": [0, 1]}, no_fly=write(FORMS["kml"]))
+
+
+def test_the_whole_world_but_for_a_hole_may_be_barred(write):
+    world = [[-180, -90], [180, -90], [180, 90], [-180, 90]]
+    stops = {"lon": [9.03, 9.07, 9.1], "lat": [47.0, 47.0, 47.0]}
+    instance = tspd_ray.read(stops, no_fly=write(collection(feature("Polygon", [world, OUTER]))))
+    assert instance.eligible.tolist() == [False, True, False]

@@ -16,19 +16,28 @@ _DIGITS = 9  # sines differ in their last digits between machines, and the insta
 _LARGEST_KM = 1000
 _KM_IN = KILOMETRES | {"nm": 1.852, "ft": 0.0003048}  # aviation's nautical miles and feet
 _TITLE = re.compile(r"radius[\s_(\[]*(?P<unit>[a-z]*)[)\]]?")
+_UNIT_TITLE = re.compile(r"(radius[\s_]*)?(units?|uom)")
 _VALUE = re.compile(r"(?P<number>.*?)\s*(?P<unit>[a-z]*)", re.DOTALL)
 
 
 def radius_km(properties: Record, decimal: str | None) -> float | None:
-    """The property `radius`, or None without one. It is in metres, unless its title or its text has a unit.
+    """The property `radius`, or None without one. It is in metres, unless it is given a unit.
 
-    Raises `ValueError` with the cause if it cannot be read.
+    That may be in its text, in its title, or in a property of its own. Raises `ValueError` with the cause if
+    the radius cannot be read.
     """
+    units = [
+        fold(str(value))
+        for title, value in properties.items()
+        if _UNIT_TITLE.fullmatch(fold(title)) and value
+    ]
     for title, value in properties.items():
         in_title = _TITLE.fullmatch(fold(title))
         if in_title is None or value in (None, ""):
             continue
-        number, word = typed_cell(value), in_title["unit"]
+        if in_title["unit"] and UNIT_OF_WORD.get(in_title["unit"], in_title["unit"]) not in _KM_IN:
+            continue  # such as radius_colour
+        number, word = typed_cell(value), in_title["unit"] or "".join(units[:1])
         if isinstance(value, str) and (parts := _VALUE.fullmatch(fold(value))) and parts["number"]:
             number, word = parts["number"], parts["unit"] or word
         unit = UNIT_OF_WORD.get(word, word) or "m"

@@ -111,9 +111,14 @@ def _kml_shapes(content: Content, encoding: str | None) -> list[Shape]:
         properties = properties_of(placemark)
         label = _with_name(f"placemark {number}", properties)
         try:
-            shapes += _shapes_of_element(label, placemark, properties)
+            own_shapes = list(_shapes_of_element(label, placemark, properties))
         except ValueError as error:
             raise InputError(f"{content.path}: {label}: {error}") from None
+        if not own_shapes:
+            raise InputError(
+                f"{content.path}: {label} has no polygon and no point; draw its zone, or delete it"
+            )
+        shapes += own_shapes
     unread = reader.warnings()
     if unread:  # a zone that is overlooked would be flown through
         raise InputError(f"{unread[0]} It may hold further zones, so export the map with all its data")

@@ -76,9 +76,12 @@ def _areas(shapes: list[Shape], geographic: bool, decimal: str | None) -> list[A
             others.append(shape)
     covered = shapely.union_all(areas) if others else None
     for shape in others:
-        if shapely.intersects_xy(covered, shape.rings[0]).all():
+        (points,) = shape.rings
+        if shapely.covers(
+            covered, shapely.LineString(points) if len(points) > 1 else shapely.Point(points[0])
+        ):
             continue
-        if len(shape.rings[0]) > 1:
+        if len(points) > 1:
             raise ValueError(f"{shape.label} is a line, and no area; draw it as a polygon")
         if shape.label not in with_area:  # else it is the pin of its placemark
             raise ValueError(f'{shape.label} is a point; give it the property "radius", in metres')
@@ -90,8 +93,8 @@ def _area_of(shape: Shape, geographic: bool, decimal: str | None) -> list[Any]:
     if not shape.rings:
         raise ValueError("its polygon has no points")
     outer, *holes = shape.rings
-    if geographic and any((np.abs(ring) > (360, 90)).any() for ring in shape.rings):
-        raise ValueError("its coordinates are not longitude and latitude; export it in WGS 84 (EPSG:4326)")
+    for ring in shape.rings if geographic else ():
+        _check_degrees(ring)
     if not shape.is_polygon:
         km = radius_km(shape.properties, decimal) if len(outer) == 1 else None
         if km is not None:
@@ -103,6 +106,15 @@ def _area_of(shape: Shape, geographic: bool, decimal: str | None) -> list[Any]:
     if area.is_empty:
         raise ValueError("its polygon has no area")
     return _polygons_in(area)
+
+
+def _check_degrees(ring: Floats) -> None:
+    if (np.abs(ring) > (360, 90)).any():
+        raise ValueError("its coordinates are not longitude and latitude; export it in WGS 84 (EPSG:4326)")
+    # Such an edge may be meant either way round the earth, unless it is the edge of the whole map.
+    starts, ends = ring[:, 0], np.roll(ring[:, 0], 1)
+    if ((np.abs(ends - starts) > 180) & (np.minimum(np.abs(starts), np.abs(ends)) < 180)).any():
+        raise ValueError("an edge spans more than 180° of longitude; cut the zone at the 180th meridian")
 
 
 def _enclosed_by(ring: Floats) -> Any:
