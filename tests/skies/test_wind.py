@@ -14,6 +14,8 @@ import tspd_ray
 from tspd_ray import InputError, Instance, PlanError, Solution, Sortie
 from tspd_ray.model.instance.flights import flight_corners
 from tspd_ray.model.instance.legs import drone_leg, drone_minutes
+from tspd_ray.model.instance.network import km_between
+from tspd_ray.views.layout import route_layout
 
 WESTERLY = {"drone_speed": 50, "wind_speed": 30, "wind_from": 270}
 
@@ -120,6 +122,9 @@ def test_what_was_flown_stays_when_the_skies_change_during_the_day(write, tmp_pa
     assert day_until(later, now) == day_until(morning, now)
     assert bool(later.instance.flown_legs) == (change != "zone stays")
     assert tspd_ray.load(later.save(tmp_path / "later.json")).value == later.value
+    drawn = [leg for track in route_layout(later).tracks if track.drone is not None for leg in track.legs]
+    km = sum(km_between(line[:-1], line[1:], geographic=False).sum() for line in drawn)
+    assert km == pytest.approx(later.schedule.totals.drone_distance)
 
     # The flights that are still to come are those of a fresh day under today's skies.
     fresh = tspd_ray.read(MEDIUM, no_fly=zones if "zone" in change else None)

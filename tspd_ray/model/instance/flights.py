@@ -87,6 +87,9 @@ def flights(
 
 def flight_corners(instance: Instance, start: int, end: int) -> Floats:
     """The points at which a flight bends round the zones. A straight one has none."""
+    for leg in instance.flown_legs:
+        if (leg.start, leg.end) == (start, end):
+            return np.array(leg.corners).reshape(-1, 2)
     if instance.zones is None or instance.coordinates is None:
         return np.zeros((0, 2))
     return instance.zones.ways_between(instance.coordinates, instance.geographic).corners_on(start, end)

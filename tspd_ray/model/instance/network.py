@@ -33,6 +33,7 @@ class FlownLeg(NamedTuple):
     end: int
     km: float
     air_km: float
+    corners: list[list[float]]  # at which it bent round the zones
 
 
 def metric_distance(metric: str, start: tuple[float, float], end: tuple[float, float]) -> float:

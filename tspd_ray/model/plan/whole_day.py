@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tspd_ray.model.instance.flights import flight
+from tspd_ray.model.instance.flights import flight, flight_corners
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.merging import (
     CANCELLED_ROW,
@@ -112,7 +112,8 @@ def with_flights_as_flown(day: WholeDay, past: Past, wind: Wind | None) -> Whole
         as_flown = flight(past.instance, past.wind, start, end)
         today = flight(day.instance, wind, number[start], number[end])
         if not np.allclose(as_flown, today, rtol=1e-12, atol=0):
-            legs.append(FlownLeg(number[start], number[end], *as_flown))
+            corners = flight_corners(past.instance, start, end).tolist()
+            legs.append(FlownLeg(number[start], number[end], *as_flown, corners))
     return day._replace(instance=replace(day.instance, flown_legs=tuple(legs)))
 
 
