@@ -13,6 +13,7 @@ import shapely
 from numpy.typing import NDArray
 
 from tspd_ray.model.instance.network import Floats
+from tspd_ray.progress import shown_progress
 
 Indices = NDArray[np.intp]
 
@@ -92,9 +93,11 @@ class Obstacles:
         all_corners = np.arange(len(self.corners))
         rows = 1 + _BLOCK_ENTRIES // (1 + len(all_corners))
         pairs = [np.zeros((0, 2), np.intp)]
-        for first in range(0, len(points), rows):
-            are_tangents = self._are_tangents(points[first : first + rows, None], all_corners)
-            pairs.append(np.argwhere(are_tangents) + np.array([first, 0]))
+        with shown_progress() as report:  # zones with many thousands of corners take minutes
+            for first in range(0, len(points), rows):
+                report(first / len(points), "Finding the ways round the no-fly zones")
+                are_tangents = self._are_tangents(points[first : first + rows, None], all_corners)
+                pairs.append(np.argwhere(are_tangents) + np.array([first, 0]))
         origins, corners = np.concatenate(pairs).T
         return origins, corners
 
