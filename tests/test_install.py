@@ -17,7 +17,7 @@ from tiny_town import needs_osrm
 
 README = (ROOT / "README.md").read_text()
 COMMANDS = re.findall(r"(?m)^scripts/run (.*)", README)
-LOCAL_LINK = r"\]\((?!https?:|#)([^)#]+)"  # the file that a Markdown link names
+LOCAL_LINK = r'(?:\]\(|<img src=")(?!https?:|#)([^)#"]+)'  # the file that a link or a picture names
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
 
@@ -47,14 +47,11 @@ def test_the_readmes_day_on_real_roads_runs(clone, public):
     assert "no-fly zone" in (clone / "day.html").read_text()
 
 
-def test_the_readmes_other_commands_and_its_python_example_run(clone):
-    assert any("--engine ray" in command for command in COMMANDS)
-    for command in COMMANDS:
-        if "--roads" not in command:
-            assert tspd(*shlex.split(command, comments=True), cwd=clone).stdout
-
-    (example,) = re.findall(r"(?s)```python\n(.*?)```", README)
-    assert "Sortie(launch=" in run(sys.executable, "-c", example, cwd=clone)
+def test_the_readmes_first_command_runs_on_ray(clone):
+    (command,) = [command for command in COMMANDS if "--roads" not in command]
+    assert "--engine ray" in command
+    assert "of 18 customers by drone" in tspd(*shlex.split(command), cwd=clone).stdout
+    assert (clone / "route.html").exists()
 
 
 def test_links_in_the_manual_lead_somewhere():
