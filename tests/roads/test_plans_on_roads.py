@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from itertools import pairwise
 from xml.etree import ElementTree
 
@@ -66,19 +67,40 @@ def test_maps_geojson_and_gpx_follow_the_streets_and_credit_them(town, stops, tm
         assert "OpenStreetMap contributors" in (tmp_path / name).read_text()
 
 
-def test_a_saved_plan_and_a_stored_run_need_neither_the_map_nor_the_stops(own_map, stops, tmp_path):
+@pytest.mark.parametrize("gone", ["own.osm", "stops.csv"])
+def test_a_saved_plan_and_a_stored_run_need_neither_the_map_nor_the_stops(own_map, stops, tmp_path, gone):
     store, plan = tmp_path / "results", tmp_path / "plan.json"
     result = solve(tspd_ray.read(stops, roads=own_map), out=store, **FLEET)
     result.save(plan)
     lines = truck_lines(result.save(tmp_path / "before.geojson"))
-    own_map.unlink()
-    stops.unlink()
+    (tmp_path / gone).unlink()
+    assert f"{gone} is not at hand, so the plan is checked on" in tspd("check", plan).stderr
+    assert "straight" not in tspd("plot", store, "--itinerary", tmp_path / "after.geojson").stderr
+    assert truck_lines(tmp_path / "after.geojson") == lines
     for source in (plan, store):
-        tspd("check", source)
-        assert "Warning" not in tspd("plot", source, "--itinerary", tmp_path / "after.geojson").stderr
-        assert truck_lines(tmp_path / "after.geojson") == lines
         loaded = tspd_ray.load(source)
+        assert loaded.road_paths == result.road_paths
         assert (loaded.value, loaded.run_id) == (result.value, result.run_id)
+
+
+def test_the_legs_that_a_plan_holds_are_never_taken_for_its_whole_instance(own_map, stops, tmp_path):
+    result = solve(tspd_ray.read(stops, roads=own_map), iterations=1)
+    plan = result.save(tmp_path / "plan.json")
+    moved = own_map.rename(tmp_path / "moved.osm")
+    loaded = tspd_ray.load(plan)
+    with pytest.raises(InputError, match="has only the legs that its saved plan holds"):
+        solve(loaded.instance)
+    with pytest.raises(InputError, match=r"own\.osm: no such file"):
+        tspd_ray.add(tmp_path / "results", plan, name="theirs")
+    assert tspd_ray.load(loaded.save(tmp_path / "again.json"), roads=moved).run_id == result.run_id
+
+
+def test_a_plan_that_holds_its_instance_takes_roads_for_its_lines(own_map, tmp_path):
+    result = solve(tspd_ray.read(tiny_town.stops_at(*PLACES), roads=own_map), iterations=1)
+    plan = replace(result, road_paths={}).save(tmp_path / "plan.json")
+    moved = own_map.rename(tmp_path / "moved.osm")
+    assert tspd_ray.load(plan).road_paths == {}
+    assert tspd_ray.load(plan, roads=moved).road_paths == result.road_paths
 
 
 def test_an_edited_plan_gets_its_new_legs_from_the_map_or_says_that_it_needs_it(own_map, tmp_path):
@@ -111,6 +133,12 @@ def test_a_sweeps_runs_are_drawn_from_the_map_while_it_is_there(own_map, stops, 
     with pytest.warns(InputWarning, match="drawn as straight lines"):
         tspd_ray.load(store).save(tmp_path / "day.geojson")
     assert tspd_ray.load(store, roads=moved).road_paths == paths
+
+    own_map.write_text(tiny_town.town(size=4))  # it has other roads for many legs, which were not driven
+    on_another_map = tspd_ray.load(store)
+    assert len(on_another_map.road_paths) < len(paths)
+    for leg, line in on_another_map.road_paths.items():
+        assert km_of(line) == pytest.approx(km_of(paths[leg]), abs=0.03)
 
 
 def test_a_day_is_planned_again_on_the_same_roads_without_naming_them(town, stops, tmp_path):

@@ -50,6 +50,7 @@ def test_a_map_is_prepared_once_also_under_another_name(town, write, capsys):
 
 def test_a_changed_map_is_prepared_again_and_replaces_the_old_one(write, maps):
     slow = minutes_on(write(tiny_town.town(speed=20), "town.osm"))
+    (maps / "0123abcd.k81x.partial").mkdir()  # as from a preparation of some other map that was killed
     quick = minutes_on(write(tiny_town.town(speed=40), "town.osm"))
     assert slow == pytest.approx(2 * quick, rel=0.05)
     assert len(folders_in(maps)) == 1

@@ -188,4 +188,7 @@ def test_a_server_that_only_a_saved_plan_names_is_never_asked(mock, tmp_path):
         tspd_ray.load(plan, stops)
     with pytest.raises(InputError, match=r"was made with --roads http.*; give that again"):
         solve(tspd_ray.read(stops), start_from=plan, keep_trucks=True)
+    with pytest.raises(InputError, match="to ask it again, give --roads http"):
+        solve(tspd_ray.load(plan).instance, depot="S1")
+    assert solve(tspd_ray.load(store).instance).road_paths == {}
     assert mock.paths == []

@@ -11,7 +11,7 @@ from naive_skies import geojson_of, minutes_in_wind, random_zones
 from replanned import day_until
 
 import tspd_ray
-from tspd_ray import InputError, Instance, PlanError, Solution, Sortie
+from tspd_ray import InputError, InputWarning, Instance, PlanError, Solution, Sortie
 from tspd_ray.model.instance.flights import flight_corners
 from tspd_ray.model.instance.legs import drone_leg, drone_minutes
 from tspd_ray.model.instance.network import km_between
@@ -133,3 +133,27 @@ def test_what_was_flown_stays_when_the_skies_change_during_the_day(write, tmp_pa
     for flight in to_come:
         _, minutes = drone_leg(fresh, later.parameters, flight.sortie.launch, flight.sortie.customer)
         assert math.isclose(flight.arrival - flight.takeoff, minutes)
+
+
+def test_a_direction_alone_is_refused_for_a_plan_that_was_made_in_a_calm(tmp_path):
+    plan = solve(tspd_ray.read(SMALL)).save(tmp_path / "plan.json")
+    with pytest.raises(InputError, match="--wind-from needs --wind-speed"):
+        tspd_ray.load(plan, wind_from=90)
+
+
+def test_the_zones_stay_when_a_stored_run_is_planned_again_and_a_saved_plan_outlives_their_file(
+    write, tmp_path
+):
+    zones, store = write(geojson_of([shapely.box(3, 3, 6, 6)]), "zones.geojson"), tmp_path / "results"
+    morning = solve(tspd_ray.read(SMALL, no_fly=zones), out=store)
+    stored = tspd_ray.load(store)
+    for earlier in (store, stored, stored.save(tmp_path / "stored.json")):
+        later = solve(tspd_ray.read(SMALL), start_from=earlier, now=5, iterations=1)
+        assert later.instance.zones.polygons == morning.instance.zones.polygons
+
+    plan = morning.save(tmp_path / "plan.json")
+    zones.unlink()
+    with pytest.warns(InputWarning, match=r"zones\.geojson is not at hand"):
+        assert tspd_ray.load(plan).instance.content_hash == morning.instance.content_hash
+    with pytest.raises(InputError, match=r"zones\.geojson: no such file"):
+        solve(tspd_ray.read(SMALL), start_from=plan, now=5)

@@ -44,7 +44,7 @@ def plot(
 ) -> None:
     """Draw a saved plan or a stored run (by default the newest), or write its itinerary."""
     from tspd_ray.solving.checking import loaded_plan
-    from tspd_ray.solving.road_paths import with_paths_after_loading
+    from tspd_ray.solving.road_paths import with_road_paths
     from tspd_ray.solving.stored import is_store
     from tspd_ray.views.outputs import PLOT_KINDS, Outputs, plot_kinds
     from tspd_ray.views.tiles import chosen_tiles
@@ -52,7 +52,7 @@ def plot(
     one_of("kind", kind, ("all", *PLOT_KINDS))
     server = chosen_tiles(tiles, tiles_credit)
     loaded = loaded_plan(source, instance, run, options)
-    result = with_paths_after_loading(loaded.result, options["roads"])
+    result = with_road_paths(loaded.result, options["roads"])
     if is_store(source):
         tell(f"Run {result.run_id} on {result.instance.name}")
     if not out and not itinerary:

@@ -72,6 +72,10 @@ class Request:
         code: OwnCode | None,
     ) -> "Request":
         """Like `build`, from options that are already sorted into their groups."""
+        if instance.extract_of is not None:
+            raise InputError(
+                f"{instance.name} has only the legs that its saved plan holds; read it with its roads"
+            )
         check_penalties(instance, parameters)
         instance = with_clock_for(instance, parameters)
         _check_vehicles(instance, parameters)

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
@@ -126,6 +127,20 @@ def read_quietly(path: Any, **options: Any) -> Instance:
         start_time=instance.start_time or chosen.start_time,
         source={"path": source_path, **_options_to_read_again(chosen, in_memory)},
     )
+
+
+def read_again(instance: Instance, **options: Any) -> Instance:
+    """Read an instance's file with these options over its own. The instance may be from a saved plan."""
+    if "roads" not in options and not instance.may_ask_server:
+        check_names_no_server(instance.source, instance.name)
+    return read_quietly(**{**instance.source, **options})
+
+
+def check_names_no_server(saved_options: Mapping[str, Any], origin: str) -> None:
+    """Refuse to send the stops to a server that only a saved plan names. Anyone may have written that."""
+    roads = str(saved_options.get("roads"))
+    if is_url(roads):
+        raise InputError(f"{origin} was planned on a server; to ask it again, give --roads {roads}")
 
 
 def instances_in(path: Path, encoding: str | None) -> list[dict[str, Any]]:

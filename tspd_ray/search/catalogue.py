@@ -35,7 +35,7 @@ _COMMON_FIELDS = {  # of an instance. Those after the first row are labels, and 
     *("truck", "drone", "coordinates", "geographic", "eligible", "weights", "service_times", "defaults"),
     *("name", "names", "details", "start_time", "clock_changes", "weight_unit"),
     *("source", "assumptions", "warnings", "weights_fault", "rows", "demand_column", "other_readings"),
-    "no_road_causes",
+    *("no_road_causes", "extract_of", "may_ask_server"),
     *("zones", "flown_legs"),  # they only change the drone's matrices
     "priorities",  # they matter only where stops are left out
 }

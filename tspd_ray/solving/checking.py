@@ -21,7 +21,7 @@ from tspd_ray.model.plan import evaluator
 from tspd_ray.model.plan.document import as_solution
 from tspd_ray.model.plan.schedule import Schedule
 from tspd_ray.model.plan.solution import Solution
-from tspd_ray.solving.road_paths import with_paths_after_loading
+from tspd_ray.solving.road_paths import with_road_paths
 from tspd_ray.solving.saved import (
     PLAN_GROUPS,
     PLAN_OPTIONS,
@@ -126,7 +126,7 @@ def load(
     loaded = loaded_plan(path, instance, run, options)
     if loaded.warning is not None:
         warnings.warn(loaded.warning, InputWarning, stacklevel=2)
-    return with_paths_after_loading(loaded.with_true_value(), options.get("roads"))
+    return with_road_paths(loaded.with_true_value(), options.get("roads"))
 
 
 def loaded_plan(path: Any, instance: Any, run: str | None, options: Mapping[str, Any]) -> LoadedPlan:

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from tspd_ray.formats.detect import read_quietly
+from tspd_ray.formats.detect import read_again
 from tspd_ray.formats.read_options import ReadOptions, is_url
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.input_warnings import listed
@@ -44,7 +44,7 @@ def read_as_before(instance: Instance, earlier: EarlierPlan, options: Mapping[st
     _check_can_inherit(missing, earlier, can_be_read_again)
     if missing and can_be_read_again:
         try:
-            instance = read_quietly(**{**instance.source, **missing})
+            instance = read_again(instance, **missing)
         except InputError as error:
             flags = listed("option", [as_flag(name, value) for name, value in missing.items()])
             raise InputError(f"{error}. The file is read with the {flags}, as for {earlier.origin}") from None

@@ -21,34 +21,31 @@ def is_at_hand(roads: str) -> bool:
     return not is_url(roads) and Path(roads).is_file() and has_osrm()
 
 
-def with_road_paths(result: Result, roads: str) -> Result:
-    """The result with the lines that it lacks, from this map or server. Raises `TspdError` if that fails."""
-    if not legs_without_a_path(result.solution, result.road_paths):
+def with_road_paths(result: Result, given_roads: PathLike | None = None) -> Result:
+    """The result with the lines that it lacks: from the roads that the user gives now, or else from its own.
+
+    Roads that are given must work, or this raises `TspdError`. Whatever has become of its own, a result is
+    not lost for that.
+    """
+    if given_roads is not None:
+        return _with_paths_from(str(given_roads), result)
+    roads = result.instance.source.get("roads")
+    if roads is None or not legs_without_a_path(result.solution, result.road_paths):
         return result
+    if is_url(roads):  # a server may take long, and Ctrl-C must not
+        may_ask = result.instance.may_ask_server and not result.interrupted
+    else:
+        may_ask = is_at_hand(roads)
+    try:
+        return _with_paths_from(roads, result) if may_ask else result
+    except TspdError as error:
+        return replace(result, notes=(*result.notes, f"The course of the roads is not known: {error}."))
+
+
+def _with_paths_from(roads: str, result: Result) -> Result:
     from tspd_ray.formats.roads.paths import paths_of
 
     routes = [[stop.node for stop in route.stops] for route in result.solution.routes]
     snap_radius = result.instance.source.get("snap_radius", DEFAULT_SNAP_RADIUS)
     paths = paths_of(result.instance, routes, roads, snap_radius)
     return replace(result, road_paths={**paths, **result.road_paths})
-
-
-def with_paths_after_search(result: Result) -> Result:
-    """The same for a plan that was just found. Whatever has become of its roads, the plan is not lost."""
-    roads = result.instance.source.get("roads")
-    if roads is None or (result.interrupted and is_url(roads)):  # a server may take long, and Ctrl-C must not
-        return result
-    try:
-        return with_road_paths(result, roads)
-    except TspdError as error:
-        return replace(result, notes=(*result.notes, f"The course of the roads is not known: {error}."))
-
-
-def with_paths_after_loading(result: Result, given_roads: PathLike | None) -> Result:
-    """The same for a plan that was loaded: from the roads that are given now, or else from its own map."""
-    own_roads = result.instance.source.get("roads")
-    if given_roads is not None:
-        return with_road_paths(result, str(given_roads))
-    if own_roads is not None and is_at_hand(own_roads):
-        return with_paths_after_search(result)
-    return result

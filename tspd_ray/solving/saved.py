@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tspd_ray.formats.detect import read_quietly
-from tspd_ray.formats.read_options import ReadKeywords, ReadOptions, is_url
+from tspd_ray.formats.detect import check_names_no_server, read_quietly
+from tspd_ray.formats.read_options import ReadKeywords, ReadOptions
 from tspd_ray.formats.text import read_text
 from tspd_ray.formats.vehicles import model_options
 from tspd_ray.model.checks.refusals import check_penalties, check_weights
@@ -74,6 +74,7 @@ _WITHOUT_PRIORITIES = (
     "solve the file again."
 )
 _OTHER_INSTANCE = "the instance differs from the one that was solved"
+_BY_ITS_EXTRACT = "the plan is checked on the stops, legs and zones that were saved with it"
 _ONLY_AN_EXTRACT = "The plan holds only its own legs and the shortest others; give --roads to check it on all"
 
 
@@ -82,7 +83,7 @@ class LoadedPlan(NamedTuple):
 
     result: Result
     wrong_value: WrongValueError | None = None
-    warning: str | None = None  # of an edit that has no effect
+    warning: str | None = None  # such as that an edit has no effect
 
     @property
     def warnings(self) -> list[str]:
@@ -130,10 +131,11 @@ def load_plan(
         road_paths = paths_from_json(document.get("road_paths"))
     saved = Parameters.pick(saved)
     reading = ReadOptions.pick(options)
-    by_extract = given_instance is None and _needs_its_extract(document, origin, reading)
-    if by_extract:
-        with _malformed_as_input_error(origin):
-            given_instance = _as_saved(_held_instance(document, "instance_extract", from_extract), document)
+    missing = None
+    if given_instance is None and reading.keys() <= {"start_time"} and not claim_holds:
+        missing = _missing_input(document, origin)
+    if missing is not None:
+        given_instance = _extract_in(document, origin)
     as_read = _instance_of(document, origin, given_instance, reading)
     solved = as_read.as_solved(document.get("instance_hash"))
     instance = solved
@@ -146,7 +148,7 @@ def load_plan(
     check_weights(instance, parameters)
     check_penalties(instance, parameters)
 
-    is_same_instance = by_extract or document.get("instance_hash") in (None, instance.content_hash)
+    is_same_instance = document.get("instance_hash") in (None, instance.content_hash, instance.extract_of)
     if search_fields["now"] is not None and given_instance is not None and not is_same_instance:
         raise InputError(f"{origin} was made with --now, and holds its whole day's stops; name no instance")
     # What was history stays so, also after an edit and under other parameters.
@@ -154,7 +156,7 @@ def load_plan(
     try:
         schedule = evaluate(instance, parameters, solution)
     except PlanError as error:
-        if by_extract and isinstance(error, MissingRoadError):
+        if instance.extract_of is not None and isinstance(error, MissingRoadError):
             raise InputError(f"{origin}: {error}. {_ONLY_AN_EXTRACT}") from None
         if is_same_instance:
             raise
@@ -162,16 +164,17 @@ def load_plan(
     result = Result(instance, parameters, solution, schedule, **history)
     if is_same_instance:
         result = replace(result, road_paths=road_paths)
+    warning = None if missing is None else f"{missing} is not at hand, so {_BY_ITS_EXTRACT}."
     if parameters != original and not claim_holds:
-        return LoadedPlan(result)
+        return LoadedPlan(result, warning=warning)
 
     wrong_value = _wrong_value(claimed, result.value, is_same_instance)
     if not is_same_instance:
         return LoadedPlan(result, wrong_value)
-    warning = _reading_warning(as_read, solved, solution) or _itinerary_warning(document, solution)
+    about_the_file = _reading_warning(as_read, solved, solution) or _itinerary_warning(document, solution)
     if wrong_value is None and is_as_written(document, solution) and _has_its_figures(document, result):
-        return LoadedPlan(replace(result, **search_fields), warning=warning)
-    return LoadedPlan(replace(result, notes=(_EDITED,)), wrong_value)
+        return LoadedPlan(replace(result, **search_fields), warning=about_the_file or warning)
+    return LoadedPlan(replace(result, notes=(_EDITED,)), wrong_value, warning)
 
 
 def solved_instance(document: Mapping[str, Any], present: Instance) -> Instance | None:
@@ -183,7 +186,7 @@ def solved_instance(document: Mapping[str, Any], present: Instance) -> Instance 
     with suppress(InputError), _malformed_as_input_error("the plan"):
         if content_hash == present.content_hash:
             return _as_saved(present, document)
-        if not _needs_its_extract(document, "the plan", {}):
+        if _missing_input(document, "the plan") is None:
             instance = _instance_of(document, "the plan", None, {})
             if instance.content_hash == content_hash:
                 return instance
@@ -288,13 +291,30 @@ def _malformed_as_input_error(origin: object) -> Iterator[None]:
         raise InputError(f"{origin}: not a plan like those of `tspd solve --json`: {error}") from None
 
 
-def _needs_its_extract(document: Mapping[str, Any], origin: str, reading: Mapping[str, Any]) -> bool:
-    """Whether the plan is on roads that are not at hand, and does not hold its whole instance."""
+def _missing_input(document: Mapping[str, Any], origin: str) -> str | None:
+    """For a plan on roads or among zones, the file or the server without which its instance cannot be read.
+
+    It is None if there is none, and if the plan holds its whole instance.
+    """
     with _malformed_as_input_error(origin):
         source = document.get("source") or {}
-        if "roads" not in source or "roads" in reading or document.get("instance_content") is not None:
-            return False
-        return not is_at_hand(source["roads"]) and "instance_extract" in document
+        if document.get("instance_content") is not None or "instance_extract" not in document:
+            return None
+        if "roads" in source and not is_at_hand(source["roads"]):
+            return str(source["roads"])
+        if "roads" in source or "no_fly" in source:
+            files = [source[key] for key in ("no_fly", "path") if key in source]
+            return next((str(file) for file in files if not Path(file).exists()), None)
+        return None
+
+
+def _extract_in(document: Mapping[str, Any], origin: str) -> Instance:
+    """The stops and the legs that the plan holds. Without a matrix, that is its whole instance."""
+    with _malformed_as_input_error(origin):
+        extract = _as_saved(_held_instance(document, "instance_extract", from_extract), document)
+        whole_hash = str(document["instance_hash"])
+    has_matrices = extract.truck.metric is None or extract.drone.metric is None
+    return replace(extract, extract_of=whole_hash) if has_matrices else extract
 
 
 def _instance_of(document: Mapping[str, Any], origin: str, given: Any, reading: dict[str, Any]) -> Instance:
@@ -306,7 +326,8 @@ def _instance_of(document: Mapping[str, Any], origin: str, given: Any, reading: 
             given = _as_saved(_held_instance(document, "instance_content", from_parts), document)
 
     if isinstance(given, Instance):
-        unusable = [name for name in reading if name != "start_time"]
+        for_drawing = ("start_time", "roads") if "roads" in given.source else ("start_time",)
+        unusable = [name for name in reading if name not in for_drawing]
         if unusable:
             raise InputError(f"{unusable[0]} applies only to an instance that is read from a file")
         return with_start_time(given, reading.get("start_time"))
@@ -315,9 +336,8 @@ def _instance_of(document: Mapping[str, Any], origin: str, given: Any, reading: 
             raise InputError(f"{origin}: its instance was not found; name the instance's file after the plan")
         given = source["path"]
     saved_reading = ReadOptions.pick({"start_time": start_time, **source})
-    roads = saved_reading.get("roads")
-    if roads is not None and is_url(str(roads)) and "roads" not in reading:
-        raise InputError(f"{origin} was planned on a server; to ask it again, give --roads {roads}")
+    if "roads" not in reading:
+        check_names_no_server(saved_reading, origin)
     return read_quietly(given, **(saved_reading | reading))
 
 

@@ -25,7 +25,7 @@ from tspd_ray.solving.earlier import earlier_plan
 from tspd_ray.solving.inheriting import inherited_notes, parameters_as_before, read_as_before
 from tspd_ray.solving.notes import default_budget_notes, replaced_defaults_notes, unused_settings_notes
 from tspd_ray.solving.own_method import algorithm_name, own_code
-from tspd_ray.solving.road_paths import with_paths_after_search
+from tspd_ray.solving.road_paths import with_road_paths
 from tspd_ray.solving.startup import Observer, choose_engine, started_driver
 from tspd_ray.views.result import Result
 from tspd_ray.views.summary import above_optimum
@@ -119,7 +119,7 @@ class Solving:
                 raise failure or KeyboardInterrupt
 
             observer.clear()
-            result = with_paths_after_search(self._result(runs))
+            result = with_road_paths(self._result(runs))
             try:
                 self._store(result, final=True)
             except TspdError as error:

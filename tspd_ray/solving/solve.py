@@ -8,7 +8,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any, Unpack
 
-from tspd_ray.formats.detect import read_quietly
+from tspd_ray.formats.detect import read_again
 from tspd_ray.formats.read_options import ReadKeywords, ReadOptions
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.errors import InputError
@@ -148,4 +148,4 @@ def _read_again(instance: Instance, options: Mapping[str, Any]) -> Instance:
     if instance.source.get("path", "-") == "-":
         first = next(iter(reading))
         raise InputError(f"{first} applies only to an instance that was read from a file")
-    return read_quietly(**{**instance.source, **reading})
+    return read_again(instance, **reading)

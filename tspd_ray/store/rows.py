@@ -126,7 +126,7 @@ def result_of_row(row: Row, instance: Instance) -> Result:
         details = json.loads(row["stop_details"] or "{}")
         instance = replace(instance, start_time=row["start_time"], details=details)
     read_options = json.loads(row["read_options"] or "{}")
-    if "roads" in read_options:  # maps credit them, and ask them for the lines that the run lacks
+    if "roads" in read_options or "no_fly" in read_options:  # for its maps, and for planning its day again
         instance = replace(instance, source=read_options)
     solution = solution_of_row(row)
     stored_fields = {name: row[name] for name in _RESULT_FIELDS} | {

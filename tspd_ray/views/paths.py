@@ -33,8 +33,8 @@ def straight_legs_warning(result: Solved) -> str | None:
     if not is_on_real_roads(result) or not legs_without_a_path(result.solution, result.road_paths):
         return None
     return (
-        "Some of the truck's legs are drawn as straight lines, as their roads are not at hand; "
-        "give --roads to tspd plot."
+        "Some of the truck's legs are drawn as straight lines, as the map that they were planned on is not "
+        "at hand; give it to tspd plot as --roads."
     )
 
 

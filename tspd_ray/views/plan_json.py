@@ -92,7 +92,7 @@ def _document(result: Solved, clock: Clock) -> dict[str, Any]:
         "start_time": instance.start_time,
         "seed": result.settings.seed,
         "instance": instance.name,
-        "instance_hash": instance.content_hash,
+        "instance_hash": instance.extract_of or instance.content_hash,
         "source": dict(instance.source),
         "customers": len(vehicles_of(result).customers),
         "settings": vars(result.settings),

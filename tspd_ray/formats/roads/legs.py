@@ -35,6 +35,7 @@ def with_roads(stops: Stops, options: ReadOptions) -> Stops:
         instance,
         truck=Network(distance=km, time=minutes),
         no_road_causes=causes,
+        may_ask_server=True,
         assumptions=(*instance.assumptions, _assumption(router, snaps)),
     )
     failed_checks = (*stops.failed_checks, *_check_reach(instance, router))

@@ -46,7 +46,7 @@ def prepared_map(path: Path, stops: Floats) -> Iterator[Path]:
     with _locked(folder, path):
         if not _is_whole(folder):
             _prepare(path, folder, stops)
-            _remove_earlier_versions(path, folder)
+            _clean_up(path, folder)
         yield folder / _DATASET
 
 
@@ -72,7 +72,8 @@ def _digest(path: Path) -> str:
 
 
 def _lock_of(folder: Path) -> FileLock:
-    return FileLock(folder.with_suffix(".lock"))
+    digest = folder.name.partition(".")[0]
+    return FileLock(folder.with_name(f"{digest}.lock"))
 
 
 @contextmanager
@@ -179,9 +180,13 @@ def _run(command: list[str], folder: Path, status: str, report: Report) -> tuple
     return process.returncode, " ".join(_LOG_PREFIX.sub("", line).strip() for line in faults)
 
 
-def _remove_earlier_versions(path: Path, current: Path) -> None:
-    """A map that is downloaded anew each week would else fill the disk."""
+def _clean_up(path: Path, current: Path) -> None:
+    """Remove what a killed preparation has left, and the earlier versions of this map.
+
+    A map that is downloaded anew each week would else fill the disk.
+    """
     for folder in current.parent.iterdir():
-        if folder != current and _contents(folder).get("map") == str(path.resolve()):
+        is_earlier_version = folder != current and _contents(folder).get("map") == str(path.resolve())
+        if is_earlier_version or folder.suffix == ".partial":
             with suppress(Timeout), _lock_of(folder).acquire(timeout=0):
                 shutil.rmtree(folder, ignore_errors=True)

@@ -17,9 +17,8 @@ from tspd_ray.version import __version__
 TIMEOUT_SECONDS = 30.0  # for each request
 PAUSES_SECONDS = (1.0, 4.0)  # before the second attempt, and before the third and last
 
-_MOST_WAYPOINTS = (
-    100  # osrm-routed's default limit. The URL then has under 8,000 letters, as most servers ask
-)
+# This is osrm-routed's default limit. The URL then has under 8,000 letters, as most servers ask.
+_MOST_WAYPOINTS = 100
 _SHORT_URL = 500  # letters, which no server finds too many
 _LONGEST_PAUSE_SECONDS = 30.0  # even if the server asks for more
 _LARGEST_REPLY_BYTES = 200 << 20

@@ -134,6 +134,8 @@ class Instance:
     zones: Zones | None = None  # where no drone may fly
     flown_legs: tuple[FlownLeg, ...] = ()  # these stay as they were, whatever the wind and the zones
     no_road_causes: tuple[str, ...] = ()  # for each node why the map has no road to it, for messages
+    extract_of: str | None = None  # if it has only the legs that a saved plan holds, the whole one's hash
+    may_ask_server: bool = False  # whether the user has named the server of its roads, and not only a plan
 
     def __post_init__(self) -> None:
         """Check the fields, and put read-only arrays in the place of what was given."""

@@ -244,7 +244,7 @@ class Parameters(OptionGroup):
         if "reload_time" in given and parameters.reload_time > 0 and not parameters.has_reloads:
             if given.get("reloads") != 0:  # else they are turned off on purpose, as in a sweep
                 raise InputError("--reload-time needs --reloads, such as --reloads 1")
-        if "wind_from" in given and "wind_speed" not in values:
+        if "wind_from" in given and "wind_speed" not in given and parameters.wind_speed == 0:
             raise InputError("--wind-from needs --wind-speed, in km/h")
         return parameters
 
