@@ -1,5 +1,6 @@
 """Makes flags out of the option groups, so that flags, keywords and sweep keys cannot drift apart."""
 
+import functools
 import inspect
 import re
 from collections.abc import Callable
@@ -8,7 +9,8 @@ from typing import Annotated, Any
 import typer
 
 from tspd_ray.formats.read_options import ReadOptions
-from tspd_ray.model.options.declaring import Option, OptionGroup
+from tspd_ray.model.errors import InputError
+from tspd_ray.model.options.declaring import Option, OptionGroup, flag_of
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.report_options import ReportOptions
 from tspd_ray.model.options.settings import (
@@ -51,6 +53,8 @@ _PLACEHOLDERS = {
     "start_from": "PLAN",
 }
 
+_ONLY_ONCE = {"no_fly"}  # of any other flag the last one counts, but here that would drop zones unnoticed
+
 Command = Callable[..., None]
 
 
@@ -58,6 +62,12 @@ def with_flags(*groups: type[OptionGroup]) -> Callable[[Command], Command]:
     """Give a command a flag for each option. They arrive in its `**options`, as None where not given."""
 
     def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def with_single_values(**arguments: Any) -> None:
+            for name in _ONLY_ONCE & arguments.keys():
+                arguments[name] = _single_value(name, arguments[name])
+            command(**arguments)
+
         signature = inspect.signature(command)
         *own, _options = signature.parameters.values()
         parameters = own
@@ -66,9 +76,11 @@ def with_flags(*groups: type[OptionGroup]) -> Callable[[Command], Command]:
                 _flag(group, name) for name, spec in group.options().items() if spec.kind is not tuple
             ]
         # typer reads a command's flags from these two.
-        command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-        command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-        return command
+        with_single_values.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+        with_single_values.__annotations__ = {
+            parameter.name: parameter.annotation for parameter in parameters
+        }
+        return with_single_values
 
     return decorate
 
@@ -82,9 +94,17 @@ def _flag(group: type[OptionGroup], name: str) -> inspect.Parameter:
         rich_help_panel=_first_match(_SUBPANELS, name) or _PANELS[group],
         parser=_fraction if spec.fraction else None,
     )
-    kind = spec.kind if spec.word is None else str
+    kind: Any = spec.kind if spec.word is None else str
+    if name in _ONLY_ONCE:
+        kind = list[str]
     annotation: Any = Annotated[kind | None, flag]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+def _single_value(name: str, values: list[str] | None) -> str | None:
+    if values and len(values) > 1:
+        raise InputError(f"{flag_of(name)} takes one file, and is given {len(values)}; put all into one")
+    return values[0] if values else None
 
 
 def _fraction(text: str) -> float:

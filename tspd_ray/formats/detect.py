@@ -24,7 +24,14 @@ from tspd_ray.formats.containers.records import is_json, json_table
 from tspd_ray.formats.content import Content, load, load_opening
 from tspd_ray.formats.matrices.networks import with_matrix
 from tspd_ray.formats.matrices.without_stops import matrix_labels, stops_from_labels
-from tspd_ray.formats.read_options import FILE_OPTIONS, MATRIX_OPTIONS, ReadKeywords, ReadOptions, is_url
+from tspd_ray.formats.read_options import (
+    FILE_OPTIONS,
+    MATRIX_OPTIONS,
+    SWITCHED_OFF,
+    ReadKeywords,
+    ReadOptions,
+    is_url,
+)
 from tspd_ray.formats.stops.columns import NoHeaderError
 from tspd_ray.formats.stops.reader import read_stops
 from tspd_ray.formats.stops.stops import Stops
@@ -168,6 +175,10 @@ def _checked_options(options: dict[str, Any], in_memory: dict[str, Any]) -> Read
     # `ReadOptions` takes only paths, so "-" stands in for a matrix in memory.
     stand_ins = dict.fromkeys(in_memory, "-")
     chosen = ReadOptions(**ReadOptions.pick(options | stand_ins))
+    if chosen.roads == SWITCHED_OFF:
+        chosen = replace(chosen, roads=None, snap_radius=None)
+    if chosen.no_fly == SWITCHED_OFF:
+        chosen = replace(chosen, no_fly=None)
     reject_unknown(accepted_checks(chosen.accept), CHECKS, "warning in --accept:")
     Clock.starting(chosen.start_time)  # refuses what is no time
     if chosen.roads is not None and chosen.truck_matrix is not None:

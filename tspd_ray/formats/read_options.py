@@ -13,6 +13,7 @@ DecimalMark = Literal["point", "comma"]
 
 MATRIX_OPTIONS = ("truck_matrix", "drone_matrix")  # they name files, or hold arrays
 FILE_OPTIONS = (*MATRIX_OPTIONS, "roads", "no_fly")  # `roads` may name a server instead
+SWITCHED_OFF = "none"  # as `roads` or `no_fly`: for a sweep's grid, and against an earlier plan's
 DEFAULT_SNAP_RADIUS = 300.0
 DEFAULT_SPEED_RATIO = 2.0
 
@@ -96,7 +97,9 @@ class ReadOptions(OptionGroup):
         choices=get_args(DecimalMark),
     )
     roads: str | None = option(
-        str, None, "The truck's roads: an OpenStreetMap extract (.osm.pbf), or the URL of an OSRM server."
+        str,
+        None,
+        "The truck's roads: an OpenStreetMap extract (.osm.pbf), the URL of an OSRM server, or none.",
     )
     snap_radius: float | None = option(
         float,
@@ -106,7 +109,9 @@ class ReadOptions(OptionGroup):
         shown_default=f"{DEFAULT_SNAP_RADIUS:g}",
     )
     no_fly: str | None = option(
-        str, None, "Zones that no drone may enter: polygons, or points with a radius, in GeoJSON or KML."
+        str,
+        None,
+        "Zones that no drone may enter: polygons, or points with a radius, in GeoJSON or KML; or none.",
     )
 
 

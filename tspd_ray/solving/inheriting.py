@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from tspd_ray.formats.detect import read_again
-from tspd_ray.formats.read_options import ReadOptions, is_url
+from tspd_ray.formats.read_options import SWITCHED_OFF, ReadOptions, is_url
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.instance.instance import Instance
@@ -38,7 +38,8 @@ def read_as_before(instance: Instance, earlier: EarlierPlan, options: Mapping[st
         lasting["start_time"] = old.start_time
     given = {*instance.source, *ReadOptions.pick(options)}
     missing = {name: value for name, value in lasting.items() if name not in given}
-    if instance.truck.metric is None and "roads" not in given:  # today's matrix replaces the roads
+    has_own_matrix = instance.truck.metric is None and "roads" not in given
+    if has_own_matrix or options.get("roads") == SWITCHED_OFF:
         missing = {name: value for name, value in missing.items() if name not in ("roads", "snap_radius")}
     can_be_read_again = instance.source.get("path", "-") != "-"
     _check_can_inherit(missing, earlier, can_be_read_again)

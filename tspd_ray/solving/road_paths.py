@@ -7,7 +7,7 @@ lack some. They are asked for when it is loaded.
 from dataclasses import replace
 from pathlib import Path
 
-from tspd_ray.formats.read_options import DEFAULT_SNAP_RADIUS, is_url
+from tspd_ray.formats.read_options import DEFAULT_SNAP_RADIUS, SWITCHED_OFF, is_url
 from tspd_ray.model.errors import TspdError
 from tspd_ray.model.options.keywords import PathLike
 from tspd_ray.model.plan.road_paths import legs_without_a_path
@@ -27,7 +27,7 @@ def with_road_paths(result: Result, given_roads: PathLike | None = None) -> Resu
     Roads that are given must work, or this raises `TspdError`. Whatever has become of its own, a result is
     not lost for that.
     """
-    if given_roads is not None:
+    if given_roads not in (None, SWITCHED_OFF):
         return _with_paths_from(str(given_roads), result)
     roads = result.instance.source.get("roads")
     if roads is None or not legs_without_a_path(result.solution, result.road_paths):

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from tspd_ray.formats.read_options import FILE_OPTIONS, ReadOptions
+from tspd_ray.formats.read_options import FILE_OPTIONS, SWITCHED_OFF, ReadOptions
 from tspd_ray.formats.text import read_text
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance.instance import Instance
@@ -199,7 +199,7 @@ def _cleaned(name: str, values: list[Any], folder: Path) -> list[Any]:
     """An option's values, checked and in its type. Paths are put under the sweep's folder."""
     values = [_OPTIONS[name].clean(name, value) for value in values]
     if name in _PATH_OPTIONS:
-        return [path if "://" in path else str(folder / path) for path in values]
+        return [path if "://" in path or path == SWITCHED_OFF else str(folder / path) for path in values]
     return values
 
 
