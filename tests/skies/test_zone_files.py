@@ -7,6 +7,7 @@ import zipfile
 import numpy as np
 import pytest
 import shapely
+from helpers import SMALL, tspd, write_sweep
 
 import tspd_ray
 from tspd_ray import InputError, InputWarning
@@ -193,3 +194,29 @@ def test_the_whole_world_but_for_a_hole_may_be_barred(write):
     stops = {"lon": [9.03, 9.07, 9.1], "lat": [47.0, 47.0, 47.0]}
     instance = tspd_ray.read(stops, no_fly=write(collection(feature("Polygon", [world, OUTER]))))
     assert instance.eligible.tolist() == [False, True, False]
+
+
+def test_a_second_file_of_zones_is_refused_as_it_would_replace_the_first():
+    assert "takes one file" in tspd("solve", SMALL, "--no-fly", "a.kml", "--no-fly=b.kml", code=2).stderr
+
+
+def test_a_sweep_compares_days_with_and_without_zones(write, tmp_path):
+    write(json.dumps({"type": "Point", "coordinates": [5, 5], "radius": 3000}), "zones.geojson")
+    sweep = write_sweep(
+        tmp_path, [0], options='engine = "threads"', grid='no_fly = ["none", "zones.geojson"]'
+    )
+    tspd_ray.sweep(sweep, tmp_path / "results")
+    means = {row["no_fly"]: row["mean"] for row in tspd_ray.report(tmp_path / "results").to_pylist()}
+    assert means[None] < means["zones.geojson"]
+
+
+@pytest.mark.parametrize(
+    ("other", "message"),
+    [
+        (feature("Point", CENTRE[::-1], radius=900), "feature 2 is far away, but would lie among the stops"),
+        (feature("Polygon", [[[9.02, 47.1], [90.3, 47.1], [9.02, 47.2]]]), "feature 2 is over 500 km wide"),
+    ],
+)
+def test_one_mistyped_zone_among_others_draws_a_warning(write, other, message):
+    with pytest.warns(InputWarning, match=message):
+        tspd_ray.read(STOPS, no_fly=write(collection(WITH_HOLE, other)))

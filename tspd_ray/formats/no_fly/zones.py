@@ -14,18 +14,16 @@ import shapely.affinity
 
 from tspd_ray.formats.content import load
 from tspd_ray.formats.no_fly.circles import radius_km, ring_round
+from tspd_ray.formats.no_fly.plausibility import NEARBY_KM, check_shapes, no_zone_check
 from tspd_ray.formats.no_fly.shapes import Shape, read_shapes
 from tspd_ray.formats.read_options import ReadOptions
 from tspd_ray.formats.stops.stops import Stops
 from tspd_ray.model.errors import InputError
-from tspd_ray.model.input_warnings import FailedCheck, listed
+from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.network import EARTH_RADIUS_KM, Floats, in_one_piece
 from tspd_ray.model.instance.visibility import zones_in_the_way
 from tspd_ray.model.instance.zones import Polygon, Zones
-
-_NEARBY_KM = 20  # zones this near to the stops' area are kept, so a whole country's file does no harm
-_SMALLEST_RADIUS_KM = 0.02  # a smaller one is more likely in km than in metres
 
 
 def with_zones(stops: Stops, options: ReadOptions) -> Stops:
@@ -49,9 +47,9 @@ def with_zones(stops: Stops, options: ReadOptions) -> Stops:
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
 
-    failed_checks = [*stops.failed_checks, *_check_radii(shapes, path, options.decimal)]
+    failed_checks = [*stops.failed_checks, *check_shapes(shapes, path, instance, options.decimal)]
     if not nearby:
-        return replace(stops, failed_checks=(*failed_checks, _no_zone_check(path, instance)))
+        return replace(stops, failed_checks=(*failed_checks, no_zone_check(path, instance)))
     instance = replace(
         instance,
         zones=zones,
@@ -128,7 +126,7 @@ def _polygons_in(geometry: Any) -> list[Any]:
 
 def _near_the_stops(areas: list[Any], instance: Instance) -> list[Any]:
     """The areas that matter to these stops. In degrees, they are in one piece with the depot."""
-    points, margin = instance.coordinates, np.full(2, float(_NEARBY_KM))
+    points, margin = instance.coordinates, np.full(2, float(NEARBY_KM))
     assert points is not None
     if instance.geographic:
         points = in_one_piece(points)
@@ -139,22 +137,6 @@ def _near_the_stops(areas: list[Any], instance: Instance) -> list[Any]:
 
 def _as_lists(polygon: Any) -> Polygon:
     return [shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(polygon)]
-
-
-def _check_radii(shapes: list[Shape], path: Path, decimal: str | None) -> list[FailedCheck]:
-    for shape in shapes:
-        km = radius_km(shape.properties, decimal) if len(shape.rings[0]) == 1 else None
-        if km is not None and km < _SMALLEST_RADIUS_KM:
-            what = f"{path.name}: {shape.label} has a radius of only {1000 * km:g} m"
-            return [FailedCheck("zones", what, 'If that is km, write its unit, as in "5 km"')]
-    return []
-
-
-def _no_zone_check(path: Path, instance: Instance) -> FailedCheck:
-    what = f"{path.name} has no zone within {_NEARBY_KM} km of the stops, so the drone flies anywhere"
-    if instance.geographic:
-        return FailedCheck("zones", what, "Check that its points have the longitude first")
-    return FailedCheck("zones", what, "Check that its points are x and y, in the unit of the stops")
 
 
 def _assumptions(path: Path, instance: Instance, is_inside: np.ndarray) -> list[str]:
