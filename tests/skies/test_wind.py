@@ -157,3 +157,29 @@ def test_the_zones_stay_when_a_stored_run_is_planned_again_and_a_saved_plan_outl
         assert tspd_ray.load(plan).instance.content_hash == morning.instance.content_hash
     with pytest.raises(InputError, match=r"zones\.geojson: no such file"):
         solve(tspd_ray.read(SMALL), start_from=plan, now=5)
+
+
+def test_trucks_without_drones_drive_in_any_wind():
+    instance = tspd_ray.read(SMALL)
+    in_a_storm = solve(instance, drones=0, iterations=1, wind_speed=90, wind_from=0)
+    assert in_a_storm.value == solve(instance, drones=0, iterations=1).value
+
+
+def test_a_zone_over_all_stops_grounds_the_drones_and_names_the_one_in_the_air(write):
+    morning = solve(tspd_ray.read(SMALL))
+    first, second, *_ = morning.schedule.flights
+    everywhere = write(geojson_of([shapely.box(-1, -1, 11, 11)]), "zones.geojson")
+    with pytest.warns(InputWarning) as warned:
+        later = solve(tspd_ray.read(SMALL, no_fly=everywhere), start_from=morning, now=second.takeoff + 0.1)
+    assert later.solution.sorties == (first.sortie, second.sortie)
+    (warning,) = [str(each.message) for each in warned]
+    assert f"serves '{second.sortie.customer}'" in warning and "leads into a no-fly zone" in warning
+
+
+def test_zones_of_the_morning_can_be_lifted(write):
+    zones = write(geojson_of([shapely.box(3, 3, 6, 6)]), "zones.geojson")
+    morning = solve(tspd_ray.read(SMALL, no_fly=zones))
+    assert (
+        solve(tspd_ray.read(SMALL), start_from=morning, now=5, iterations=1, no_fly="none").instance.zones
+        is None
+    )

@@ -17,7 +17,8 @@ _BLOCK_ENTRIES = 1 << 17  # of a matrix, so that little memory is needed beside 
 
 def wind_of(instance: Instance, parameters: Parameters) -> Wind | None:
     """The parameters' wind, or None in a calm. Raises `InputError` if the drone's legs have no directions."""
-    if parameters.wind_speed == 0:
+    is_storm = parameters.wind_speed >= parameters.drone_speed  # only a fleet without drones may have one
+    if parameters.wind_speed == 0 or is_storm:
         return None
     if instance.drone.metric is None:
         raise InputError(
@@ -93,6 +94,12 @@ def flight_corners(instance: Instance, start: int, end: int) -> Floats:
     if instance.zones is None or instance.coordinates is None:
         return np.zeros((0, 2))
     return instance.zones.ways_between(instance.coordinates, instance.geographic).corners_on(start, end)
+
+
+def is_barred_now(instance: Instance, start: int, end: int) -> bool:
+    """Whether this is one of the `flown_legs`, and the zones would now make it longer or impossible."""
+    km_now, _ = flights(instance, None, np.array([start]), np.array([end]))
+    return bool(km_now[0] > flight(instance, None, start, end)[0] * (1 + 1e-9))
 
 
 def is_in_a_zone(instance: Instance, node: int) -> bool:

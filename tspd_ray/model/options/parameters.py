@@ -184,6 +184,8 @@ class Parameters(OptionGroup):
                     f"{overruled.cause}, so {name}={value!r} is not used", InputWarning, stacklevel=3
                 )
             object.__setattr__(self, name, overruled.value)
+        if self.wind_speed == 0:  # a calm has no direction
+            object.__setattr__(self, "wind_from", None)
         if self.loops is None:
             object.__setattr__(self, "loops", self.rule_set.loops)
         if self.battery is not None and self.weight_unit is None:
@@ -216,10 +218,10 @@ class Parameters(OptionGroup):
     def _check_wind(self) -> None:
         if self.wind_speed > 0 and self.wind_from is None:
             raise InputError("--wind-speed needs --wind-from, such as 270 for a wind from the west")
-        if self.wind_speed >= self.drone_speed:
+        if self.wind_speed >= self.drone_speed and self.most_drones > 0:
             raise InputError(
                 f"a drone of {self.drone_speed:g} km/h cannot fly against a wind of "
-                f"{self.wind_speed:g} km/h; check --drone-speed, or plan with --drones 0 and no wind"
+                f"{self.wind_speed:g} km/h; check --drone-speed, or plan with --drones 0"
             )
 
     @classmethod
@@ -255,8 +257,6 @@ class Parameters(OptionGroup):
     def identifying(self) -> dict[str, Any]:
         """The values that go into a run's id. Loops do only where they are not the rule set's."""
         values = super().identifying()
-        if self.wind_speed == 0:  # a calm has no direction
-            values["wind_from"] = None
         if self.loops == self.rule_set.loops:
             values["loops"] = None
         if self.vehicle_types:

@@ -28,6 +28,7 @@ from tspd_ray.model.plan.steps import has_begun
 from tspd_ray.model.plan.whole_day import (
     Past,
     WholeDay,
+    flights_into_zones,
     rows_that_differ,
     rows_that_rule_out_their_service,
     served_rows_that_differ,
@@ -81,7 +82,8 @@ class _Replanning:
             day = whole_day(past, today, matched, changed)
             day = with_flights_as_flown(day, past, wind_of(today, self._parameters))
             try:
-                return day.instance, self._start_on(day)
+                warnings = (*day.instance.warnings, *flights_into_zones(day, past, self._now))
+                return replace(day.instance, warnings=warnings), self._start_on(day)
             except _Stuck as stuck:
                 # It may be able to go on if it only passes the stops ahead whose rows have changed.
                 suspects = rows_that_differ(stuck.history, past, today, matched) - changed

@@ -6,11 +6,12 @@ needs: the stops that have been served, the depots, and as cancelled stops those
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tspd_ray.model.instance.flights import flight, flight_corners
+from tspd_ray.model.instance.flights import flight, flight_corners, is_barred_now
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.merging import (
     CANCELLED_ROW,
@@ -115,6 +116,25 @@ def with_flights_as_flown(day: WholeDay, past: Past, wind: Wind | None) -> Whole
             corners = flight_corners(past.instance, start, end).tolist()
             legs.append(FlownLeg(number[start], number[end], *as_flown, corners))
     return day._replace(instance=replace(day.instance, flown_legs=tuple(legs)))
+
+
+def flights_into_zones(day: WholeDay, past: Past, now: float) -> list[str]:
+    """Warnings of the drones that are in the air, and whose way on leads through one of today's zones."""
+    instance, number = day.instance, day.new_numbers | day.places
+    if instance.zones is None:
+        return []
+    warnings = []
+    for history in past.histories:
+        for sortie in history.launched:
+            nodes = [number[node] for node in sortie.sortie]
+            legs = zip(pairwise(nodes), (sortie.departure, sortie.recovered), strict=True)
+            if any(until > now and is_barred_now(instance, *leg) for leg, until in legs):
+                _, customer, recover = (instance.names[node] for node in nodes)
+                warnings.append(
+                    f"The drone of {history.truck} that serves {customer!r} and comes back at {recover!r} is "
+                    "already in the air, and its planned way leads into a no-fly zone. Tell its pilot."
+                )
+    return warnings
 
 
 def rows_that_rule_out_their_service(
