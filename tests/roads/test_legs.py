@@ -1,5 +1,7 @@
 """The truck's matrices from a map, and the stops that it cannot reach."""
 
+import json
+
 import numpy as np
 import pytest
 import tiny_town
@@ -66,14 +68,14 @@ def test_they_do_so_on_a_real_map(public):
 @pytest.mark.parametrize(
     ("place", "cause"),
     [
-        (ISLAND, "its road does not connect with the depot's"),
-        (FIELD, "it is 4[0-9]{2} m from the nearest road"),
+        (ISLAND, ". Their roads do not connect with the depot's"),
+        (FIELD, ": it is 4[0-9]{2} m from the nearest road"),
     ],
 )
 @pytest.mark.parametrize("algorithm", ["exact", "grasp", "grasp-anneal", "grasp-fleet"])
 def test_a_stop_that_no_truck_reaches_is_named_and_served_by_drone(either_town, place, cause, algorithm):
     stops = stops_at((0, 0), (2, 2), place, (3, 0), name=["Yard", "Mill", "Remote", "Shop"])
-    with pytest.warns(InputWarning, match=rf"only a drone can serve: stop 2 \(Remote\): {cause}"):
+    with pytest.warns(InputWarning, match=rf"they need a drone: stop 2 \(Remote\){cause}"):
         instance = tspd_ray.read(stops, roads=either_town)
     # Flying is so dear that the truck would take the stop if it could.
     result = solve(instance, algorithm=algorithm, iterations=5, drone_cost=10_000)
@@ -84,7 +86,7 @@ def test_a_stop_that_no_truck_reaches_is_named_and_served_by_drone(either_town, 
 @needs_osrm
 def test_a_stop_that_neither_reaches_is_refused_with_its_cause_or_skipped(town, tmp_path):
     stops = tiny_town.write_stops(tmp_path / "stops.csv", (0, 0), (2, 2), FAR_AWAY)
-    cause = "it seems to be off the map, 29.5 km from the nearest road, and the drone cannot serve it"
+    cause = "it seems to be off the map, 29.5 km from the nearest road; and it is out of the drones' range"
     assert cause in tspd("solve", stops, "--roads", town, code=2).stderr
     instance = tspd_ray.read(stops, roads=town, skip_impossible=True)
     solve(instance, iterations=1, out=tmp_path / "results")
@@ -151,3 +153,15 @@ def test_without_the_extra_a_map_gets_one_message(town, monkeypatch):
     monkeypatch.setattr(local, "has_osrm", lambda: False)
     with pytest.raises(InputError, match=r"town\.osm: a map needs the extra roads.*URL of an OSRM server"):
         tspd_ray.read(STOPS, roads=town)
+
+
+@needs_osrm
+def test_zones_are_held_against_both_a_stop_and_the_road_where_the_truck_parks(town, write):
+    def read(centre, *places):
+        circle = {"type": "Point", "coordinates": tiny_town.lon_lat(centre), "radius": 50}
+        return tspd_ray.read(stops_at(*places), roads=town, no_fly=write(json.dumps(circle)))
+
+    (warning,) = read((4, 0), (0, 0), (4, -0.5), (4.1, 0), (2, 2)).warnings
+    assert warning.startswith("For the stop '1' the truck parks in a no-fly zone")
+    with pytest.raises(InputError, match="from the nearest road; and it is in a no-fly zone"):
+        solve(read(FIELD, (0, 0), FIELD))

@@ -121,10 +121,10 @@ def test_a_maps_format_is_found_from_its_content(town, write, pack, name):
     ("content", "message"),
     [
         ("0,5\n5,0\n", "a table of times or distances is for --truck-matrix"),
-        ("", "takes OpenStreetMap's data"),
-        (tiny_town.town()[:5000], "OSRM cannot prepare this map: .*XML"),
-        ('<osm version="0.6"></osm>', "OSRM cannot prepare this map: .*no edges"),
-        (b"\0\0\0\r\n\tOSMHeader\x18", "OSRM cannot prepare this map: .*PBF"),
+        ("", "its content is not OpenStreetMap's data"),
+        (tiny_town.town()[:5000], "OSRM cannot prepare this map.*XML"),
+        ('<osm version="0.6"></osm>', "OSRM cannot prepare this map.*no edges"),
+        (b"\0\0\0\r\n\tOSMHeader\x18", "OSRM cannot prepare this map.*PBF"),
     ],
     ids=["matrix", "empty", "cut short", "no roads", "damaged"],
 )

@@ -58,7 +58,11 @@ class Mock(BaseHTTPRequestHandler):
             query = parse_qs(urlsplit(self.path).query)
             rows, columns = (len(query[side][0].split(";")) for side in ("sources", "destinations"))
             legs = [[60.0] * columns] * rows
-            reply = {"durations": legs, "distances": legs, "destinations": [{"distance": 1.0}] * columns}
+            reply = {
+                "durations": legs,
+                "distances": legs,
+                "destinations": [{"distance": 1.0, "location": [9, 47]}] * columns,
+            }
             self.answer(200, json.dumps({"code": "Ok", **reply}))
 
     def answer(self, status, body="", **headers):

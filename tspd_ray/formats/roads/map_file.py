@@ -48,8 +48,8 @@ def format_of(path: Path) -> MapFormat:
         if re.match(map_format.signature, opening, re.DOTALL):
             return map_format
     raise InputError(
-        f"{path}: --roads takes OpenStreetMap's data as .osm.pbf or .osm; "
-        "a table of times or distances is for --truck-matrix"
+        f"{path}: its content is not OpenStreetMap's data as .osm.pbf or .osm. Its download may have failed; "
+        "and a table of times or distances is for --truck-matrix"
     )
 
 

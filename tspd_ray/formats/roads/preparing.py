@@ -34,7 +34,7 @@ _DATASET = "map.osrm"  # with which the names of OSRM's files begin
 _CONTENTS = "contents.json"
 _LINES_KEPT = 5  # of a tool's output, to say why it failed
 _PERCENTAGE = re.compile(r"\s*(\d+)%\s*")
-_LOG_PREFIX = re.compile(r"\x1b\[\d+m|\[\d{4}-[^\]]*\] |\[(info|warn|error)\] ")
+_LOG_PREFIX = re.compile(r"\x1b\[\d+m|\[\d{4}-[^\]]*\] |\[(info|warn|error)\] |terminate called.*|what\(\):")
 _KILLED = -9  # the exit code of a process that Linux ends for want of memory
 
 
@@ -147,7 +147,9 @@ def _build(path: Path, folder: Path, stops: Floats) -> None:
             if code == _KILLED or "bad_alloc" in last_words:
                 raise InputError(f"{path}: OSRM ran out of memory, or was killed. {how_to_cut(path, stops)}")
             if code != 0:
-                raise InputError(f"{path}: OSRM cannot prepare this map: {last_words}")
+                raise InputError(
+                    f"{path}: OSRM cannot prepare this map; is the file complete? It says: {last_words}"
+                )
     shutil.rmtree(inputs)
 
 
@@ -177,7 +179,7 @@ def _run(command: list[str], folder: Path, status: str, report: Report) -> tuple
             process.kill()
             raise
     faults = [line for line in last_lines if "[info]" not in line] or last_lines
-    return process.returncode, " ".join(_LOG_PREFIX.sub("", line).strip() for line in faults)
+    return process.returncode, " ".join(_LOG_PREFIX.sub("", line).strip() for line in faults).strip()
 
 
 def _clean_up(path: Path, current: Path) -> None:

@@ -30,6 +30,7 @@ class Table(NamedTuple):
     seconds: Floats
     metres: Floats
     snapped_metres: Floats  # from each destination to its road
+    snapped_points: Floats  # the longitudes and latitudes there
 
 
 class TooLargeError(InputError):
@@ -58,7 +59,7 @@ class Router(ABC):
     def table(self, sources: Sequence[Waypoint], destinations: Sequence[Waypoint]) -> Table:
         """Ask for a table of any size, block by block."""
         shape = (len(sources), len(destinations))
-        table = Table(np.empty(shape), np.empty(shape), np.empty(len(destinations)))
+        table = Table(np.empty(shape), np.empty(shape), np.empty(shape[1]), np.empty((shape[1], 2)))
         while True:
             try:
                 self._fill(table, sources, destinations)
@@ -95,6 +96,7 @@ class Router(ABC):
                 table.seconds[rows, columns] = block.seconds
                 table.metres[rows, columns] = block.metres
                 table.snapped_metres[columns] = block.snapped_metres
+                table.snapped_points[columns] = block.snapped_points
 
     def _one_table(self, sources: Sequence[Waypoint], destinations: Sequence[Waypoint]) -> Table:
         waypoints = [*sources, *destinations]
@@ -108,8 +110,9 @@ class Router(ABC):
         shape = (len(sources), len(destinations))
         with self._reading_a_reply():
             snapped = np.array([waypoint["distance"] for waypoint in reply["destinations"]], float)
+            points = np.array([list(waypoint["location"]) for waypoint in reply["destinations"]], float)
             seconds, metres = (_matrix(reply[key], shape) for key in ("durations", "distances"))
-            return Table(seconds, metres, snapped.reshape(len(destinations)))
+            return Table(seconds, metres, snapped.reshape(shape[1]), points.reshape(shape[1], 2))
 
     def _lines_of_one_route(self, waypoints: Sequence[Waypoint]) -> list[Line | None]:
         try:

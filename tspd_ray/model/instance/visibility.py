@@ -25,6 +25,11 @@ _BLOCK_ENTRIES = 1 << 18  # so many pairs of points are looked at together
 _ONE_THREAD = threading.Lock()
 
 
+def as_shapely(polygons: Sequence[Sequence[Sequence]]) -> list[Any]:
+    """The polygons of an instance's `Zones` as shapely's."""
+    return [shapely.Polygon(outer, holes) for outer, *holes in polygons]
+
+
 def zones_in_the_way(zones: Sequence[Any], area: Any) -> list[Any]:
     """Those of shapely's polygons that a way between two points of the convex area may meet.
 

@@ -18,7 +18,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance.network import Floats, in_one_piece, km_between
-from tspd_ray.model.instance.visibility import Indices, Obstacles, are_inside, zones_in_the_way
+from tspd_ray.model.instance.visibility import Indices, Obstacles, are_inside, as_shapely, zones_in_the_way
 from tspd_ray.model.instance.wind import Wind
 
 _MOST_CORNERS = 30_000  # so that a corner's number fits into 16 bits
@@ -46,7 +46,7 @@ class WaysRound:
         self.coordinates = coordinates
         self._geographic = geographic
         self._stops = in_one_piece(coordinates) if geographic else coordinates
-        zones = [shapely.Polygon(rings[0], rings[1:]) for rings in polygons]
+        zones = as_shapely(polygons)
         self.is_inside = are_inside(zones, self._stops)
         self._obstacles = Obstacles(zones_in_the_way(zones, shapely.MultiPoint(self._stops).convex_hull))
         self._corners = self._obstacles.corners

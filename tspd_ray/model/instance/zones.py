@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tspd_ray.model.instance.network import Floats
 
@@ -33,3 +34,9 @@ class Zones:
         if self._ways is None or not np.array_equal(self._ways.coordinates, coordinates):
             self._ways = WaysRound(self.polygons, coordinates, geographic)
         return self._ways
+
+    def contain(self, points: Floats) -> NDArray[np.bool_]:
+        """For each point, whether it is in a zone."""
+        from tspd_ray.model.instance.visibility import are_inside, as_shapely
+
+        return are_inside(as_shapely(self.polygons), points)

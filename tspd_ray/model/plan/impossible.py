@@ -176,24 +176,35 @@ def _without_road(trips: QuickestTrips, stop: int, by_drone: bool) -> str | None
         way = "to the end from"
     nor_by_drone = ", and the drone cannot serve it" if by_drone else ""
     if instance.no_road_causes and instance.no_road_causes[stop]:
-        return instance.no_road_causes[stop] + nor_by_drone
+        why_not = _why_no_drone_may(trips, stop) or "it is out of the drones' range"
+        return (
+            f"{instance.no_road_causes[stop]}; and {why_not}" if by_drone else instance.no_road_causes[stop]
+        )
     return f"no road leads {way} {instance.label(stop)}{nor_by_drone}"
 
 
 def _without_flight(trips: QuickestTrips, stop: int, by_drone: bool) -> str | None:
     """Words for a stop that a base cannot serve with a loop."""
-    instance, payload = trips.instance, trips.parameters.payload
+    instance = trips.instance
     if not by_drone:
         return "it needs a truck that drives"
     if trips.vehicle.drones == 0:
         return "the base has no drones"
-    for node in (stop, trips.start):
-        if is_in_a_zone(instance, node):
-            return f"{instance.label(node)} is in a no-fly zone"
+    if is_in_a_zone(instance, trips.start):
+        return f"its base, {instance.label(trips.start)}, is in a no-fly zone"
+    cause = _why_no_drone_may(trips, stop)
+    if cause is None and trips.by_drone(stop).finish == math.inf:
+        return f"it is out of the drones' range from {instance.label(trips.start)}"
+    return cause
+
+
+def _why_no_drone_may(trips: QuickestTrips, stop: int) -> str | None:
+    """What bars drones from a stop, wherever they are launched."""
+    instance, payload = trips.instance, trips.parameters.payload
+    if is_in_a_zone(instance, stop):
+        return "it is in a no-fly zone"
     if not instance.eligible[stop]:
         return "no drone may serve it"
     if payload is not None and trips.weights[stop] > payload:
         return f"its parcel weighs {trips.weights[stop]:g}, which is over the drones' payload of {payload:g}"
-    if trips.by_drone(stop).finish == math.inf:
-        return f"it is out of the drones' range from {instance.label(trips.start)}"
     return None
