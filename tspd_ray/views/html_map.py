@@ -78,7 +78,7 @@ def html_map(result: Solved, tooltips: dict[int, str], tiles: Tiles) -> str:
 {_zones(layout, canvas)}
 {_legs(layout, canvas)}
 {_stops(result, layout, canvas.place(layout.points), tooltips)}</svg>
-<div id="scale" hidden></div>{_credit(result, tiles) if is_on_earth else ""}</div>
+<div id="scale" hidden></div></div>{_credit(result, tiles) if is_on_earth else ""}
 <div class="controls"><button id="zoom-in" aria-label="Zoom in">+</button>
 <button id="zoom-out" aria-label="Zoom out">−</button>
 <button id="zoom-reset">Whole map</button>{_background_controls(tiles) if is_on_earth else ""}</div>"""
