@@ -20,9 +20,11 @@ from tspd_ray.formats.roads.local import LocalRouter
 from tspd_ray.formats.roads.router import Waypoint
 from tspd_ray.formats.vehicles import model_options
 
-SOUTH_WEST, NORTH_EAST = (9.47, 47.05), (9.63, 47.27)  # of Liechtenstein
+# Each by its south-western and its north-eastern corner.
+COUNTRY = ((9.47, 47.05), (9.63, 47.27))
+VALLEY_FLOOR = ((9.49, 47.11), (9.52, 47.19))  # around Vaduz and Schaan
 DEPOT = (9.5083, 47.1660)  # in Schaan
-FROM_THE_ROAD = 30  # metres at most, so that most stops are in the villages
+FROM_THE_ROAD = 30  # metres at most
 VEHICLES = Path(tspd_ray.__file__).with_name("everyday.toml")
 
 # It runs in a process of its own, so that imports count, and the peak of its memory is known.
@@ -37,13 +39,13 @@ print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_SELF).ru
 """
 
 
-def stops_by_the_road(count: int, seed: int) -> dict[str, list[float]]:
+def stops_by_the_road(count: int, seed: int, area: tuple = COUNTRY) -> dict[str, list[float]]:
     """The depot, and random stops near the roads that connect with it."""
     rng = np.random.default_rng(seed)
     router = LocalRouter(public(LIECHTENSTEIN), np.array([DEPOT]))
     points = [DEPOT]
     while len(points) <= count:
-        drawn = rng.uniform(SOUTH_WEST, NORTH_EAST, (1000, 2)).round(6).tolist()
+        drawn = rng.uniform(*area, (1000, 2)).round(6).tolist()
         waypoints = [Waypoint(*point) for point in drawn]
         metres = router.table([Waypoint(*DEPOT)], waypoints).snapped_metres
         points += [point for point, distance in zip(drawn, metres, strict=True) if distance < FROM_THE_ROAD]
@@ -57,7 +59,7 @@ def zones(count: int, corners: int, seed: int, jagged: bool) -> dict:
     angles = np.linspace(0, 2 * math.pi, corners, endpoint=False)
     circle = np.column_stack([np.cos(angles) / math.cos(math.radians(DEPOT[1])), np.sin(angles)])
     rings = []
-    for centre in rng.uniform(SOUTH_WEST, NORTH_EAST, (count, 2)):
+    for centre in rng.uniform(*COUNTRY, (count, 2)):
         degrees = rng.uniform(0.2, 0.6) / 111 * (rng.uniform(0.6, 1.2, (corners, 1)) if jagged else 1)
         ring = (centre + degrees * circle).tolist()
         rings.append([[*ring, ring[0]]])
@@ -102,20 +104,17 @@ def measure_times(sizes: Sequence[int]) -> None:
     show("Until the search can start", ["stops", "with", "seconds", "target", "MB"], rows, digits=1)
 
 
-def straight_lines_on_roads(size: int, seed: int, seconds: float, is_calibrated: bool) -> list[float]:
+def straight_lines_on_roads(size: int, seed: int, seconds: float, area: tuple) -> list[float]:
     """Plan one day on straight lines and on the roads, and drive both plans on the roads.
 
     Returns the first plan's cost on the roads against its own estimate and against the second plan's cost, in
     percent; and its number of sorties, and of those that outlast the battery.
     """
-    stops = stops_by_the_road(size, seed)
+    stops = stops_by_the_road(size, seed, area)
     straight, on_roads = tspd_ray.read(stops), tspd_ray.read(stops, roads=public(LIECHTENSTEIN))
     model = model_options({"vehicles": VEHICLES}, straight)
+    del model["payload"]  # these parcels have no weights
     best = solve(on_roads, parameters=on_roads.parameters(**model), time_limit=seconds)
-    if is_calibrated:  # the speed that the van really has, which a planner knows only afterwards
-        km, minutes = tspd_ray.matrices(on_roads, best.parameters)
-        route = best.solution.truck_route
-        model["truck_speed"] = 60 * km[route[:-1], route[1:]].sum() / minutes[route[:-1], route[1:]].sum()
     planned = solve(straight, parameters=straight.parameters(**model), time_limit=seconds)
 
     driven = tspd_ray.evaluate(on_roads, model | {"endurance": math.inf}, planned.solution)
@@ -125,16 +124,15 @@ def straight_lines_on_roads(size: int, seed: int, seconds: float, is_calibrated:
 
 
 def measure_straight_lines(sizes: Sequence[int], days: int, seconds: float) -> None:
-    """A row for each size, at the example's speed and at the true one."""
+    """A row for each size, in the whole country and on its valley floor."""
     rows = []
     for size in sizes:
-        for is_calibrated in (False, True):
-            results = [straight_lines_on_roads(size, seed, seconds, is_calibrated) for seed in range(days)]
+        for title, area in (("whole country", COUNTRY), ("valley floor", VALLEY_FLOOR)):
+            results = [straight_lines_on_roads(size, seed, seconds, area) for seed in range(days)]
             above_estimate, above_best, sorties, too_long = zip(*results, strict=True)
-            speed = "the true mean" if is_calibrated else "30 km/h"
             counts = f"{sum(too_long)} of {sum(sorties)}"
-            rows.append([size, speed, fmean(above_estimate), fmean(above_best), max(above_best), counts])
-    headers = ["stops", "truck speed", "above its estimate, %", "above the plan on roads, %", "worst day, %"]
+            rows.append([size, title, fmean(above_estimate), fmean(above_best), max(above_best), counts])
+    headers = ["stops", "area", "above its estimate, %", "above the plan on roads, %", "worst day, %"]
     show("Plans on straight lines times 1.3, driven on the roads", [*headers, "sorties too long"], rows, 1)
 
 
