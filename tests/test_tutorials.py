@@ -6,6 +6,7 @@ the block before it prints, with a line of three dots where a part is left out.
 After editing the researcher's page, run this file with Python to write the notebook anew.
 """
 
+import contextlib
 import csv
 import json
 import re
@@ -128,6 +129,11 @@ def notebook_of(page):
     return {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
 
 
+def notebook_code():
+    cells = json.loads(NOTEBOOK.read_text(encoding="utf-8"))["cells"]
+    return ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+
+
 @pytest.fixture
 def clone(tmp_path):
     """A folder with what the tutorials need of a fresh clone."""
@@ -168,26 +174,28 @@ def test_the_planner_gets_the_summaries_and_the_sheets_that_the_page_shows(clone
     assert shown_at_eleven == [row[:-2] for row in to_do[: len(shown_at_eleven)]]
 
 
-def test_the_researcher_gets_what_the_page_shows_on_the_papers_instances(clone, public):
-    shutil.copytree(public("ha/mbB101.txt").parent, clone / "benchmarks/ha")
-    printed = run_cells(blocks(RESEARCHER, "python"), clone)
-    assert_shows_real_output(RESEARCHER, "python", printed)
+def test_the_researchers_notebook_runs_and_prints_what_the_page_shows(clone, public):
+    """The page's output is that of the paper's instances. Where those are missing, the substitute runs."""
+    with contextlib.suppress(pytest.skip.Exception):
+        shutil.copytree(public("ha/mbB101.txt").parent, clone / "benchmarks/ha")
+    printed = run_cells(notebook_code(), clone / "docs")
+    if (clone / "benchmarks/ha").exists():
+        assert_shows_real_output(RESEARCHER, "python", printed)
+    assert "proven optimal: True" in "".join(printed)
+    assert "Of 36 runs, 24 were stored already and 12 were done now" in "".join(printed)
+    assert "ILS & GRASP & TSP-LS" in printed[-1]
     assert_made_its_pictures(RESEARCHER, clone)
+
+
+def test_a_fresh_clone_has_a_substitute_for_the_papers_instances(clone):
+    reading = blocks(RESEARCHER, "python")[0]
+    first, sizes = run_cells([reading, "print([each.customers for each in instances])"], clone)
+    assert first.startswith("uniform-50 has 50 customers")
+    assert json.loads(sizes) == [50] * 6
 
 
 def test_the_researchers_page_quotes_the_papers_best_cost():
     assert f"this instance is {shipped_table('large')['mbB101']['grasp_best']:,.2f}" in RESEARCHER
-
-
-def test_the_notebook_runs_in_its_folder_without_the_papers_instances(clone):
-    cells = json.loads(NOTEBOOK.read_text(encoding="utf-8"))["cells"]
-    code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
-    printed = "".join(run_cells(code, clone / "docs"))
-    assert "uniform-50 has 50 customers" in printed
-    assert "proven optimal: True" in printed
-    assert "Of 36 runs, 24 were stored already and 12 were done now" in printed
-    assert "ILS & GRASP & TSP-LS" in printed
-    assert_made_its_pictures(RESEARCHER, clone)
 
 
 def test_the_notebook_is_in_step_with_the_page_and_has_no_output():
