@@ -1,17 +1,12 @@
-"""What more cores bring to one timed solve, and this code against release 1.
+"""What more cores bring to one timed solve.
 
 Case k is a new generated instance with seed k. The cases go through uniform and clustered, cost and time.
 """
 
 import argparse
-import json
 import math
-import subprocess
-import sys
-import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
 from functools import partial
 from statistics import fmean
 from typing import Any, NamedTuple
@@ -51,21 +46,11 @@ class Budget(NamedTuple):
 
 
 TWO_WORKERS = (Timed(500, 1, 16), Timed(2000, 2, 16), Timed(10_000, 8, 8))
-AGAINST_RELEASE = (Timed(1000, 6, 8), Timed(3000, 12, 8), Timed(10_000, 24, 4))
 SIMULATED = (Simulated(2000, 2_000_000, 4), Simulated(8000, 2_000_000, 4))
 
 ONE_WORKER = Budget(workers=1, multiple=1)
 MORE_MOVES = (Budget(workers=1, multiple=8), Budget(workers=1, multiple=20))
 MORE_WORKERS = (Budget(workers=16, multiple=1), Budget(workers=64, multiple=1))
-
-RELEASE_COMMIT = "bbf0db5"
-# Runs in a copy of the release. It answers each line of arguments and options with a value.
-RELEASE_SERVER = """
-import json, sys
-sys.path[:0] = ['.', 'scripts']
-from benchmarks.common import generated, solve
-for instance, options in map(json.loads, sys.stdin):
-    print(solve(generated(*instance), **options).value, flush=True)"""
 
 
 def case(customers: int, number: int) -> tuple[list[int], dict[str, Any]]:
@@ -111,40 +96,6 @@ def two_workers() -> None:
         rows.append([customers, seconds, cases, str(by_worker), str(by_time), share_of_gain])
     headers = ["customers", "T, s", "cases", "two workers, %", "one for 2T, %", "share of that gain, %"]
     show("Change from one worker for T", headers, rows, 0)
-
-
-@contextmanager
-def running_release() -> Iterator[subprocess.Popen]:
-    """A process of `RELEASE_SERVER`, in a temporary copy of the release."""
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "-C", ROOT, "archive", RELEASE_COMMIT])
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        command = [sys.executable, "-c", RELEASE_SERVER]
-        with subprocess.Popen(
-            command, cwd=folder, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, bufsize=1
-        ) as process:
-            yield process
-
-
-def against_release() -> None:
-    """Compare this code, in a quarter and in half of the time, with the release."""
-    rows = []
-    with running_release() as release:
-        for customers, seconds, cases in AGAINST_RELEASE:
-            bases = []
-            in_a_quarter = []
-            in_half = []
-            for number in range(cases):
-                arguments, options = case(customers, number)
-                print(json.dumps([arguments, options | {"time_limit": seconds}]), file=release.stdin)
-                bases.append(float(release.stdout.readline()))
-                instance = generated(*arguments)
-                in_a_quarter.append(solve(instance, time_limit=seconds / 4, **options).value)
-                in_half.append(solve(instance, time_limit=seconds / 2, **options).value)
-            changes = [str(change(values, bases)) for values in (in_a_quarter, in_half)]
-            rows.append([customers, seconds, cases, *changes])
-    headers = ["customers", "T, s", "cases", "T/4, %", "T/2, %"]
-    show("Change from release 1 for T, on two cores", headers, rows)
 
 
 class OneConstruction:
@@ -226,7 +177,7 @@ def plot_simulation(results: dict[Simulated, dict[Budget, list[float]]]) -> None
 
 
 def main() -> None:
-    parts = {"two": two_workers, "release": against_release, "simulation": simulation}
+    parts = {"two": two_workers, "simulation": simulation}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=parts, help="default: all")
     chosen = parser.parse_args().part
