@@ -101,7 +101,9 @@ def _answer(folder: Folder, sql: str, values: list[Any]) -> pa.Table:
         raise InputError(f"{folder.label}: no stored runs")
 
     with _opened_dataset(folder, files) as dataset, duckdb.connect(config=_OFFLINE) as connection:
-        connection.execute("SET enable_progress_bar = false")
+        # In Jupyter without ipywidgets the bar is off already, and DuckDB refuses even to turn it off.
+        if connection.sql("SELECT current_setting('enable_progress_bar')").fetchall() == [(True,)]:
+            connection.execute("SET enable_progress_bar = false")
         connection.register("stored_rows", dataset)
         try:
             _create_views(connection)
