@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 from tspd_ray.model.errors import TspdError
+from tspd_ray.system import try_writing_in, user_cache_folder, user_id
 
 
 def cache_subfolder(name: str, purpose: str) -> Path:
@@ -12,10 +13,9 @@ def cache_subfolder(name: str, purpose: str) -> Path:
 
     If there is none, the `TspdError` says that one is needed for this `purpose`.
     """
-    user_id = os.getuid() if hasattr(os, "getuid") else None
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    temporary = Path(tempfile.gettempdir()) / f"tspd-ray-{user_id}"
-    roots = [Path(user_cache) / "tspd-ray", temporary]
+    user = user_id()
+    temporary = Path(tempfile.gettempdir()) / ("tspd-ray" if user is None else f"tspd-ray-{user}")
+    roots = [user_cache_folder() / "tspd-ray", temporary]
     if os.environ.get("TSPD_CACHE_DIR"):
         roots.insert(0, Path(os.environ["TSPD_CACHE_DIR"]))
 
@@ -23,10 +23,10 @@ def cache_subfolder(name: str, purpose: str) -> Path:
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
             # The cache holds code, so one that another user prepared is not to be trusted.
-            if root == temporary and user_id is not None and root.stat().st_uid != user_id:
+            if root == temporary and user is not None and root.stat().st_uid != user:
                 continue
             (root / name).mkdir(exist_ok=True)
-            tempfile.TemporaryFile(dir=root / name).close()
+            try_writing_in(root / name)
         except OSError:
             continue
         return root / name

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from tspd_ray.model.errors import InputError, PlanError
+from tspd_ray.system import is_uri
 from tspd_ray.views.result import Result
 
 _INSTANCES_KEPT = 4  # in memory, while the rows of a store are checked
@@ -17,7 +18,7 @@ _INSTANCES_KEPT = 4  # in memory, while the rows of a store are checked
 
 def is_store(source: str) -> bool:
     """Whether this names a results folder or a URI, and not a saved plan."""
-    return "://" in source or Path(source).is_dir()
+    return is_uri(source) or Path(source).is_dir()
 
 
 def stored_rows(location: str, run: str | None, latest: bool = False) -> list[dict[str, Any]]:

@@ -5,13 +5,14 @@ import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 from urllib.parse import urlsplit
 
 from pyarrow import ArrowException, Buffer, fs
 
 from tspd_ray.model.errors import InputError, TspdError
 from tspd_ray.model.options.declaring import Option
+from tspd_ray.system import is_uri, sync_folder, when_file_is_free
 
 Content = TypeVar("Content")
 
@@ -31,10 +32,9 @@ class Folder:
 
     def __init__(self, location: str | os.PathLike[str]) -> None:
         text = Option(str, "").clean("the results folder", location)
-        is_uri = "://" in text
-        self.remote = is_uri and not text.startswith("file://")
-        self.label = _without_credentials(text) if is_uri else text  # how messages name the folder
-        if is_uri:
+        self.remote = is_uri(text) and not text.startswith("file://")
+        self.label = _without_credentials(text) if is_uri(text) else text  # how messages name the folder
+        if is_uri(text):
             self.filesystem, self.path = self._open_uri(text)
         else:
             self.filesystem = fs.LocalFileSystem()
@@ -60,7 +60,7 @@ class Folder:
         probe = f".probe-{uuid.uuid4().hex}"
         try:
             self.write(probe, b"")
-            self.filesystem.delete_file(self.path_of(probe))
+            self._on_file(self.filesystem.delete_file, probe)
         except (TspdError, OSError) as error:
             raise InputError(str(error)) from None
 
@@ -74,7 +74,7 @@ class Folder:
     def delete(self, name: str) -> None:
         """Delete a file, unless another process has done so already."""
         with self._explaining_failure(f"delete {name} in"), suppress(FileNotFoundError):
-            self.filesystem.delete_file(self.path_of(name))
+            self._on_file(self.filesystem.delete_file, name)
 
     def exists(self, name: str) -> bool:
         """Whether there is a file, and not a folder, of this name."""
@@ -88,7 +88,7 @@ class Folder:
     def read_buffer(self, name: str) -> Buffer:
         """Like `read`, into Arrow's own memory."""
         try:
-            with self.filesystem.open_input_file(self.path_of(name)) as file:
+            with self._on_file(self.filesystem.open_input_file, name) as file:
                 return file.read_buffer()
         except (OSError, ArrowException) as error:
             raise UnreadableFileError(f"cannot read {name} in {self.label}: {_cause(error)}", name) from None
@@ -124,6 +124,10 @@ class Folder:
             else:
                 _write_atomically(Path(self.path, name), data)
 
+    def _on_file(self, action: Callable[[str], Any], name: str) -> Any:
+        """Call one of the file system's methods on a file, which another process may be using."""
+        return when_file_is_free(lambda: action(self.path_of(name)))
+
     def _version(self, name: str) -> tuple[int | None, int | None]:
         """A file's size and time, by which it is seen to change. Both are None if it cannot be found."""
         with suppress(OSError, ArrowException):
@@ -156,20 +160,10 @@ def _write_atomically(target: Path, data: bytes) -> None:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        temporary.replace(target)
+        when_file_is_free(lambda: temporary.replace(target))
     finally:
-        temporary.unlink(missing_ok=True)
-    _sync_folder(target.parent)
-
-
-def _sync_folder(path: Path) -> None:
-    """Make a renaming outlast a power cut, on the systems that can."""
-    with suppress(OSError):
-        descriptor = os.open(path, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+        when_file_is_free(lambda: temporary.unlink(missing_ok=True))
+    sync_folder(target.parent)
 
 
 def _without_credentials(uri: str) -> str:

@@ -19,6 +19,7 @@ from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.options.settings import EngineSettings, SearchSettings, StartOptions, VehicleOptions
 from tspd_ray.model.options.vehicle_type import INHERITED, VehicleType
 from tspd_ray.solving.own_method import algorithm_name
+from tspd_ray.system import is_uri
 
 # What may stand under [options] or [grid].
 _OPTIONS = {
@@ -199,7 +200,7 @@ def _cleaned(name: str, values: list[Any], folder: Path) -> list[Any]:
     """An option's values, checked and in its type. Paths are put under the sweep's folder."""
     values = [_OPTIONS[name].clean(name, value) for value in values]
     if name in _PATH_OPTIONS:
-        return [path if "://" in path or path == SWITCHED_OFF else str(folder / path) for path in values]
+        return [path if is_uri(path) or path == SWITCHED_OFF else str(folder / path) for path in values]
     return values
 
 

@@ -1,7 +1,6 @@
 """The files that a user asks for. They are checked before the search, and written after it."""
 
 import os
-import tempfile
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.plan.solved import Solved
+from tspd_ray.system import is_locked, try_writing_in, why_no_file_name
 from tspd_ray.views.geography import has_lon_lat
 from tspd_ray.views.geojson import geojson
 from tspd_ray.views.gpx import gpx
@@ -50,15 +50,19 @@ def checked_path(name: str, endings: Collection[str] = (), inputs: Iterable[str]
     path = Path(name)
     if endings and _ending(path) not in endings:
         raise InputError(f"{path}: the name must end in {' or '.join(endings)}")
+    if reason := why_no_file_name(path.name):
+        raise InputError(f"cannot write to {path}: {reason}")
     if path.resolve() in [Path(source).resolve() for source in inputs]:
         raise InputError(f"{path} is an input, and would be overwritten; choose another name")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=path.parent).close()
+        try_writing_in(path.parent)
     except OSError as error:
         raise InputError(f"cannot write to {path}: {error.strerror}") from None
     if path.exists() and (path.is_dir() or not os.access(path, os.W_OK)):
         raise InputError(f"cannot write to {path}: it is a folder, or read-only")
+    if is_locked(path):
+        raise InputError(f"cannot write to {path}: another program has it open; close it there")
     return path
 
 

@@ -1,0 +1,114 @@
+"""What differs on Windows and macOS, as far as it can be acted out on Linux. See `other_systems.py`."""
+
+import errno
+import tomllib
+from pathlib import Path
+
+import pytest
+from helpers import ROOT
+from other_systems import environment_of, pretend
+
+from tspd_ray import InputError, TspdError, system
+from tspd_ray.cache import cache_subfolder
+from tspd_ray.solving.stored import is_store
+from tspd_ray.store.folder import Folder
+from tspd_ray.views.outputs import checked_path
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+@pytest.fixture
+def windows(tmp_path):
+    """The environment of a command that runs as on Windows."""
+    return environment_of("windows", tmp_path / "site")
+
+
+@pytest.fixture
+def on_windows(monkeypatch):
+    """Has this process take the branches for Windows."""
+    pretend(monkeypatch, "win32")
+
+
+# The store.
+
+
+def refusing(function, times):
+    """The function, but its first calls fail as they do on Windows while another process has a file open."""
+    refusals = iter(range(times))
+
+    def call(*arguments, **options):
+        if next(refusals, None) is not None:
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return function(*arguments, **options)
+
+    return call
+
+
+class BusyFileSystem:
+    def __init__(self, real):
+        self.open_input_file = refusing(real.open_input_file, times=3)
+        self.delete_file = refusing(real.delete_file, times=3)
+
+
+def test_on_windows_the_store_waits_for_a_file_that_is_open(tmp_path, monkeypatch, on_windows):
+    folder = Folder(tmp_path)
+    folder.filesystem = BusyFileSystem(folder.filesystem)
+    monkeypatch.setattr(Path, "replace", refusing(Path.replace, times=3))
+    folder.write("runs", b"new")
+    assert folder.read("runs") == b"new"
+    folder.delete("runs")
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(("platform", "refusals"), [("win32", 1000), ("linux", 1)])
+def test_a_file_that_stays_refused_keeps_its_content(tmp_path, monkeypatch, platform, refusals):
+    pretend(monkeypatch, platform)
+    monkeypatch.setattr(system, "_BUSY_FILE_SECONDS", 0.1)
+    (tmp_path / "runs").write_bytes(b"old")
+    monkeypatch.setattr(Path, "replace", refusing(Path.replace, refusals))
+    with pytest.raises(TspdError, match=r"cannot write to .*: Access is denied"):
+        Folder(tmp_path).write("runs", b"new")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
+
+
+def test_on_windows_a_drive_is_no_scheme(on_windows):
+    assert not is_store("C://plans/plan.json")
+    assert is_store("s3://bucket/results")
+    assert not Folder("C://results").remote
+
+
+# Other files.
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"),
+    [("11:00.csv", "allows no ':'"), ("why?.csv", r"allows no '\?'"), ("aux.csv", "device")],
+)
+def test_a_name_that_windows_forbids_is_refused_only_there(tmp_path, monkeypatch, name, reason):
+    assert checked_path(str(tmp_path / name)) == tmp_path / name
+    pretend(monkeypatch, "win32")
+    with pytest.raises(InputError, match=reason):
+        checked_path(str(tmp_path / name))
+    assert checked_path(str(tmp_path / "C:" / "auxiliary.csv")).name == "auxiliary.csv"
+
+
+def test_on_windows_a_workbook_that_is_open_is_refused_before_the_search(write, monkeypatch, on_windows):
+    path = write("yesterday's", "day.xlsx")
+    monkeypatch.setattr(Path, "open", refusing(Path.open, times=1))
+    with pytest.raises(InputError, match="another program has it open"):
+        checked_path(str(path))
+    assert checked_path(str(path)).read_text() == "yesterday's"
+
+
+@pytest.mark.parametrize(
+    ("platform", "place"), [("linux", ".cache"), ("darwin", "Library/Caches"), ("win32", "Local")]
+)
+def test_the_cache_is_where_each_system_keeps_such_files(tmp_path, monkeypatch, platform, place):
+    pretend(monkeypatch, platform)
+    monkeypatch.delenv("TSPD_CACHE_DIR", raising=False)
+    monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("LOCALAPPDATA", str(tmp_path / "Local"))
+    folder = cache_subfolder("maps", "maps")
+    assert folder == tmp_path / place / "tspd-ray" / "maps"
+    assert list(folder.iterdir()) == []
