@@ -1,6 +1,9 @@
 """What differs on Windows and macOS, as far as it can be acted out on Linux. See `other_systems.py`."""
 
 import errno
+import io
+import os
+import sys
 import tomllib
 from pathlib import Path
 
@@ -10,6 +13,7 @@ from other_systems import environment_of, pretend
 
 from tspd_ray import InputError, TspdError, system
 from tspd_ray.cache import cache_subfolder
+from tspd_ray.cli import streams
 from tspd_ray.solving.stored import is_store
 from tspd_ray.store.folder import Folder
 from tspd_ray.views.outputs import checked_path
@@ -112,3 +116,48 @@ def test_the_cache_is_where_each_system_keeps_such_files(tmp_path, monkeypatch, 
     folder = cache_subfolder("maps", "maps")
     assert folder == tmp_path / place / "tspd-ray" / "maps"
     assert list(folder.iterdir()) == []
+
+
+# Standard streams.
+
+
+def print_through_tolerant_stream(monkeypatch, stream, text):
+    with monkeypatch.context() as patch:
+        patch.delenv("PYTHONIOENCODING", raising=False)
+        patch.setattr(sys, "stdout", stream)
+        patch.setattr(sys, "stderr", io.StringIO())
+        streams.tolerate_closed_streams()
+        print(text, flush=True)
+
+
+@pytest.mark.parametrize(
+    ("platform", "expected"), [("win32", "Łódź\n".encode()), ("linux", b"\\u0141\xf3d\\u017a\n")]
+)
+def test_redirected_output_is_utf_8_on_windows(tmp_path, monkeypatch, platform, expected):
+    pretend(monkeypatch, platform)
+    with (tmp_path / "output").open("w", encoding="cp1252") as stream:
+        print_through_tolerant_stream(monkeypatch, stream, "Łódź")
+    assert (tmp_path / "output").read_bytes() == expected
+
+
+class Console(io.BytesIO):
+    """As on Windows, letters must come through this object, and not through a descriptor."""
+
+    def isatty(self):
+        return True
+
+
+def test_on_windows_the_console_keeps_pythons_own_stream(monkeypatch, on_windows):
+    stream = io.TextIOWrapper(Console(), encoding="utf-8")
+    print_through_tolerant_stream(monkeypatch, stream, "Łódź \udcff")
+    assert stream.buffer.getvalue().decode() == "Łódź \\udcff\n"
+
+
+def test_only_on_windows_an_invalid_argument_is_a_closed_pipe(monkeypatch):
+    # An event counter refuses any write of under eight bytes with EINVAL.
+    with os.fdopen(os.eventfd(0), "w") as stream:
+        file = streams._TolerantFile(stream.fileno(), "w", closefd=False)
+        with pytest.raises(OSError, match="Invalid argument"):
+            file.write(b"plan")
+        pretend(monkeypatch, "win32")
+        assert file.write(b"plan") == 4

@@ -4,6 +4,7 @@ Each function asks `sys.platform` when it is called. So mypy checks the branch o
 take the branch of another. Every command imports this module, so it imports nothing slow.
 """
 
+import errno
 import os
 import re
 import sys
@@ -11,7 +12,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import TypeVar
+from typing import TextIO, TypeVar
 
 Outcome = TypeVar("Outcome")
 
@@ -111,3 +112,23 @@ def sync_folder(folder: Path) -> None:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
+
+
+# Standard streams.
+
+
+def is_windows_console(stream: TextIO) -> bool:
+    """Whether this is a console of Windows. Python's own stream shows any letter there, but bytes do not."""
+    return sys.platform == "win32" and stream.isatty()
+
+
+def output_encoding(stream: TextIO) -> str:
+    """The encoding for output to a pipe or a file. The default on Windows lacks most languages' letters."""
+    if sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING"):
+        return "utf-8"
+    return stream.encoding
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Whether a write has failed because the pipe has no reader any more."""
+    return error.errno == errno.EPIPE or (sys.platform == "win32" and error.errno == errno.EINVAL)

@@ -5,6 +5,10 @@ import io
 import sys
 from typing import Any, TextIO
 
+from tspd_ray.system import is_closed_pipe, is_windows_console, output_encoding
+
+_ERRORS = "backslashreplace"  # a name that the terminal cannot show is no failure either
+
 
 def tolerate_closed_streams() -> None:
     """Drop output that nobody reads, so that the command still stores and writes what it was asked to."""
@@ -15,11 +19,15 @@ def tolerate_closed_streams() -> None:
 def _tolerant(stream: TextIO) -> TextIO:
     if not isinstance(stream, io.TextIOWrapper):
         return stream
+    if is_windows_console(stream):  # it cannot go away, as closing it ends the process
+        stream.reconfigure(errors=_ERRORS)
+        return stream
     file = _TolerantFile(stream.fileno(), "w", closefd=False)
     return io.TextIOWrapper(
         io.BufferedWriter(file),
-        encoding=stream.encoding,
-        errors="backslashreplace",  # a name that the terminal cannot show is no failure either
+        encoding=output_encoding(stream),
+        errors=_ERRORS,
+        newline="\n",  # on any system, so that printed text has the same bytes as a file that we write
         line_buffering=stream.line_buffering or stream.write_through,
     )
 
@@ -31,7 +39,7 @@ class _TolerantFile(io.FileIO):
         try:
             return super().write(data)
         except OSError as error:
-            pipe_closed = error.errno == errno.EPIPE
+            pipe_closed = is_closed_pipe(error)
             terminal_closed = (
                 error.errno == errno.EIO and not self.seekable()
             )  # on a disk, EIO is a real fault
