@@ -5,10 +5,12 @@ import io
 import os
 import sys
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pytest
-from helpers import ROOT
+from helpers import ROOT, SMALL, start, wait_until
 from other_systems import environment_of, pretend
 
 from tspd_ray import InputError, TspdError, system
@@ -31,6 +33,52 @@ def windows(tmp_path):
 def on_windows(monkeypatch):
     """Has this process take the branches for Windows."""
     pretend(monkeypatch, "win32")
+
+
+# A user's method.
+
+STUBBORN = """
+import os, subprocess, sys, time
+from pathlib import Path
+
+def method(instance, parameters, seed, time_limit):
+    assert sys.argv[1:] == []
+    helper = subprocess.Popen(["sleep", "60"])
+    Path("ids.tmp").write_text(f"{os.getpid()} {helper.pid}")
+    Path("ids.tmp").rename("ids")
+    time.sleep(60)
+"""
+
+
+def is_alive(pid):
+    with suppress(psutil.NoSuchProcess):
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def start_stubborn_method(folder, environment, time_limit):
+    """Returns the solve's process once the method runs, and the ids of the method and of its own child."""
+    (folder / "mine.py").write_text(STUBBORN)
+    options = ["--algorithm", "mine:method", "--time-limit", time_limit]
+    process = start("solve", SMALL, *options, cwd=folder, env=environment)
+    wait_until(lambda: (folder / "ids").exists() or process.poll() is not None)
+    assert (folder / "ids").exists(), process.stderr.read()
+    return process, [int(pid) for pid in (folder / "ids").read_text().split()]
+
+
+def test_on_windows_a_method_that_overruns_is_stopped_with_its_children(tmp_path, windows):
+    process, ids = start_stubborn_method(tmp_path, windows, time_limit=0.2)
+    assert process.wait(20) == 1
+    wait_until(lambda: not any(map(is_alive, ids)), seconds=10)
+    assert "overran its time limit" in process.stderr.read()
+
+
+def test_on_windows_a_method_and_its_children_end_with_a_killed_solve(tmp_path, windows):
+    process, ids = start_stubborn_method(tmp_path, windows, time_limit=50)
+    assert all(map(is_alive, ids))
+    process.kill()
+    process.wait()
+    wait_until(lambda: not any(map(is_alive, ids)), seconds=10)
 
 
 # The store.

@@ -7,15 +7,18 @@ take the branch of another. Every command imports this module, so it imports not
 import errno
 import os
 import re
+import signal
 import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import TextIO, TypeVar
+from typing import Any, TextIO, TypeVar
 
 Outcome = TypeVar("Outcome")
 
+_WATCH_SECONDS = 0.5  # between two looks at whether a parent is still there
+_CREATE_NEW_PROCESS_GROUP = 0x200  # as in `subprocess`, which has it only on Windows
 
 # Our own readers hold a file for milliseconds, but a virus scanner may take seconds.
 _BUSY_FILE_SECONDS = 5.0
@@ -24,6 +27,93 @@ _BUSY_FILE_POLL_SECONDS = 0.02
 _DRIVE = re.compile(r"[A-Za-z]:")
 _FORBIDDEN_ON_WINDOWS = re.compile(r'[<>:"|?*\x00-\x1f]')
 _DEVICE_ON_WINDOWS = re.compile(r"CON|PRN|AUX|NUL|COM[1-9]|LPT[1-9]", re.IGNORECASE)
+
+
+# Processes and signals.
+
+
+def visible_cores() -> int:
+    """The number of cores that this process may be scheduled on."""
+    if sys.platform == "linux":
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def stop_signals() -> list[signal.Signals]:
+    """The signals that ask a process to stop.
+
+    They are Ctrl-C; SIGTERM, which a scheduler sends; and SIGHUP from a closed terminal, or on Windows
+    Ctrl-Break.
+    """
+    if sys.platform == "win32":
+        return [signal.SIGINT, signal.SIGTERM, signal.SIGBREAK]
+    return [signal.SIGINT, signal.SIGTERM, signal.SIGHUP]
+
+
+def is_under_nohup(number: signal.Signals) -> bool:
+    """Whether this is the signal of a closed terminal, and the user has asked that it be ignored."""
+    if sys.platform == "win32":
+        return False
+    return number == signal.SIGHUP and signal.getsignal(number) == signal.SIG_IGN
+
+
+def set_alarm(seconds: float) -> None:
+    """Have the system end this process after so many seconds; 0 calls that off. Windows has no alarm."""
+    if sys.platform != "win32":
+        signal.setitimer(signal.ITIMER_REAL, seconds)
+
+
+def in_own_group() -> dict[str, Any]:
+    """The keywords of `Popen` for a process that Ctrl-C does not reach, and that `kill_group` can end."""
+    if sys.platform == "win32":
+        return {"creationflags": _CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
+
+
+def kill_group(leader: int) -> None:
+    """Kill the process with this id, which was started `in_own_group`, and all that it has started."""
+    if sys.platform == "win32":
+        import psutil
+
+        with suppress(psutil.Error):
+            _kill_tree(psutil.Process(leader))
+    else:
+        # macOS refuses the signal if all of the group have ended, and have not yet been waited for.
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(leader, signal.SIGKILL)
+
+
+def end_group_with_parent(parent: int) -> None:
+    """Wait until the process that started this one `in_own_group` is gone. Then kill this one's group.
+
+    Windows needs to be told the `parent`'s id. There `os.getppid` stays the same when a parent dies, and in
+    a virtual environment it names a launcher that stands between the two.
+    """
+    if sys.platform == "win32":
+        import psutil
+
+        with suppress(psutil.NoSuchProcess):
+            psutil.Process(parent).wait()
+        _kill_tree(psutil.Process())
+    else:
+        first_parent = os.getppid()
+        while os.getppid() == first_parent:
+            time.sleep(_WATCH_SECONDS)
+        os.killpg(0, signal.SIGKILL)
+
+
+def _kill_tree(process: Any) -> None:
+    """Windows cannot kill a group. The children go first, as those of a dead process cannot be found."""
+    import psutil
+
+    if process.pid != os.getpid():
+        with suppress(psutil.Error):
+            process.suspend()  # so that it starts no more
+    with suppress(psutil.Error):
+        for child in process.children():
+            _kill_tree(child)
+    with suppress(psutil.Error):
+        process.kill()
 
 
 # Files.

@@ -4,9 +4,10 @@ A container or a Slurm job may see many more cores than it is allowed. Linux kee
 groups (cgroups), as a quota of processor time for each period: 250 ms in every 100 ms are two whole cores.
 """
 
-import os
 from pathlib import Path
 from typing import NamedTuple
+
+from tspd_ray.system import visible_cores
 
 
 class _Group(NamedTuple):
@@ -22,11 +23,7 @@ _ROOT_GROUPS = (_Group("", "/"), _Group("cpu", "/"))
 
 def local_cores() -> int:
     """The number of cores that this process may run on, within any limit of its control groups."""
-    if hasattr(os, "sched_getaffinity"):
-        cores = len(os.sched_getaffinity(0))
-    else:
-        cores = os.cpu_count() or 1
-    return min([cores, *cgroup_limits(Path("/"))])
+    return min([visible_cores(), *cgroup_limits(Path("/"))])
 
 
 def cgroup_limits(root: Path) -> list[int]:

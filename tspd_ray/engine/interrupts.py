@@ -5,6 +5,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from tspd_ray.system import is_under_nohup, stop_signals
+
 
 @contextmanager
 def deferred_interrupt() -> Iterator[threading.Event]:
@@ -22,10 +24,6 @@ def deferred_interrupt() -> Iterator[threading.Event]:
 
 
 def _signals_to_defer() -> list[signal.Signals]:
-    """Ctrl-C; SIGTERM, which a scheduler sends; and SIGHUP from a closed terminal, unless under `nohup`."""
     if threading.current_thread() is not threading.main_thread():
         return []  # Python lets only the main thread handle signals
-    numbers = [signal.SIGINT, signal.SIGTERM]
-    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
-        numbers.append(signal.SIGHUP)
-    return numbers
+    return [number for number in stop_signals() if not is_under_nohup(number)]

@@ -15,7 +15,6 @@ It also ends when its stdin closes, as that does when the driver dies.
 
 import os
 import pickle
-import signal
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -29,6 +28,7 @@ from tspd_ray.engine.ray.isolation import LOOPBACK, import_ray
 from tspd_ray.engine.ray.runtime import Cluster, joined
 from tspd_ray.engine.timings import TIMINGS
 from tspd_ray.model.errors import ClusterLostError, TspdError, described
+from tspd_ray.system import set_alarm
 
 _STDIN = 0  # file descriptors
 _STDOUT = 1
@@ -151,9 +151,9 @@ def _join_or_end(stack: ExitStack, cluster: Cluster) -> Any:
     fire. So an alarm is set, with no handler, on which the system ends this process.
     """
     import_ray(local=cluster.own_ip == LOOPBACK)  # first, as this may take long on a network disk
-    signal.setitimer(signal.ITIMER_REAL, _ALARM_SECONDS)
+    set_alarm(_ALARM_SECONDS)
     ray = stack.enter_context(joined(cluster))
-    signal.setitimer(signal.ITIMER_REAL, 0)
+    set_alarm(0)
     return ray
 
 

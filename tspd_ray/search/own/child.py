@@ -1,12 +1,10 @@
-"""The child process that calls a user's function. It is run as a script, and ends with its parent."""
+"""The child process that calls a user's function. It is a script, and ends with the parent it is given."""
 
 import importlib
 import os
 import pickle
-import signal
 import sys
 import threading
-import time
 import traceback
 from collections.abc import Callable
 from functools import cache, partial
@@ -20,16 +18,17 @@ from tspd_ray.model.plan.evaluator import evaluate
 from tspd_ray.search.data.own_code import OwnCode
 from tspd_ray.search.own.clock import timed_call
 from tspd_ray.search.own.messages import Answer, Arguments, Done, Failed, Loaded, Request
+from tspd_ray.system import end_group_with_parent
 
 _STDIN, _STDOUT, _STDERR = range(3)
-_WATCH_SECONDS = 0.5  # between two looks at whether the parent is still there
 # The public names that a method may call. Each is imported on first use, which would be on its clock.
 _NAMES_FOR_METHODS = ("evaluate", "local_search", "solve", "split")
 
 
 def main() -> None:
     """Take standard input and output for the messages. The method reads nothing, and prints to stderr."""
-    threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
+    parent = int(sys.argv.pop())  # taken away, as the method may parse the command line
+    threading.Thread(target=end_group_with_parent, args=(parent,), daemon=True).start()
     requests = os.fdopen(os.dup(_STDIN), "rb")
     answers = os.fdopen(os.dup(_STDOUT), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), _STDIN)
@@ -87,13 +86,6 @@ def _where_raised(error: BaseException, code: OwnCode) -> str:
             place = Path(code.path).name or frame.f_code.co_name  # a pickled method has no file
             where = f" ({place}, line {line})"
     return where
-
-
-def _end_with_parent(parent: int) -> None:
-    """Once the parent is gone, end this process's group, with whatever the method has started."""
-    while os.getppid() == parent:
-        time.sleep(_WATCH_SECONDS)
-    os.killpg(0, signal.SIGKILL)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,6 @@
 import atexit
 import os
 import pickle
-import signal
 import subprocess
 import sys
 import threading
@@ -17,28 +16,29 @@ from typing import Any
 from tspd_ray.model.errors import TspdError
 from tspd_ray.search.data.own_code import OwnCode
 from tspd_ray.search.own.messages import Answer, Arguments, Failed, Request
+from tspd_ray.system import in_own_group, kill_group
 
 _POLL_SECONDS = 0.02  # between two yields, while an answer is awaited
 
 
 class Child:
-    """A process that serves one method. It leads a session of its own, so all that it starts can be ended."""
+    """A process that serves one method. It leads a group of its own, so all that it starts can be ended."""
 
     def __init__(self, code: OwnCode) -> None:
         self.code = code
         self._answers: SimpleQueue[Answer] = SimpleQueue()
         self._process: Any = subprocess.Popen(
-            [sys.executable, "-P", "-m", "tspd_ray.search.own.child"],
+            [sys.executable, "-P", "-m", "tspd_ray.search.own.child", str(os.getpid())],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": _python_path()},
-            start_new_session=True,
+            **in_own_group(),
         )
         threading.Thread(target=self._listen, daemon=True).start()
 
     def ask(self, arguments: Arguments | None) -> None:
         """Have the function loaded, and called if there are arguments."""
-        with suppress(BrokenPipeError):  # the child's end is reported by `_listen`
+        with suppress(OSError):  # a closed pipe, by any system's name. `_listen` reports the child's end
             self._process.stdin.write(pickle.dumps(Request(self.code, arguments)))
             self._process.stdin.flush()
 
@@ -58,9 +58,8 @@ class Child:
     def kill(self) -> None:
         """End the process and its group, unless it has ended by itself."""
         if self._process.poll() is None:
-            with suppress(ProcessLookupError):
-                os.killpg(self._process.pid, signal.SIGKILL)
-        with suppress(BrokenPipeError):
+            kill_group(self._process.pid)
+        with suppress(OSError):
             self._process.stdin.close()
 
     def _listen(self) -> None:
