@@ -179,7 +179,8 @@ class Run(Job):
         last_in_interval: dict[int, tuple[float, float]] = {}
         for moment, value in points:
             seconds = self.setup_seconds + moment - self._first_slice_start
-            interval = int(_CONVERGENCE_POINTS * seconds / self.search_seconds)
+            # A short search may take no time at all, on a clock that ticks as seldom as that of Windows.
+            interval = int(_CONVERGENCE_POINTS * seconds / self.search_seconds) if self.search_seconds else 0
             last_in_interval[interval] = (seconds, value)
         return tuple(last_in_interval.values())
 
