@@ -2,6 +2,7 @@
 
 import errno
 import io
+import json
 import os
 import sys
 import tomllib
@@ -10,12 +11,16 @@ from pathlib import Path
 
 import psutil
 import pytest
-from helpers import ROOT, SMALL, start, wait_until
-from other_systems import environment_of, pretend
+from helpers import ROOT, SMALL, rows, start, tspd, tspd_json, wait_until, write_sweep
+from other_systems import CTRL_BREAK, environment_of, pretend
+from packaging.requirements import Requirement
 
+import tspd_ray
 from tspd_ray import InputError, TspdError, system
 from tspd_ray.cache import cache_subfolder
 from tspd_ray.cli import streams
+from tspd_ray.model.options.settings import EngineSettings
+from tspd_ray.solving.startup import choose_engine
 from tspd_ray.solving.stored import is_store
 from tspd_ray.store.folder import Folder
 from tspd_ray.views.outputs import checked_path
@@ -79,6 +84,102 @@ def test_on_windows_a_method_and_its_children_end_with_a_killed_solve(tmp_path, 
     process.kill()
     process.wait()
     wait_until(lambda: not any(map(is_alive, ids)), seconds=10)
+
+
+# Without Ray.
+
+
+def test_on_windows_a_long_solve_runs_on_threads_and_ctrl_break_keeps_its_plan(tmp_path, windows):
+    store = tmp_path / "results"
+    options = ["--algorithm", "grasp", "--time-limit", 600, "--workers", 1, "--out", store, "--json"]
+    process = start("solve", SMALL, *options, env=windows)
+    try:
+        wait_until(lambda: list(store.glob("*.parquet")) or process.poll() is not None)
+        process.send_signal(CTRL_BREAK)
+        output, errors = process.communicate(timeout=20)
+    finally:
+        process.kill()
+    assert process.returncode == 130, errors
+    assert json.loads(output)["engine"] == "threads"
+    assert rows(store, "SELECT status FROM runs") == [{"status": "interrupted"}]
+
+
+def test_on_windows_a_proof_and_a_sweep_are_stored_compacted_and_queried(tmp_path, windows):
+    store = tmp_path / "results"
+    assert tspd_json("solve", SMALL, "--algorithm", "exact", "--out", store, env=windows)["proven_optimal"]
+    # Most of these runs end within one tick of the clock.
+    sweep = write_sweep(tmp_path, seeds=range(20), options="algorithm = 'grasp'\niterations = 1")
+    assert tspd_json("sweep", sweep, "--out", store, env=windows)["done"] == 20
+    tspd("compact", store, env=windows)
+    assert len(list(store.glob("*.parquet"))) == 1
+    sql = "SELECT engine, count(*) AS runs FROM runs GROUP BY engine"
+    answer = tspd("query", store, sql, "--format", "json", env=windows).stdout
+    assert json.loads(answer) == [{"engine": "threads", "runs": 21}]
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "message"),
+    [
+        ("windows", ["start", "--head", "--ip", "127.0.0.1"], "tspd cannot run Ray on Windows"),
+        ("windows", ["stop"], "tspd cannot run Ray on Windows"),
+        ("intel_mac", ["status"], "Ray has no release for Intel Macs"),
+    ],
+)
+def test_a_node_says_why_there_is_no_ray(tmp_path, name, arguments, message):
+    environment = environment_of(name, tmp_path / "site") | {"XDG_STATE_HOME": str(tmp_path)}
+    errors = tspd("node", *arguments, code=2, env=environment).stderr
+    assert errors.startswith(f"Error: tspd node needs Ray, but {message}; ")
+
+
+@pytest.mark.parametrize(
+    ("options", "flag"), [({"engine": "ray"}, "--engine ray"), ({"address": "auto"}, "--address")]
+)
+def test_asking_for_ray_says_why_there_is_none(monkeypatch, options, flag):
+    monkeypatch.setitem(sys.modules, "ray", None)
+    with pytest.raises(InputError, match=f"^{flag} needs Ray, but Ray is not installed; leave it out"):
+        tspd_ray.solve(tspd_ray.read(SMALL), **options)
+
+
+def test_long_work_goes_to_ray_only_where_that_runs(monkeypatch):
+    engines = {}
+    for platform in ("linux", "darwin", "win32"):  # Ray is installed for all three
+        pretend(monkeypatch, platform)
+        engines[platform] = choose_engine(EngineSettings(), long=True).engine
+    assert engines == {"linux": "ray", "darwin": "ray", "win32": "threads"}
+
+
+@pytest.mark.parametrize(
+    ("platform", "machine", "is_installed"),
+    [
+        ("linux", "x86_64", True),
+        ("linux", "aarch64", True),
+        ("darwin", "arm64", True),
+        ("darwin", "x86_64", False),
+        ("win32", "AMD64", False),
+    ],
+)
+def test_pip_installs_ray_only_where_it_runs(platform, machine, is_installed):
+    (ray,) = [required for required in map(Requirement, PROJECT["dependencies"]) if required.name == "ray"]
+    assert ray.marker.evaluate({"sys_platform": platform, "platform_machine": machine}) == is_installed
+
+
+@pytest.mark.parametrize(
+    ("platform", "machine", "python", "wheel"),
+    [
+        ("linux", "x86_64", "3.12", "26.10.0"),
+        ("linux", "x86_64", "3.11", None),
+        ("darwin", "arm64", "3.14", "26.10.0"),
+        ("darwin", "x86_64", "3.14", None),
+        ("win32", "AMD64", "3.12", "26.10.0.post1.dev0"),
+        ("win32", "AMD64", "3.11", None),
+    ],
+)
+def test_the_extra_roads_asks_only_for_a_wheel_that_there_is(platform, machine, python, wheel):
+    target = {"sys_platform": platform, "platform_machine": machine, "python_version": python}
+    extra = map(Requirement, PROJECT["optional-dependencies"]["roads"])
+    asked = [required.specifier for required in extra if required.marker.evaluate(target)]
+    accepts = [versions.contains(wheel or "0", prereleases=bool(versions.prereleases)) for versions in asked]
+    assert accepts == ([] if wheel is None else [True])
 
 
 # The store.

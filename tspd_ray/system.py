@@ -29,6 +29,30 @@ _FORBIDDEN_ON_WINDOWS = re.compile(r'[<>:"|?*\x00-\x1f]')
 _DEVICE_ON_WINDOWS = re.compile(r"CON|PRN|AUX|NUL|COM[1-9]|LPT[1-9]", re.IGNORECASE)
 
 
+# Ray.
+
+
+def why_no_ray() -> str | None:
+    """Why Ray cannot be used on this machine, or None if it can. This does not import it."""
+    if sys.platform == "win32":  # Ray itself has wheels there, but our supervisor needs sessions and signals
+        return "tspd cannot run Ray on Windows"
+
+    import importlib.util
+    import platform
+
+    found = importlib.util.find_spec("ray")
+    if found is not None and found.origin is not None:  # a mere folder of that name has no origin
+        return None
+    if sys.platform == "darwin" and platform.machine() == "x86_64":
+        return "Ray has no release for Intel Macs"
+    return "Ray is not installed"
+
+
+def longest_socket_path() -> int:
+    """The most bytes that the path of a Unix socket may have."""
+    return 103 if sys.platform == "darwin" else 107
+
+
 # Processes and signals.
 
 

@@ -9,6 +9,7 @@ import typer
 
 from tspd_ray.cli.help import Command, Group
 from tspd_ray.model.errors import InputError, TspdError
+from tspd_ray.solving.startup import require_ray
 
 if TYPE_CHECKING:
     import subprocess
@@ -19,6 +20,11 @@ node = typer.Typer(
 
 _HEAD_PORT = 6379  # Ray's usual one
 _POLL_SECONDS = 0.2
+
+
+def _require_ray() -> None:
+    """Each command calls this itself. As the group's callback, it would also refuse their `--help`."""
+    require_ray("tspd node", "solves and sweeps need no node, and work on this machine's threads")
 
 
 @node.command(cls=Command)
@@ -45,6 +51,7 @@ def start(
     ] = None,
 ) -> None:
     """Start this machine's node, with the token on."""
+    _require_ray()
     from tspd_ray.engine.cores import local_cores
     from tspd_ray.engine.ray.nodes import start_node
     from tspd_ray.engine.ray.supervisor import NodeSettings
@@ -95,6 +102,7 @@ def _stay_in_foreground(supervisor: "subprocess.Popen[str]") -> None:
 @node.command(cls=Command)
 def status(as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False) -> None:
     """Show this machine's node and its cluster. Exits with 1 if there is none, or its head is gone."""
+    _require_ray()
     from tspd_ray.engine.ray.nodes import running_node
     from tspd_ray.engine.ray.runtime import cluster_nodes
 
@@ -116,6 +124,7 @@ def status(as_json: Annotated[bool, typer.Option("--json", help="Print one JSON 
 @node.command(cls=Command)
 def stop() -> None:
     """End the processes that start began, and no others."""
+    _require_ray()
     from tspd_ray.engine.ray.nodes import stop_node
 
     stopped = stop_node()

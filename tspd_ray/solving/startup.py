@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.options.settings import EngineSettings
+from tspd_ray.system import why_no_ray
 
 if TYPE_CHECKING:
     from tspd_ray.engine.driver import Driver
@@ -42,14 +43,29 @@ class Observer:
 
 
 def choose_engine(settings: EngineSettings, long: bool) -> EngineSettings:
-    """The settings with `auto` decided: short work stays on threads, as Ray takes seconds to start."""
+    """The settings with `auto` decided. Raises `InputError` if they ask for a Ray that cannot be had.
+
+    Short work stays on threads, as Ray takes seconds to start. Where there is no Ray, all work does.
+    """
     if settings.engine == "threads" and settings.address:
         raise InputError("an address needs the ray engine, not threads")
+    if settings.address:
+        require_ray("--address", "leave it out to work on this machine's threads")
+        return replace(settings, engine="ray")
+    if settings.engine == "ray":
+        require_ray("--engine ray", "leave it out to work on this machine's threads")
     if settings.engine != "auto":
         return settings
-    if long or settings.address:
+    if long and why_no_ray() is None:
         return replace(settings, engine="ray")
     return replace(settings, engine="threads")
+
+
+def require_ray(asked: str, remedy: str) -> None:
+    """Raise `InputError` if Ray cannot be used here. The message names what was `asked`, and the `remedy`."""
+    reason = why_no_ray()
+    if reason is not None:
+        raise InputError(f"{asked} needs Ray, but {reason}; {remedy}")
 
 
 def load_kernels(kernel_names: Sequence[str], observer: Observer) -> None:

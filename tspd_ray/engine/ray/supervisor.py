@@ -33,11 +33,12 @@ from tspd_ray.engine.ray.isolation import isolated
 from tspd_ray.engine.ray.processes import ProcessId, id_of, kill_with_descendants, living
 from tspd_ray.engine.timings import TIMINGS
 from tspd_ray.model.errors import TspdError
+from tspd_ray.system import longest_socket_path, stop_signals
 
 TOKEN_ADVICE = "RAY_AUTH_TOKEN, RAY_AUTH_TOKEN_PATH or ~/.ray/auth_token must hold the head's token"
 
-# A socket's path has at most 107 bytes, and Ray's lie deep inside the temporary folder. This much is left.
-_LONGEST_TEMPORARY_PATH = 28
+# A socket's path must be short, and Ray's lie deep inside the temporary folder. They add this many bytes.
+_SOCKET_DEPTH = 79
 _PR_SET_CHILD_SUBREAPER = 36  # from Linux's prctl.h
 _STDOUT = 1  # file descriptors
 _STDERR = 2
@@ -141,7 +142,7 @@ def _supervise(settings: NodeSettings) -> None:
 
     # A signal's handler may interrupt this thread's own wait. An Event's lock would then be taken twice.
     ending: SimpleQueue[None] = SimpleQueue()
-    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):  # before there is anything to leave behind
+    for number in stop_signals():  # before there is anything to leave behind
         signal.signal(number, lambda *_: ending.put(None))
     threading.Thread(target=_run_node, args=(settings, folder, to_parent, ending), daemon=True).start()
     _wait_for_the_end(ending, settings.attached)
@@ -155,7 +156,7 @@ def _supervise(settings: NodeSettings) -> None:
 def _make_folder() -> str:
     """A new folder for the node's logs and sockets."""
     parent = os.environ.get("RAY_TMPDIR") or tempfile.gettempdir()
-    if len(parent) > _LONGEST_TEMPORARY_PATH:
+    if len(parent) + _SOCKET_DEPTH > longest_socket_path():
         parent = "/tmp"
     return tempfile.mkdtemp(prefix="tspd", dir=parent)
 
