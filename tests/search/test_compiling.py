@@ -40,7 +40,7 @@ def test_compiled_functions_do_what_they_do_in_python_and_are_counted():
     compiled, plain = (Account(np.array([2.0, 4.0]), 0.5) for _ in range(2))
     counts = []
     with counting_functions(counts.append):
-        numba.njit(pay_twice)(compiled)
+        numba.njit(pay_twice, _nrt=False)(compiled)  # as a kernel: `by_reference` counts no references
     pay_twice(plain)
     assert compiled.amounts.tolist() == plain.amounts.tolist() == [3.0, 9.0]
     assert counts[:4] == [1, 2, 3, 4]
