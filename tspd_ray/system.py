@@ -38,14 +38,20 @@ def why_no_ray() -> str | None:
         return "tspd cannot run Ray on Windows"
 
     import importlib.util
-    import platform
 
     found = importlib.util.find_spec("ray")
     if found is not None and found.origin is not None:  # a mere folder of that name has no origin
         return None
-    if sys.platform == "darwin" and platform.machine() == "x86_64":
+    if is_intel_mac():
         return "Ray has no release for Intel Macs"
     return "Ray is not installed"
+
+
+def is_intel_mac() -> bool:
+    """Whether this is a Mac with an Intel processor, for which several packages have no wheels."""
+    import platform
+
+    return sys.platform == "darwin" and platform.machine() == "x86_64"
 
 
 def longest_socket_path() -> int:
@@ -124,6 +130,26 @@ def end_group_with_parent(parent: int) -> None:
         while os.getppid() == first_parent:
             time.sleep(_WATCH_SECONDS)
         os.killpg(0, signal.SIGKILL)
+
+
+def program_name(name: str) -> str:
+    """The name of a program's file."""
+    return f"{name}.exe" if sys.platform == "win32" else name
+
+
+def with_libraries(folder: Path) -> dict[str, str]:
+    """The environment for a program from a wheel. Only on Windows must it be told where its libraries are."""
+    variables = dict(os.environ)
+    if sys.platform == "win32":
+        variables["PATH"] = f"{folder}{os.pathsep}{variables.get('PATH', '')}"
+    return variables
+
+
+def was_killed(exit_code: int) -> bool:
+    """Whether a process with this exit code was killed outright, as Linux does for want of memory."""
+    if sys.platform == "win32":
+        return False
+    return exit_code == -signal.SIGKILL
 
 
 def _kill_tree(process: Any) -> None:

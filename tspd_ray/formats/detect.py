@@ -30,7 +30,6 @@ from tspd_ray.formats.read_options import (
     SWITCHED_OFF,
     ReadKeywords,
     ReadOptions,
-    is_url,
 )
 from tspd_ray.formats.stops.columns import NoHeaderError
 from tspd_ray.formats.stops.reader import read_stops
@@ -45,6 +44,7 @@ from tspd_ray.model.input_warnings import CHECKS, FailedCheck, InputWarning, acc
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.declaring import flag_of, reject_unknown
 from tspd_ray.model.options.describing import takes_options
+from tspd_ray.system import is_uri
 
 _FRAME_NAME = "table"  # of a table in memory, in messages and as an instance
 # Any other option draws a warning, unless the file's reader has used it.
@@ -146,7 +146,7 @@ def read_again(instance: Instance, **options: Any) -> Instance:
 def check_names_no_server(saved_options: Mapping[str, Any], origin: str) -> None:
     """Refuse to send the stops to a server that only a saved plan names. Anyone may have written that."""
     roads = str(saved_options.get("roads"))
-    if is_url(roads):
+    if is_uri(roads):
         raise InputError(f"{origin} was planned on a server; to ask it again, give --roads {roads}")
 
 
@@ -192,7 +192,7 @@ def _options_to_read_again(options: ReadOptions, in_memory: dict[str, Any]) -> d
     """The options that are set, with paths that hold from any working directory."""
     kept = {}
     for name, value in ReadOptions.pick(vars(options)).items():
-        if name not in FILE_OPTIONS or is_url(value):
+        if name not in FILE_OPTIONS or is_uri(value):
             kept[name] = value
         elif name not in in_memory:
             kept[name] = str(Path(value).resolve())

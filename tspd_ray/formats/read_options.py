@@ -6,7 +6,6 @@ from typing import Any, Literal, TypedDict, get_args
 from tspd_ray.model.input_warnings import CHECKS
 from tspd_ray.model.options.declaring import OptionGroup, option
 from tspd_ray.model.options.keywords import PathLike
-from tspd_ray.system import is_uri
 
 CoordinateUnit = Literal["m", "km", "mi"]
 ServiceUnit = Literal["s", "min", "h", "m:s"]
@@ -114,11 +113,6 @@ class ReadOptions(OptionGroup):
         None,
         "Zones that no drone may enter: polygons, or points with a radius, in GeoJSON or KML; or none.",
     )
-
-
-def is_url(roads: str) -> bool:
-    """Whether this value of `roads` names a server, and not a map."""
-    return is_uri(roads)
 
 
 class ReadKeywords(TypedDict, total=False):

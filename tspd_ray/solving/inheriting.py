@@ -9,13 +9,14 @@ from dataclasses import replace
 from typing import Any
 
 from tspd_ray.formats.detect import read_again
-from tspd_ray.formats.read_options import SWITCHED_OFF, ReadOptions, is_url
+from tspd_ray.formats.read_options import SWITCHED_OFF, ReadOptions
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.options.parameters import Parameters
 from tspd_ray.model.plan.earlier import EarlierPlan, as_flag
 from tspd_ray.model.plan.under_way import has_another_start
+from tspd_ray.system import is_uri
 
 # Beside those that name a column. The others, such as a matrix or rows to skip, belong to one file.
 _LASTING_READ_OPTIONS = (
@@ -57,7 +58,7 @@ def read_as_before(instance: Instance, earlier: EarlierPlan, options: Mapping[st
 def _check_can_inherit(missing: Mapping[str, Any], earlier: EarlierPlan, can_be_read_again: bool) -> None:
     """Refuse to drop the roads or the zones, and to ask a server that only a saved plan names."""
     for name in ("roads", "no_fly"):
-        if name in missing and (is_url(missing[name]) or not can_be_read_again):
+        if name in missing and (is_uri(missing[name]) or not can_be_read_again):
             raise InputError(
                 f"{earlier.origin} was made with {as_flag(name, missing[name])}; give that again"
             )

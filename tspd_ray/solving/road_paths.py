@@ -7,10 +7,11 @@ lack some. They are asked for when it is loaded.
 from dataclasses import replace
 from pathlib import Path
 
-from tspd_ray.formats.read_options import DEFAULT_SNAP_RADIUS, SWITCHED_OFF, is_url
+from tspd_ray.formats.read_options import DEFAULT_SNAP_RADIUS, SWITCHED_OFF
 from tspd_ray.model.errors import TspdError
 from tspd_ray.model.options.keywords import PathLike
 from tspd_ray.model.plan.road_paths import legs_without_a_path
+from tspd_ray.system import is_uri
 from tspd_ray.views.result import Result
 
 
@@ -18,7 +19,7 @@ def is_at_hand(roads: str) -> bool:
     """Whether the roads that a saved plan names can be used unasked, which a server never can."""
     from tspd_ray.formats.roads.local import has_osrm
 
-    return not is_url(roads) and Path(roads).is_file() and has_osrm()
+    return not is_uri(roads) and Path(roads).is_file() and has_osrm()
 
 
 def with_road_paths(result: Result, given_roads: PathLike | None = None) -> Result:
@@ -32,7 +33,7 @@ def with_road_paths(result: Result, given_roads: PathLike | None = None) -> Resu
     roads = result.instance.source.get("roads")
     if roads is None or not legs_without_a_path(result.solution, result.road_paths):
         return result
-    if is_url(roads):  # a server may take long, and Ctrl-C must not
+    if is_uri(roads):  # a server may take long, and Ctrl-C must not
         may_ask = result.instance.may_ask_server and not result.interrupted
     else:
         may_ask = is_at_hand(roads)

@@ -10,6 +10,7 @@ from tspd_ray.formats.roads.preparing import prepared_map
 from tspd_ray.formats.roads.router import NoRouteError, Router, Waypoint
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance.network import Floats
+from tspd_ray.system import is_intel_mac
 
 _MOST_WAYPOINTS = 1000  # a larger table is no quicker, and its reply takes several times the matrix's memory
 
@@ -47,6 +48,8 @@ class LocalRouter(Router):
 
 
 def _how_to_get_osrm() -> str:
+    if is_intel_mac():
+        return "a map needs OSRM, which has no release for Intel Macs"
     if sys.version_info < (3, 12):
         return "a map needs the extra roads, and that needs Python 3.12 or later, but this is 3.11"
     return 'a map needs the extra roads; install it in a clone with pip install ".[roads]"'

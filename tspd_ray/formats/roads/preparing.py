@@ -10,7 +10,6 @@ under another name and then renamed, and all that happens under a lock:
 
 import hashlib
 import json
-import os
 import re
 import shutil
 import subprocess
@@ -29,13 +28,13 @@ from tspd_ray.formats.roads.map_file import check_memory, format_of, how_to_cut
 from tspd_ray.model.errors import InputError, TspdError
 from tspd_ray.model.instance.network import Floats
 from tspd_ray.progress import Report, shown_progress
+from tspd_ray.system import program_name, was_killed, when_file_is_free, with_libraries
 
 _DATASET = "map.osrm"  # with which the names of OSRM's files begin
 _CONTENTS = "contents.json"
 _LINES_KEPT = 5  # of a tool's output, to say why it failed
 _PERCENTAGE = re.compile(r"\s*(\d+)%\s*")
 _LOG_PREFIX = re.compile(r"\x1b\[\d+m|\[\d{4}-[^\]]*\] |\[(info|warn|error)\] |terminate called.*|what\(\):")
-_KILLED = -9  # the exit code of a process that Linux ends for want of memory
 
 
 @contextmanager
@@ -57,7 +56,7 @@ def osrm_version() -> str:
 
 def osrm_tool(name: str) -> Path:
     """One of the programs that come with OSRM, such as "osrm-extract"."""
-    return _osrm_folder() / "bin" / (f"{name}.exe" if os.name == "nt" else name)
+    return _osrm_folder() / "bin" / program_name(name)
 
 
 def _osrm_folder() -> Path:
@@ -120,7 +119,7 @@ def _prepare(path: Path, folder: Path, stops: Floats) -> None:
             raise InputError(f"{path} changed while it was being prepared; try again once it is complete")
         contents = {"map": str(path.resolve()), "sizes": _sizes(partial)}
         (partial / _CONTENTS).write_text(json.dumps(contents), "utf-8")
-        partial.rename(folder)
+        when_file_is_free(lambda: partial.rename(folder))
     except OSError as error:
         raise TspdError(f"cannot prepare {path} in {folder.parent}: {error.strerror}") from None
     finally:
@@ -144,7 +143,7 @@ def _build(path: Path, folder: Path, stops: Floats) -> None:
     with shown_progress() as report:
         for number, (title, command) in enumerate(steps.items(), start=1):
             code, last_words = _run(command, folder, f"{title} (step {number} of {len(steps)})", report)
-            if code == _KILLED or "bad_alloc" in last_words:
+            if was_killed(code) or "bad_alloc" in last_words:
                 raise InputError(f"{path}: OSRM ran out of memory, or was killed. {how_to_cut(path, stops)}")
             if code != 0:
                 raise InputError(
@@ -155,18 +154,15 @@ def _build(path: Path, folder: Path, stops: Floats) -> None:
 
 def _run(command: list[str], folder: Path, status: str, report: Report) -> tuple[int, str]:
     """Run one of OSRM's tools in the folder. Returns its exit code, and what it said of a failure."""
-    # On Windows, the tools' libraries stand beside the package.
-    libraries = _osrm_folder().parent / "osrm_bindings.libs"
-    variables = os.environ | {"PATH": f"{libraries}{os.pathsep}{os.environ.get('PATH', '')}"}
     last_lines = deque[str](maxlen=_LINES_KEPT)
     with subprocess.Popen(
         [osrm_tool(command[0]), *command[1:]],
         cwd=folder,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        text=True,
+        encoding="utf-8",
         errors="replace",
-        env=variables,
+        env=with_libraries(_osrm_folder().parent / "osrm_bindings.libs"),
     ) as process:
         try:
             assert process.stdout is not None

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from pathlib import PurePath
 
-from tspd_ray.formats.read_options import FILE_OPTIONS, is_url
+from tspd_ray.formats.read_options import FILE_OPTIONS
 from tspd_ray.model.errors import InputError
 from tspd_ray.model.input_warnings import listed
 from tspd_ray.model.options.parameters import Parameters
@@ -31,6 +31,7 @@ from tspd_ray.studies.reports.groups import (
     none_first,
 )
 from tspd_ray.studies.reports.levels import set_levels
+from tspd_ray.system import is_uri
 from tspd_ray.views.tables import Span
 
 _BUDGETS_NAMED = 12  # at most, in a note
@@ -180,7 +181,7 @@ def _reading_options(stored_json: str | None) -> Group:
     given = json.loads(stored_json or "{}")
     options = {name: given.get(name) for name in READING_OPTIONS}
     for name in FILE_OPTIONS:
-        if name in given and not is_url(given[name]):
+        if name in given and not is_uri(given[name]):
             options[name] = PurePath(given[name]).name
     return options
 
