@@ -87,7 +87,7 @@ def flags():
     return {
         name: {
             spelling: [
-                str(flag.type_descriptor.annotation),
+                str(flag.type_descriptor.annotation).replace("._local", ""),  # where Python 3.13 has `Path`
                 "required" if flag.required else repr(flag.default),
             ]
             for position, flag in enumerate(command.params)
