@@ -58,8 +58,8 @@ def sweep(
         out: The results folder: a path, or an `s3://` URI. The default, None, is only for a dry run.
         dry_run: Whether only to check the sweep and count its runs. False by default.
         progress: Whether to show the progress on stderr. False by default.
-        **options: Where the runs are done, and on how many workers. By default that is a local Ray, on
-            every free core. The options of the runs themselves belong in `source`.
+        **options: Where the runs are done, and on how many workers. By default they use every free core,
+            through a local Ray where there is one. The options of the runs themselves belong in `source`.
 
     Returns:
         The counts that `tspd sweep --json` prints, as attributes: among them all `runs`, those that were

@@ -116,7 +116,7 @@ class EngineSettings(OptionGroup):
     engine: str = option(
         str,
         "auto",
-        "auto runs exact and any short solve on threads, and all else on Ray.",
+        "auto runs exact and any short solve on threads, and all else on Ray where there is one.",
         choices=get_args(Engine),
     )
     workers: int | None = option(
