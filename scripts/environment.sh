@@ -35,23 +35,27 @@ find_python() {
   echo "$newest"
 }
 
-has_version_of() {
-  [ "$(minor_version "$venv/bin/python")" = "$(minor_version "$1")" ]
+# Whether .venv has a Python that fits, and the version of any that PYTHON names. A newer Python is no reason
+# to replace it, since the user may have installed other things there.
+can_keep_environment() {
+  local minor
+  minor="$(minor_version "$venv/bin/python")" || return 1
+  [ -z "${PYTHON:-}" ] || [ "$minor" = "$(minor_version "$PYTHON")" ]
 }
 
 prepare_environment() {
   local stamp="$venv/installed${1:+-$1}" wanted python install
   wanted="$root $(cksum < "$root/pyproject.toml")"
   if [ -x "$venv/bin/python" ] && [ "$(cat "$stamp" 2>/dev/null)" = "$wanted" ]; then
-    if [ -z "${PYTHON:-}" ] || has_version_of "$PYTHON"; then
+    if [ -z "${PYTHON:-}" ] || can_keep_environment; then
       return
     fi
   fi
-  python="$(find_python)"
-  echo "Installing tspd-ray and what it needs into $venv. This takes a minute or two, once." >&2
-  if ! has_version_of "$python"; then
+  if ! can_keep_environment; then
+    python="$(find_python)"
     "$python" -m venv --clear "$venv" >&2
   fi
+  echo "Installing tspd-ray and what it needs into $venv. This takes a minute or two, once." >&2
   install=("$venv/bin/python" -m pip install --quiet --disable-pip-version-check --only-binary osrm-bindings)
   if ! "${install[@]}" --editable "$root[roads${1:+,$1}]" >&2; then
     echo "OSRM has no wheel for some systems, so this tries again without the extra roads." >&2

@@ -145,3 +145,16 @@ def test_the_scripts_prefer_the_newest_python_unless_one_is_named(tmp_path):
         fake_python(versions / name / "bin/python", minor)
     assert found_python(tmp_path) == str(versions / "3.13.0/bin/python")
     assert found_python(tmp_path, named="python3") == "python3"
+
+
+def test_an_environment_that_fits_is_kept_unless_another_version_is_named(tmp_path):
+    (tmp_path / "bin").mkdir()
+    fake_python(tmp_path / "newer", minor=13)
+
+    def is_kept(minor, named=""):
+        fake_python(tmp_path / "bin/python", minor)
+        script = f"source {ROOT}/scripts/environment.sh; venv={tmp_path} PYTHON={named} can_keep_environment"
+        return subprocess.run(["bash", "-c", script]).returncode == 0
+
+    assert is_kept(11) and is_kept(13, named=tmp_path / "newer")
+    assert not is_kept(10) and not is_kept(11, named=tmp_path / "newer")
