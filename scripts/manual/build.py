@@ -31,6 +31,7 @@ def build_site(target: Path, root: Path = ROOT) -> None:
             copy = Path(folder, "pages", file.relative_to(root))
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(file, copy)
+        shutil.copy(Path(__file__).with_name("tables.css"), Path(folder, "pages"))
         settings = shutil.copy(Path(__file__).with_name("mkdocs.yml"), folder)
         command = ["mkdocs", "build", "--strict", "--config-file", settings, "--site-dir", target.resolve()]
         subprocess.run([sys.executable, "-m", *command], check=True)

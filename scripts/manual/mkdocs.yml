@@ -6,6 +6,7 @@ theme:
   name: readthedocs
   highlightjs: false  # it would be loaded from another host
   navigation_depth: 2
+extra_css: [tables.css]
 validation:
   omitted_files: warn
   absolute_links: warn
