@@ -21,7 +21,7 @@ from tspd_ray.model.options.settings import (
 )
 
 _RULES_PANEL = "Rules (a benchmark's file replaces the defaults from here on)"
-_ROADS_PANEL = "Roads and skies"
+_ROADS_PANEL = "Roads, no-fly zones and wind"
 # The heading under which the help lists each group.
 _PANELS = {
     SearchSettings: "Search",
