@@ -63,10 +63,10 @@ def with_flags(*groups: type[OptionGroup]) -> Callable[[Command], Command]:
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
-        def with_single_values(**arguments: Any) -> None:
+        def with_single_values(*positional: Any, **arguments: Any) -> None:
             for name in _ONLY_ONCE & arguments.keys():
                 arguments[name] = _single_value(name, arguments[name])
-            command(**arguments)
+            command(*positional, **arguments)
 
         signature = inspect.signature(command)
         *own, _options = signature.parameters.values()
