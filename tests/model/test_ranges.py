@@ -18,6 +18,7 @@ NEVER_SUMMED = ["endurance", "payload", "capacity", "shift", "max_duration"]  # 
 FOR_FLEETS = ["capacity", "shift", "truck_fixed_cost", "battery", "altitude", "max_duration", "window_margin"]
 FRACTIONS = ["reserve"]  # these are below 1
 FOR_CLIMBING = ["takeoff_speed", "landing_speed", "yaw_rate"]
+FOR_WIND = ["wind_speed", "wind_from"]
 FOR_PAUSES = ["reload_time", "break_time"]
 CUSTOMERS_BY_ALGORITHM = {"grasp": 14, "grasp-anneal": 14, "tsp-ls": 14, "exact": 6, "grasp-fleet": 6}
 
@@ -49,7 +50,8 @@ def test_other_numbers_out_of_range_are_refused(stops, options, message):
 
 def extreme_options():
     """Sets of options for one truck: each number at both ends of its range, and random mixes of sizes."""
-    numbers = [name for name in NUMBERS if name not in FOR_FLEETS + FOR_PAUSES + FOR_CLIMBING + FRACTIONS]
+    tried_apart = FOR_FLEETS + FOR_PAUSES + FOR_CLIMBING + FOR_WIND + FRACTIONS
+    numbers = [name for name in NUMBERS if name not in tried_apart]
     for name in numbers:
         yield {name: 1 / LARGEST}
         yield {name: LARGEST}
@@ -60,6 +62,8 @@ def extreme_options():
     yield dict.fromkeys(("truck_cost", "drone_cost", "truck_wait_cost", "drone_wait_cost"), least_float)
     yield {"time_limit": 1e308}
     yield {"endurance": 1e308}
+    yield {"wind_speed": 1 / LARGEST, "wind_from": 360}
+    yield {"wind_speed": math.nextafter(Parameters.drone_speed, 0), "wind_from": 0}
 
 
 def solve_one_truck_at_the_extremes():

@@ -186,7 +186,7 @@ def test_the_map_has_the_depots_and_a_base_with_its_loops(day):
         zip(legend_labels(day, layout.tracks, 8), (track.legs for track in layout.tracks), strict=True)
     )
     assert list(legs) == ["Drone van 2", "Plain van 1", "drone of Drone van 2", "drones of Roof 1"]
-    assert legs["drones of Roof 1"] == [(8, 9), (8, 10)]
+    assert [leg.tolist() for leg in legs["drones of Roof 1"]] == layout.points[[[8, 9], [8, 10]]].tolist()
 
 
 def test_a_crowded_map_still_names_its_depots():

@@ -166,7 +166,9 @@ class Parameters(OptionGroup):
         shown_default="all trucks are alike",
         later=True,
     )
-    wind_speed: float = option(float, 0.0, "km/h of a steady wind, which only the drone feels.", later=True)
+    wind_speed: float = option(
+        float, 0.0, "km/h of a steady wind, which only the drone feels.", most=1e9, later=True
+    )
     wind_from: float | None = option(
         float, None, "Where the wind comes from, in degrees: 0 is north, and 270 west.", most=360
     )
