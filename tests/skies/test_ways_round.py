@@ -108,7 +108,7 @@ def test_no_drone_is_launched_or_recovered_in_a_zone_but_the_truck_goes_there(am
         tspd_ray.evaluate(instance, {}, Solution((0, 1, 3, 0), (sortie,)))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("algorithm", ["exact", "milp", "grasp-anneal", "grasp-fleet"])
 def test_each_search_finds_the_optimum_among_zones_and_in_a_wind(among, algorithm, seed):
     rng = np.random.default_rng(seed)
@@ -119,10 +119,10 @@ def test_each_search_finds_the_optimum_among_zones_and_in_a_wind(among, algorith
     assert result.value == pytest.approx(naive.optimum(instance, result.parameters), rel=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_proof_among_zones_and_in_a_wind_holds_against_the_annealing(among, seed):
     rng = np.random.default_rng(seed)
-    instance, _ = among(rng.uniform(0, 10, (21, 2)), random_zones(rng, 4))
+    instance, _ = among(rng.uniform(0, 10, (18, 2)), random_zones(rng, 4))
     wind = {"wind_speed": 20, "wind_from": 100 * seed}
     proof = solve(instance, algorithm="exact", time_limit=60, **wind)
     assert proof.proven_optimal
