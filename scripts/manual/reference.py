@@ -85,7 +85,7 @@ def _entry(name: str) -> Iterator[str]:
     public = [each for each in parameters.values() if not each.name.startswith("_")]
     own = [_without_type(each) for each in public if each.name not in (*shared, "self")]
     signature = "(**options)" if thing is tspd_ray.Parameters else str(inspect.Signature(own))
-    yield "```python\n" + textwrap.fill(name + signature, 100, subsequent_indent="    ") + "\n```"
+    yield "```text\n" + textwrap.fill(name + signature, 100, subsequent_indent="    ") + "\n```"
     yield from _docstring(thing, with_arguments=thing is not tspd_ray.Parameters)
     if groups:
         links = [f"[{title.lower()}](#{title.lower().replace(' ', '-')})" for title in groups]
