@@ -12,7 +12,7 @@ from tspd_ray.model.errors import InputError
 from tspd_ray.model.instance.network import Floats
 from tspd_ray.system import is_intel_mac
 
-_MOST_WAYPOINTS = 1000  # a larger table is no quicker, and its reply takes several times the matrix's memory
+_MOST_WAYPOINTS = 500  # a larger table is no quicker, and its reply takes many times its matrices' memory
 
 
 def has_osrm() -> bool:
