@@ -72,7 +72,7 @@ def _among_all_nodes(matrix: Floats, nodes: list[int], count: int) -> Floats:
 def _why_unreachable(instance: Instance, snaps: list[Snap], minutes: Floats) -> tuple[str, ...]:
     """For each node, why no truck can drive there from a depot and back; or nothing, if one can."""
     depots = [0] if instance.depots is None else np.flatnonzero(instance.depots)
-    has_round_trip = np.isfinite(minutes[depots] + minutes[:, depots].T).any(axis=0)
+    has_round_trip = np.isfinite((minutes[depots] + minutes[:, depots].T).min(axis=0))
     causes = []
     for node, snap in enumerate(snaps):
         if snap.waypoint is None:
