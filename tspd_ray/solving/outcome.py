@@ -19,7 +19,7 @@ from tspd_ray.model.plan.evaluator import evaluate
 from tspd_ray.model.plan.naming import with_trucks_named
 from tspd_ray.model.plan.ranking import WORST_RANK, Rank, rank_of
 from tspd_ray.model.plan.schedule import Schedule
-from tspd_ray.model.plan.solution import Solution
+from tspd_ray.model.plan.solution import Solution, legs_of
 from tspd_ray.search.data.matrices import least_enormous_entry
 from tspd_ray.solving.driver_notes import long_days_without_break, moved_departures
 from tspd_ray.views.result import Result
@@ -212,7 +212,7 @@ def _agree(one: Rank, other: Rank) -> bool:
 
 def _enormous_leg(instance: Instance, solution: Solution) -> str | None:
     """The first leg of the plan whose entry a search may have capped, as a message names it."""
-    driven = [leg for route in solution.routes for leg in pairwise(stop.node for stop in route.stops)]
+    driven = legs_of(*solution.routes)
     flown = [leg for sortie in solution.sorties for leg in pairwise(sortie)]
     for network, legs in ((instance.truck, driven), (instance.drone, flown)):
         for matrix in (network.distance, network.time):

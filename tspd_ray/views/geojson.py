@@ -8,6 +8,7 @@ from typing import Any
 from tspd_ray.model.clock import Clock
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.network import Floats, in_one_piece
+from tspd_ray.model.plan.solution import legs_of
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.views.fleet import is_plain_fleet, truck_number, vehicles_of
 from tspd_ray.views.itinerary import flattened, itinerary
@@ -32,7 +33,6 @@ def geojson(result: Solved, clock: Clock) -> str:
 
     features = []
     for truck, route in enumerate(result.solution.routes):
-        nodes = [stop.node for stop in route.stops]
         properties = {
             "vehicle": "truck",
             "name": instance.name,
@@ -43,7 +43,8 @@ def geojson(result: Solved, clock: Clock) -> str:
             properties["truck_name"] = result.schedule.trucks[truck]
         if result.road_paths:
             properties["attribution"] = f"Roads {ROADS_CREDIT}"
-        legs = list(pairwise(nodes)) or [(nodes[0], nodes[0])]  # the truck may never move
+        start = route.stops[0].node
+        legs = legs_of(route) or [(start, start)]  # the truck may never move
         lines = [driven_line(result, *leg, geometry.positions) for leg in legs]
         features.append(_feature(geometry.line(joined(lines)), properties))
     for flight, entry in zip(result.schedule.flights, drone_entries, strict=True):

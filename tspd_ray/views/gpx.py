@@ -1,9 +1,9 @@
 """The itinerary as GPX, for a navigation device."""
 
-from itertools import pairwise
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from tspd_ray.model.clock import Clock
+from tspd_ray.model.plan.solution import legs_of
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.views.fleet import is_cancelled, truck_title, type_of, vehicles_of
 from tspd_ray.views.geography import lon_lat, wrapped_longitude
@@ -53,7 +53,7 @@ def _track(result: Solved, truck: int) -> Element:
     track = Element("trk")
     SubElement(track, "name").text = printable(truck_title(result, truck))
     segment = SubElement(track, "trkseg")
-    legs = pairwise(stop.node for stop in result.solution.routes[truck].stops)
+    legs = legs_of(result.solution.routes[truck])
     lines = [driven_line(result, *leg, result.instance.coordinates) for leg in legs]
     for longitude, latitude in joined(lines) if lines else ():
         SubElement(segment, "trkpt", lat=f"{latitude:.7f}", lon=f"{wrapped_longitude(longitude):.7f}")

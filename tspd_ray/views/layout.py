@@ -10,6 +10,7 @@ import numpy as np
 
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.instance.network import Floats, in_one_piece
+from tspd_ray.model.plan.solution import legs_of
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.views.fleet import needs_names, truck_number, type_of, vehicles_of
 from tspd_ray.views.left_out import NOT_SERVED, OPTIONAL, not_served, optional_left_out
@@ -155,7 +156,7 @@ def _tracks(result: Solved, points: Floats) -> list[Track]:
     tracks = []
     for truck, route in enumerate(routes):
         if type_of(result, truck).drives:
-            lines = [driven_line(result, *leg, points) for leg in pairwise(stop.node for stop in route.stops)]
+            lines = [driven_line(result, *leg, points) for leg in legs_of(route)]
             if result.road_paths:
                 lines = [in_one_piece(line, longitude=points[0, 0]) for line in lines]
             tracks.append(Track(truck, None, colour_of(truck), lines))

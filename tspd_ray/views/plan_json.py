@@ -13,6 +13,7 @@ from tspd_ray.model.instance.extract import to_extract
 from tspd_ray.model.instance.instance import Instance
 from tspd_ray.model.plan.document import plan_keys
 from tspd_ray.model.plan.road_paths import paths_as_json
+from tspd_ray.model.plan.solution import legs_of
 from tspd_ray.model.plan.solved import Solved
 from tspd_ray.version import __version__
 from tspd_ray.views.fleet import vehicles_of
@@ -64,7 +65,7 @@ def loadable_plan_json(result: Solved, clock: Clock) -> str:
 
 def _json(result: Solved, clock: Clock, holds_instance: bool) -> str:
     instance, document = result.instance, _document(result, clock)
-    driven = [leg for route in result.solution.routes for leg in pairwise(stop.node for stop in route.stops)]
+    driven = legs_of(*result.solution.routes)
     flown = [leg for sortie in result.solution.sorties for leg in pairwise(sortie)]
     depots = np.flatnonzero(vehicles_of(result).is_depot).tolist()
     document["instance_extract"] = _as_json(instance, *to_extract(instance, driven, flown, depots))

@@ -1,18 +1,17 @@
 """The roads that a plan's trucks drive, as lines on the map. They are for drawing, and change no value."""
 
 from collections.abc import Mapping
-from itertools import pairwise
 from typing import Any
 
-from tspd_ray.model.plan.solution import Solution
+from tspd_ray.model.instance.merging import Leg
+from tspd_ray.model.plan.solution import Solution, legs_of
 
-Leg = tuple[int, int]
 RoadPaths = Mapping[Leg, list[list[float]]]  # the longitudes and latitudes along each leg
 
 
 def legs_without_a_path(solution: Solution, paths: RoadPaths) -> list[Leg]:
     """The legs that trucks drive, and that have no line."""
-    legs = [leg for route in solution.routes for leg in pairwise(stop.node for stop in route.stops)]
+    legs = legs_of(*solution.routes)
     return [(start, end) for start, end in legs if start != end and (start, end) not in paths]
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import pairwise
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
@@ -277,6 +278,11 @@ class Solution:
         if self._routes is None:
             return self.truck_route, self.sorties, self.unserved
         return self._routes, tuple(self.unserved)
+
+
+def legs_of(*routes: Route) -> list[tuple[int, int]]:
+    """The legs that these routes drive, one route after the other, each as its two nodes."""
+    return [leg for route in routes for leg in pairwise(stop.node for stop in route.stops)]
 
 
 def node_number(value: Any) -> int:
